@@ -1,0 +1,61 @@
+import type { VNode } from "preact";
+import { useEffect, useMemo } from "preact/hooks";
+import type { Health, Notice } from "../lib/model/health.ts";
+import type { SiteState } from "../lib/model/state.ts";
+import type { EnergyTotals } from "../lib/store/store.ts";
+import { Charts } from "../lib/ui/Charts.tsx";
+import { DeviceCard } from "../lib/ui/DeviceCard.tsx";
+import { cardsOf } from "../lib/ui/layout.ts";
+import { LiveSite } from "../lib/ui/live_site.ts";
+import { NoSources } from "../lib/ui/NoSources.tsx";
+import { usePolled } from "../lib/ui/use_polled.ts";
+
+export interface DashboardProps {
+  name: string;
+  timezone: string;
+  state: SiteState;
+  notices: Notice[];
+}
+
+const LINK_WORDS = { connecting: "Connecting", live: "Live", lost: "Disconnected" };
+const LOST: Notice = {
+  severity: "warning",
+  message: "Disconnected from Skerry, so these numbers are old. Trying again…",
+};
+
+export default function Dashboard(props: DashboardProps): VNode {
+  const site = useMemo(() => new LiveSite(props.state), []);
+  useEffect(() => site.follow(), []);
+  const [state, link, now] = [site.state.value, site.link.value, site.now.value];
+  const lost = link === "lost";
+  const health = usePolled<Health>("health", {}, 10_000, lost);
+  const energy = usePolled<{ periods: (EnergyTotals & { to: number })[] }>(
+    "energy",
+    { site: state.site, from: "now" },
+    30_000,
+    lost,
+  );
+  const today = energy?.periods.find(({ to }) => to > now);
+  const notices = lost ? [LOST] : health?.notices ?? props.notices;
+  const cards = cardsOf(state);
+
+  return (
+    <>
+      <div class="title">
+        <h1>{props.name}</h1>
+        <span class={`link ${link}`} role="status">{LINK_WORDS[link]}</span>
+      </div>
+      {notices.map(({ severity, message }) => (
+        <p key={message} class={`notice ${severity}`} role={severity === "info" ? "note" : "alert"}>{message}</p>
+      ))}
+      {cards.length
+        ? (
+          <div class="cards">
+            {cards.map((card) => <DeviceCard key={card.device} {...{ card, state, today, now }} connected={!lost} />)}
+          </div>
+        )
+        : <NoSources />}
+      <Charts site={site} timezone={props.timezone} />
+    </>
+  );
+}

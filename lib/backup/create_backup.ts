@@ -1,0 +1,51 @@
+import { historyFiles } from "../store/data_folder.ts";
+import { isDamage, Records } from "../store/sqlite/records.ts";
+import { fileProblem, Refusal } from "../util/errors.ts";
+import { exists, folderOf, removeIfThere, syncToDisk, writeAtomically } from "../util/files.ts";
+import { BACKUP_VERSION, CONFIG_ENTRY, DOTENV_ENTRY, MANIFEST, type Manifest, sha256Of } from "./manifest.ts";
+
+export interface BackupSources {
+  dataFolder: string;
+  configFile: string;
+  dotEnvFile: string;
+}
+
+/** Writes a checked copy of history and settings as the new folder `target`, which appears whole or not at all. */
+export function createBackup({ dataFolder, configFile, dotEnvFile }: BackupSources, target: string, now: number): void {
+  const histories = historyFiles(dataFolder);
+  if (!histories.length) throw new Refusal(`There is no history in ${dataFolder} to back up. Check SKERRY_DATA.`);
+  const draft = `${target}.partial`;
+  const manifest: Manifest = { version: BACKUP_VERSION, time: now, files: {} };
+  const add = (entry: string, write: (path: string) => void) => {
+    const path = `${draft}/${entry}`;
+    // Settings hold secrets, and history may hold positions.
+    Deno.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
+    write(path);
+    syncToDisk(path);
+    syncToDisk(folderOf(path));
+    manifest.files[entry] = sha256Of(path);
+  };
+  try {
+    removeIfThere(draft);
+    for (const name of histories) add(`data/${name}`, (path) => copyHistory(`${dataFolder}/${name}`, path));
+    for (const [entry, file] of [[CONFIG_ENTRY, configFile], [DOTENV_ENTRY, dotEnvFile]]) {
+      if (exists(file)) add(entry, (path) => Deno.writeFileSync(path, Deno.readFileSync(file), { mode: 0o600 }));
+    }
+    writeAtomically(`${draft}/${MANIFEST}`, `${JSON.stringify(manifest, null, 2)}\n`);
+    Deno.renameSync(draft, target);
+    syncToDisk(folderOf(target));
+  } catch (error) {
+    if (exists(draft)) removeIfThere(draft);
+    const problem = isDamage(error) ? "the history file is damaged" : fileProblem(error);
+    throw error instanceof Refusal
+      ? error
+      : new Refusal(`The backup failed: ${problem}. Earlier backups are untouched.`);
+  }
+}
+
+function copyHistory(from: string, to: string): void {
+  using source = new Records(from, true);
+  source.copyTo(to);
+  using copy = new Records(to, true);
+  copy.verify();
+}

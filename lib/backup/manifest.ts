@@ -1,0 +1,46 @@
+import { createHash } from "node:crypto";
+import { InputError } from "../util/errors.ts";
+
+export const BACKUP_VERSION = 1;
+export const MANIFEST = "manifest.json";
+/** A backup's files: history under data/, and the settings under these names, wherever they came from. */
+export const CONFIG_ENTRY = "skerry.yaml";
+export const DOTENV_ENTRY = "dotenv";
+export const DATA_ENTRY = /^data\/(history\.db)$/;
+
+export interface Manifest {
+  version: number;
+  /** Unix milliseconds. */
+  time: number;
+  /** Each file's SHA-256, by its path in the backup. */
+  files: Record<string, string>;
+}
+
+export function sha256Of(path: string): string {
+  using file = Deno.openSync(path);
+  const hash = createHash("sha256");
+  const buffer = new Uint8Array(2 ** 20);
+  for (let count; (count = file.readSync(buffer));) hash.update(buffer.subarray(0, count));
+  return hash.digest("hex");
+}
+
+export function readManifest(backup: string): Manifest {
+  let manifest: Manifest | undefined;
+  try {
+    const path = `${backup}/${MANIFEST}`;
+    if (Deno.statSync(path).size < 2 ** 20) manifest = JSON.parse(Deno.readTextFileSync(path));
+  } catch {
+    // Reported below, like a manifest of the wrong shape.
+  }
+  if (manifest && manifest.version > BACKUP_VERSION) {
+    throw new InputError(`${backup} has backup format ${Number(manifest.version)}. Upgrade Skerry to restore it.`);
+  }
+  const names = Object.keys(manifest?.files ?? {});
+  const known = (name: string) => name === CONFIG_ENTRY || name === DOTENV_ENTRY || DATA_ENTRY.test(name);
+  if (manifest?.version === BACKUP_VERSION && Number.isFinite(manifest.time) && names.length && names.every(known)) {
+    return manifest;
+  }
+  throw new InputError(
+    `${backup} is not a whole Skerry backup: its ${MANIFEST} is missing or damaged. Use another backup.`,
+  );
+}

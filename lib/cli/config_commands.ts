@@ -1,0 +1,26 @@
+import { filesOf, loadEnvironment, loadSettings } from "../config/load_settings.ts";
+import { starterConfig } from "../config/starter.ts";
+import { fileProblem, InputError, Refusal } from "../util/errors.ts";
+import { count, say } from "./output.ts";
+
+export function initCommand(chosenFile?: string): void {
+  const file = chosenFile ?? filesOf(loadEnvironment(Deno.env.toObject())).configFile;
+  try {
+    Deno.writeTextFileSync(file, starterConfig(Temporal.Now.timeZoneId()), { createNew: true });
+  } catch (error) {
+    if (error instanceof Deno.errors.AlreadyExists) {
+      throw new InputError(`${file} already exists, and was left as it is. Name another file.`);
+    }
+    throw new Refusal(`${file} cannot be written: ${fileProblem(error)}.`);
+  }
+  say(`Wrote ${file}. Add your sources to it, then run "skerry check".`);
+}
+
+export function checkCommand(chosenFile?: string): void {
+  const { config: { site, sources }, configFile } = loadSettings(Deno.env.toObject(), chosenFile);
+  if (!configFile) {
+    return say(`There is no skerry.yaml here, so Skerry would read no devices. "skerry init" writes one.`);
+  }
+  say(`${configFile} is valid: site ${site.id} in ${site.timezone}, with ${count(sources.length, "source")}.`);
+  for (const { id, type, profile } of sources) say(`  ${id}: ${type}${profile ? `, ${profile}` : ""}`);
+}

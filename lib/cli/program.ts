@@ -1,0 +1,70 @@
+// The command line. Each command's code is imported only when it runs, so that serving carries none of the others.
+import { Command, CommanderError, Option } from "commander";
+import { InputError, Refusal } from "../util/errors.ts";
+import { VERSION } from "../version.ts";
+import { note } from "./output.ts";
+
+const TIME_HELP = "ISO 8601, Unix time, now or -24h";
+
+function createProgram(): Command {
+  const program = new Command("skerry").description("A monitor for off-grid power.").version(VERSION).exitOverride()
+    .showHelpAfterError(`Run "skerry --help" or "skerry <command> --help".`);
+  const command = (usage: string, description: string) => program.command(usage).description(description);
+
+  command("serve", "read the configured devices, keep their history and serve the dashboard")
+    .action(async () => (await import("./serve_command.ts")).serveCommand());
+  command("demo", "serve a simulated cabin; touches no real config or data")
+    .action(async () => (await import("./demo_command.ts")).demoCommand());
+  command("init [file]", "write a commented starter config")
+    .action(async (file) => (await import("./config_commands.ts")).initCommand(file));
+  command("check [file]", "report every mistake in the config and the environment")
+    .action(async (file) => (await import("./config_commands.ts")).checkCommand(file));
+  command("scan <address>", "list the Modbus units at tcp://host, rtu+tcp://host:port or a serial port, as config")
+    .option("--units <list>", "unit ids to try, such as 1,100,220-247", "1-247")
+    .option("--timeout <time>", "how long to wait for each", "250ms")
+    .option("--baud <rate>", "for a serial port", "9600")
+    .option("--parity <kind>", "none, even or odd", "none")
+    .option("--stop-bits <count>", "1 or 2", "1")
+    .action(async (address, options) => (await import("./scan_command.ts")).scanCommand(address, options));
+  command("import <file>", "add a CSV file, plain or gzipped, to history; all of it or nothing")
+    .option("--device <id>", "the device of the columns that name only a quantity")
+    .option("--timezone <zone>", "for times without an offset (default: the site's)")
+    .addOption(new Option("--date-order <order>", "how to read 01/02/2026").choices(["dmy", "mdy", "ymd"]))
+    .addOption(new Option("--decimal <mark>", "how to read 1,234").choices(["point", "comma"]))
+    .option("--encoding <name>", "such as windows-1250 (default: detected)")
+    .option("--time-column <heading>", "if it has an unusual heading")
+    .action(async (file, options) => (await import("./import_command.ts")).importCommand(file, options));
+  command("export", "print history as CSV")
+    .option("--metrics <ids>", "separated by commas; wind.* is all of a device's (default: all)")
+    .option("--from <time>", `included: ${TIME_HELP}`)
+    .option("--to <time>", "excluded")
+    .option("--units", "put each metric's unit in its heading")
+    .action(async (options) => (await import("./export_command.ts")).exportCommand(options));
+  command("forget", "delete the values in a range of time, such as those stamped by a wrong clock")
+    .requiredOption("--from <time>", `included: ${TIME_HELP}`)
+    .requiredOption("--to <time>", "excluded")
+    .option("--metrics <ids>", "separated by commas (default: all)")
+    .option("--yes", "delete them; without this, only count them")
+    .action(async (options) => (await import("./forget_command.ts")).forgetCommand(options));
+  command("backup [folder]", "copy history and config into a new backup in a folder, also while Skerry runs")
+    .action(async (folder) => (await import("./backup_commands.ts")).backupCommand(folder));
+  command("restore <backup>", "verify a backup and put it in place, keeping what it replaces")
+    .option("--verify", "only verify it")
+    .action(async (backup, options) => (await import("./backup_commands.ts")).restoreCommand(backup, options));
+  return program;
+}
+
+/** Runs a command line, and gives the exit code: 0 done, 1 could not be done, 2 bad usage, config or input. */
+export async function run(args: string[]): Promise<number> {
+  try {
+    await createProgram().parseAsync(args, { from: "user" });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode ? 2 : 0;
+    // The reader has seen enough, as with `skerry export | head`.
+    if (error instanceof Deno.errors.BrokenPipe) return 0;
+    if (!(error instanceof InputError || error instanceof Refusal)) throw error;
+    note(error.message);
+    return error instanceof InputError ? 2 : 1;
+  }
+}

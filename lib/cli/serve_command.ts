@@ -1,0 +1,34 @@
+import { serve } from "../../serve.ts";
+import { loadSettings, type Settings } from "../config/load_settings.ts";
+import { systemNetwork } from "../transport/connect.ts";
+import { systemClock } from "../util/clock.ts";
+import { Refusal } from "../util/errors.ts";
+import { stderrLog } from "../util/log.ts";
+import { count, say } from "./output.ts";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Resolves when the process is asked to stop. Further signals are ignored: wrappers tend to deliver one twice. */
+export function stopSignal(): Promise<void> {
+  return new Promise((resolve) => SIGNALS.forEach((signal) => Deno.addSignalListener(signal, resolve)));
+}
+
+export async function serveUntil(stopped: Promise<void>, settings: Settings, demo = false): Promise<void> {
+  const log = stderrLog(systemClock);
+  const running = await serve(settings, { clock: systemClock, network: systemNetwork, log, demo });
+  say(demo ? `Skerry demo, with simulated devices: ${running.url}` : `Skerry is serving ${running.url}`);
+  const { config: { sources }, configFile } = settings;
+  if (!demo) {
+    log(
+      sources.length
+        ? `Reading ${count(sources.length, "source")} from ${configFile}.`
+        : `No sources are configured. Run "skerry init".`,
+    );
+  }
+  await stopped;
+  if (!await running.stop()) throw new Refusal("Skerry stopped, but the disk refused its last readings.");
+}
+
+export function serveCommand(): Promise<void> {
+  return serveUntil(stopSignal(), loadSettings(Deno.env.toObject()));
+}

@@ -1,0 +1,78 @@
+import type * as z from "zod";
+import { InputError } from "../util/errors.ts";
+import { closest } from "../util/suggest.ts";
+import type { DotEnv } from "./dotenv.ts";
+import * as field from "./fields.ts";
+import type { Mistake } from "./mistakes.ts";
+
+export type Role = "standalone";
+
+/** The settings that come from SKERRY_ variables. */
+export interface Environment {
+  role: Role;
+  /** Only if it was set; otherwise ./skerry.yaml is used where there is one. */
+  configFile?: string;
+  dataFolder: string;
+  host?: string;
+  port: number;
+  secret?: string;
+  password?: string;
+  public: boolean;
+}
+
+const credential = field.scalar("some text", (text) => {
+  if (text.length > 1024) throw new InputError("This is too long. Use at most 1024 characters.");
+  return text;
+});
+
+const VARIABLES = {
+  SKERRY_ROLE: field.choice<Role>("role", ["standalone"]),
+  SKERRY_CONFIG: field.text(4096),
+  SKERRY_DATA: field.text(4096),
+  SKERRY_HOST: field.text(255),
+  SKERRY_PORT: field.integer(0, 65535),
+  SKERRY_SECRET: credential,
+  SKERRY_PASSWORD: credential,
+  SKERRY_PUBLIC: field.boolean,
+};
+
+type Values = { [Name in keyof typeof VARIABLES]?: z.output<typeof VARIABLES[Name]> };
+
+/** `variables` is the process's environment laid over `dotEnv`. An empty variable counts as unset. */
+export function readEnvironment(variables: Map<string, string>, dotEnv: DotEnv, mistakes: Mistake[]): Environment {
+  const complain = (name: string, message: string) => {
+    const entry = dotEnv.variables.get(name);
+    const where = entry && entry.value === variables.get(name)
+      ? { file: ".env", line: entry.line }
+      : { file: "environment" };
+    mistakes.push({ ...where, field: name, message });
+  };
+  const values: Values = {};
+  for (const [name, schema] of Object.entries(VARIABLES)) {
+    if (!variables.get(name)?.trim()) continue;
+    const result = schema.safeParse(variables.get(name));
+    if (result.success) Object.assign(values, { [name]: result.data });
+    else complain(name, result.error.issues[0].message);
+  }
+  // Other SKERRY_ names may be the user's own, for ${…}. One that nearly spells ours would fail open in silence.
+  for (const name of dotEnv.variables.keys()) {
+    const meant = /^skerry_/i.test(name) &&
+      closest(name.slice(7), Object.keys(VARIABLES).map((known) => known.slice(7)));
+    if (meant && !(name in VARIABLES) && !variables.has(`SKERRY_${meant}`) && name.length >= 6 + meant.length) {
+      complain(name, `Skerry has no such variable. Did you mean "SKERRY_${meant}"?`);
+    }
+  }
+  if (values.SKERRY_SECRET && values.SKERRY_SECRET === values.SKERRY_PASSWORD) {
+    complain("SKERRY_SECRET", "This equals SKERRY_PASSWORD, so every sender could act as the owner. Use two values.");
+  }
+  return {
+    role: values.SKERRY_ROLE ?? "standalone",
+    configFile: values.SKERRY_CONFIG,
+    dataFolder: values.SKERRY_DATA ?? "./data",
+    host: values.SKERRY_HOST,
+    port: values.SKERRY_PORT ?? 8086,
+    secret: values.SKERRY_SECRET,
+    password: values.SKERRY_PASSWORD,
+    public: values.SKERRY_PUBLIC ?? true,
+  };
+}

@@ -1,0 +1,62 @@
+import { parseDotEnv } from "./dotenv.ts";
+import { type Environment, readEnvironment } from "./environment.ts";
+import { ConfigError, type Mistake } from "./mistakes.ts";
+import { parseConfig } from "./parse_config.ts";
+import type { Config } from "./schema.ts";
+import { readSettingsFile } from "./settings_file.ts";
+
+export const DEFAULT_CONFIG_FILE = "skerry.yaml";
+export const DOTENV_FILE = ".env";
+
+export interface Settings {
+  environment: Environment;
+  config: Config;
+  /** The file that `config` came from, if there was one. */
+  configFile?: string;
+}
+
+function gatherVariables(
+  processVariables: Record<string, string>,
+  mistakes: Mistake[],
+): [Environment, Map<string, string>] {
+  const dotEnv = parseDotEnv(DOTENV_FILE, readSettingsFile(DOTENV_FILE) ?? "");
+  mistakes.push(...dotEnv.mistakes);
+  const variables = new Map([...dotEnv.variables].map(([name, { value }]) => [name, value]));
+  for (const [name, value] of Object.entries(processVariables)) variables.set(name, value);
+  return [readEnvironment(variables, dotEnv, mistakes), variables];
+}
+
+/** The environment and .env alone, for commands that must work while the config is broken or absent. */
+export function loadEnvironment(processVariables: Record<string, string>): Environment {
+  const mistakes: Mistake[] = [];
+  const [environment] = gatherVariables(processVariables, mistakes);
+  if (mistakes.length) throw new ConfigError(mistakes);
+  return environment;
+}
+
+/** Reads the environment, .env and the config file. Throws one ConfigError with the mistakes of all three. */
+export function loadSettings(processVariables: Record<string, string>, chosenFile?: string): Settings {
+  const mistakes: Mistake[] = [];
+  const [environment, variables] = gatherVariables(processVariables, mistakes);
+  const named = chosenFile ?? environment.configFile;
+  const file = named ?? DEFAULT_CONFIG_FILE;
+  try {
+    const text = readSettingsFile(file);
+    if (text === undefined && named) {
+      mistakes.push({ file, message: `There is no such file. Correct the path, or write one with "skerry init".` });
+    }
+    const config = parseConfig(file, text ?? "", variables);
+    if (!mistakes.length) return { environment, config, configFile: text === undefined ? undefined : file };
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    mistakes.push(...error.mistakes);
+  }
+  throw new ConfigError(mistakes);
+}
+
+/** Where a site's data and settings are, or would be. */
+export function filesOf(
+  { dataFolder, configFile = DEFAULT_CONFIG_FILE }: Environment,
+): { dataFolder: string; configFile: string; dotEnvFile: string } {
+  return { dataFolder, configFile, dotEnvFile: DOTENV_FILE };
+}

@@ -1,0 +1,43 @@
+/** A commented skerry.yaml. It is valid as it stands, and contacts nothing until a source is uncommented. */
+export function starterConfig(timezone: string): string {
+  return `# Skerry's config. After a change, run "skerry check" and restart Skerry.
+# Every key is explained in docs/config.md. "\${NAME}" takes a value from the environment or from .env.
+
+site:
+  id: home
+  # name: Lake cabin
+  timezone: ${timezone} # days, and each day's energy, follow this zone
+
+# To find what answers on a gateway or a cable, and get lines to paste here:
+#   skerry scan tcp://venus.local
+#   skerry scan /dev/ttyUSB0
+sources:
+  # A charge controller on the network:
+  # - id: wind
+  #   name: Wind turbine
+  #   type: modbus
+  #   connect: tcp://tristar.lan:502
+  #   unit: 1
+  #   profile: tristar-mppt-600v
+
+  # A battery monitor behind a Victron GX. The GX lists its unit ids under Modbus TCP, Available services.
+  # - { id: house, type: modbus, connect: "tcp://venus.local", unit: 226, profile: victron-battery }
+
+  # A device without a profile, on an RS-485 cable:
+  # - id: meter
+  #   type: modbus
+  #   connect: /dev/ttyUSB0
+  #   baud: 9600
+  #   registers:
+  #     power: { address: 10, type: i32, divisor: 10, unit: W }
+
+# Every second is kept for good, unless you set a limit. Rollups and energy totals always stay.
+# retention:
+#   keep: 2y
+#   min_free: 500MB
+
+# A nightly copy of data and config:
+# backup:
+#   folder: /mnt/usb/skerry
+`;
+}

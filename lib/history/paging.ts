@@ -1,0 +1,40 @@
+// A store does a bounded amount of work per call. These turn that into whole answers.
+import type { Series } from "../store/series.ts";
+import type { EnergyTotals, Store, Summary, Window } from "../store/store.ts";
+
+const EDGES_PER_CALL = 1000;
+
+/** A store, or a history file opened directly. */
+export interface RawSource {
+  read(metrics: string[], from: number, to: number): Window | Promise<Window>;
+}
+
+/** A range's raw values, a window at a time, with a series for each metric. */
+export async function* windows(
+  source: RawSource,
+  metrics: string[],
+  from: number,
+  to: number,
+): AsyncGenerator<Series[]> {
+  for (let at: number | undefined = from; at !== undefined;) {
+    const { series, next }: Window = await source.read(metrics, at, to);
+    yield series;
+    at = next;
+  }
+}
+
+async function inSlices<T>(edges: number[], size: number, query: (edges: number[]) => Promise<T>): Promise<T[]> {
+  const results: T[] = [];
+  for (let i = 0; i + 1 < edges.length; i += size) results.push(await query(edges.slice(i, i + size + 1)));
+  return results;
+}
+
+export async function summarizeAll(store: Store, metric: string, edges: number[]): Promise<Summary> {
+  const parts = await inSlices(edges, EDGES_PER_CALL, (slice) => store.summarize(metric, slice));
+  const join = (key: keyof Summary) => ([] as Summary["min"]).concat(...parts.map((part) => part[key]));
+  return { min: join("min"), mean: join("mean"), max: join("max") };
+}
+
+export async function energyOfAll(store: Store, edges: number[]): Promise<EnergyTotals[]> {
+  return (await inSlices(edges, EDGES_PER_CALL, (slice) => store.energy(slice))).flat();
+}

@@ -1,0 +1,20 @@
+import type { DataBus } from "../bus/data_bus.ts";
+import { RING_SECONDS } from "../bus/ring.ts";
+import type { Store } from "../store/store.ts";
+import { windows } from "./paging.ts";
+
+/** Refills the bus's last ten minutes from history, so that a restart leaves only its own gap in the live charts. */
+export async function preloadRing(bus: DataBus, store: Store, now: number): Promise<void> {
+  const to = Math.floor(now / 1000);
+  for (const device of await store.devices()) {
+    const quantities = Object.keys(device.quantities);
+    const metrics = quantities.map((quantity) => `${device.id}.${quantity}`);
+    for await (const all of windows(store, metrics, to - RING_SECONDS, to)) {
+      all.forEach(({ seconds, values }, i) => {
+        if (seconds.length) {
+          bus.preload(device.id, quantities[i], { time: seconds.map((s) => s * 1000), value: values });
+        }
+      });
+    }
+  }
+}

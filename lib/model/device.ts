@@ -1,0 +1,44 @@
+export const DEVICE_KINDS = [
+  "battery",
+  "charger",
+  "dc_source",
+  "inverter",
+  "system",
+  "meter",
+  "tank",
+  "sensor",
+  "vessel",
+  "other",
+] as const;
+
+export type DeviceKind = typeof DEVICE_KINDS[number];
+export type DeviceStatus = "online" | "stale" | "offline";
+
+/** What is known about a quantity besides its values. */
+export interface QuantityInfo {
+  unit?: string;
+  /** A counter starts again from zero on reaching this value. */
+  wraps?: number;
+  /** A counter whose steps are too large to take a day's energy from. */
+  coarse?: boolean;
+}
+
+export interface DeviceInfo {
+  id: string;
+  name: string;
+  kind: DeviceKind;
+  /** Milliseconds between readings, where the source sets the pace. */
+  interval?: number;
+  /** Where the device is reached. For the owner's eyes only. */
+  address?: string;
+  quantities: Record<string, QuantityInfo>;
+}
+
+/** The unit of each of the devices' metrics, by metric id; "" where there is none. */
+export function unitsOf(devices: DeviceInfo[]): Map<string, string> {
+  return new Map(
+    devices.flatMap(({ id, quantities }) =>
+      Object.entries(quantities).map(([name, { unit = "" }]) => [`${id}.${name}`, unit])
+    ),
+  );
+}

@@ -1,0 +1,90 @@
+import type { Reading } from "../model/reading.ts";
+import { decodeProfile } from "../sources/modbus/decode.ts";
+import { quantitiesOf } from "../sources/modbus/profile.ts";
+import { type ProfileName, PROFILES } from "../sources/modbus/profiles/mod.ts";
+import { HistoryFile } from "../store/sqlite/history_file.ts";
+import type { Clock } from "../util/clock.ts";
+import { Cabin, type CabinValues } from "./cabin.ts";
+import { encodeRegisters } from "./encode_registers.ts";
+import { type Answer, ModbusSimulator, type Request } from "./modbus_simulator.ts";
+
+const DEVICES: { id: keyof CabinValues; name: string; profile: ProfileName; unit: number }[] = [
+  { id: "wind", name: "Wind turbine", profile: "tristar-mppt-600v", unit: 1 },
+  { id: "solar", name: "Solar", profile: "victron-solarcharger", unit: 224 },
+  { id: "stream", name: "Water turbine", profile: "victron-dcsource", unit: 223 },
+  { id: "house", name: "Battery", profile: "victron-battery", unit: 226 },
+  { id: "inverter", name: "Inverter", profile: "victron-vebus", unit: 227 },
+  { id: "water", name: "Water tank", profile: "victron-tank", unit: 20 },
+];
+const TRISTAR_UNIT = 1;
+
+/** How far back the past reaches at each pace, in seconds. Coarser further back, so that the demo starts at once. */
+const PAST = [{ back: 7 * 86_400, step: 120 }, { back: 86_400, step: 30 }, { back: 900, step: 1 }];
+
+/** The cabin behind a simulated TriStar and GX on loopback, with a week of its past. */
+export class DemoSite implements Disposable {
+  #cabin: Cabin;
+  #now?: { second: number; values: CabinValues };
+  #tristar = new ModbusSimulator((request) => this.#answer(request, request.unit === TRISTAR_UNIT), {
+    closeAfterReply: true,
+  });
+  #gx = new ModbusSimulator((request) => this.#answer(request, request.unit !== TRISTAR_UNIT));
+
+  constructor(private clock: Clock, private timezone: string) {
+    const { offsetNanoseconds } = Temporal.Instant.fromEpochMilliseconds(clock.now()).toZonedDateTimeISO(timezone);
+    this.#cabin = new Cabin(this.#second() - PAST[0].back, offsetNanoseconds / 1e9);
+  }
+
+  /** The skerry.yaml that reads the simulators, as it would real devices. */
+  config(): string {
+    const sources = DEVICES.map((device) => (
+      { ...device, type: "modbus", connect: (device.unit === TRISTAR_UNIT ? this.#tristar : this.#gx).url }
+    ));
+    return JSON.stringify({ site: { id: "demo", name: "Lake cabin", timezone: this.timezone }, sources });
+  }
+
+  /** Runs the cabin up to now, and writes what its devices would have reported into a new history file. */
+  writePast(path: string): void {
+    using file = new HistoryFile(path);
+    file.describe(DEVICES.map(({ id, name, profile }) => (
+      { id, name, kind: PROFILES[profile].kind, quantities: quantitiesOf(PROFILES[profile]) }
+    )));
+    const start = this.#second();
+    let second = start - PAST[0].back;
+    PAST.forEach(({ step }, i) => {
+      const readings: Reading[] = [];
+      for (; second <= (PAST[i + 1] ? start - PAST[i + 1].back : this.#second()); second += step) {
+        const values = this.#cabin.advanceTo(second);
+        for (const { id, profile } of DEVICES) {
+          const decoded = decodeProfile(PROFILES[profile], encodeRegisters(PROFILES[profile], values[id]));
+          readings.push({ device: id, time: second * 1000, values: decoded.values });
+        }
+        if (readings.length > 3000) file.writeSealed(readings.splice(0));
+      }
+      file.writeSealed(readings);
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.#tristar[Symbol.dispose]();
+    this.#gx[Symbol.dispose]();
+  }
+
+  #answer({ unit, address, count }: Request, reachable: boolean): Answer {
+    const device = DEVICES.find((device) => reachable && device.unit === unit);
+    if (!device) return { exception: 10 };
+    const second = this.#second();
+    if (this.#now?.second !== second) this.#now = { second, values: this.#cabin.advanceTo(second) };
+    const profile = PROFILES[device.profile];
+    const memory = new Map<number, number>();
+    for (const [name, words] of encodeRegisters(profile, this.#now.values[device.id])) {
+      words.forEach((word, i) => memory.set(profile.registers[name].address + i, word));
+    }
+    const addresses = Array.from({ length: count }, (_, i) => address + i);
+    return addresses.some((at) => memory.has(at)) ? addresses.map((at) => memory.get(at) ?? 0) : { exception: 2 };
+  }
+
+  #second(): number {
+    return Math.floor(this.clock.now() / 1000);
+  }
+}

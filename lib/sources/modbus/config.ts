@@ -1,0 +1,160 @@
+import * as field from "../../config/fields.ts";
+import { DEVICE_KINDS, type DeviceKind } from "../../model/device.ts";
+import { type Endpoint, formatEndpoint, parseEndpoint, type SerialSettings } from "../../transport/endpoint.ts";
+import { HOUR, MINUTE, SECOND } from "../../util/duration.ts";
+import { InputError, quoted } from "../../util/errors.ts";
+import { suggest } from "../../util/suggest.ts";
+import type { ModbusProfile, Register } from "./profile.ts";
+import { type ProfileName, PROFILES } from "./profiles/mod.ts";
+import { checkRegister, registerSchema } from "./register_config.ts";
+
+export interface ModbusConfig {
+  id: string;
+  type: "modbus";
+  name?: string;
+  kind?: DeviceKind;
+  connect: Endpoint;
+  unit?: number;
+  profile?: ProfileName;
+  interval?: number;
+  timeout?: number;
+  max_gap?: number;
+  baud?: number;
+  parity?: SerialSettings["parity"];
+  stop_bits?: number;
+  /** Laid over the profile's, key by key. `false` leaves one out. */
+  registers?: Record<string, Partial<Register> | false> | null;
+}
+
+export const MODBUS_PORTS = { "tcp": 502, "rtu+tcp": 502 };
+const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600];
+const MAX_REGISTERS = 500;
+const SERIAL_KEYS = [["baud", "baud"], ["parity", "parity"], ["stop_bits", "stopBits"]] as const;
+
+export const serialFields = {
+  baud: field.scalar("a baud rate", (text) => {
+    if (BAUD_RATES.includes(Number(text))) return Number(text);
+    throw new InputError(`${quoted(text)} is not a baud rate. ${suggest(text, BAUD_RATES.map(String))}`);
+  }),
+  parity: field.choice("parity", ["none", "even", "odd"] as const),
+  stop_bits: field.integer(1, 2),
+};
+
+export const modbusSchema: field.Field<ModbusConfig> = field.crossChecked(
+  field.group({
+    id: field.name,
+    type: field.choice("source type", ["modbus"] as const),
+    name: field.text(80).optional(),
+    kind: field.choice("kind of device", DEVICE_KINDS).optional(),
+    connect: field.scalar(
+      "an address such as tcp://host:502 or /dev/ttyUSB0",
+      (text) => parseEndpoint(text, MODBUS_PORTS),
+    ),
+    unit: field.integer(0, 255).optional(),
+    profile: field.choice("profile", Object.keys(PROFILES) as ProfileName[]).optional(),
+    interval: field.duration(100, HOUR).optional(),
+    timeout: field.duration(50, MINUTE).optional(),
+    max_gap: field.integer(0, 125).optional(),
+    baud: serialFields.baud.optional(),
+    parity: serialFields.parity.optional(),
+    stop_bits: serialFields.stop_bits.optional(),
+    registers: field.named(field.checkName, registerSchema, MAX_REGISTERS).nullish(),
+  }),
+  checkSource,
+);
+
+function checkSource(config: ModbusConfig, complain: field.Complain): void {
+  if (config.connect?.kind === "network") {
+    for (const [key] of SERIAL_KEYS) {
+      if (config[key]) complain([key], "This is for serial ports only. Set it on the gateway, and remove it here.");
+    }
+  }
+  if (config.connect && config.unit === 0 && !formatEndpoint(config.connect).startsWith("tcp:")) {
+    complain(["unit"], "On RTU, unit 0 is a broadcast, which no device answers. Use the device's own unit id.");
+  }
+  // Against a misspelt profile, overrides cannot be judged.
+  if (Object.hasOwn(config, "profile") && !config.profile) return;
+  if (typeof (config.registers ?? {}) !== "object" || Array.isArray(config.registers)) return;
+  const base: Record<string, Register> = config.profile ? PROFILES[config.profile].registers : {};
+  const { profile } = resolveSource(config);
+  if (!Object.keys(profile.registers).length) {
+    complain([], `This source has nothing to read. Give it a "profile", or list its "registers".`);
+  }
+  for (const [name, override] of Object.entries(config.registers ?? {})) {
+    const isNew = !Object.hasOwn(base, name) &&
+      !(override === false && name in (PROFILES[config.profile!]?.computed ?? {}));
+    if (typeof override !== "object" && override !== false) continue;
+    if (isNew && !(override && Object.hasOwn(override, "address"))) {
+      const other = config.profile ? ` To change one of the profile's: ${suggest(name, Object.keys(base))}` : "";
+      complain(["registers", name], `This register needs an "address".${other}`);
+    } else if (override) {
+      checkRegister(profile.registers[name], profile, (key, message) => complain(["registers", name, key], message));
+    }
+  }
+}
+
+export interface ResolvedSource {
+  profile: ModbusProfile;
+  unit: number;
+  interval: number;
+  timeout: number;
+  serial: SerialSettings;
+}
+
+/** A source's settings with its profile's and Skerry's defaults filled in. */
+export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): ResolvedSource {
+  const base: ModbusProfile = config.profile ? PROFILES[config.profile] : { kind: "other", registers: {} };
+  const registers = new Map(Object.entries(base.registers));
+  const computed = { ...base.computed };
+  for (const [name, override] of Object.entries(config.registers ?? {})) {
+    if (override === false) {
+      registers.delete(name);
+      delete computed[name];
+    } else registers.set(name, { ...registers.get(name), ...override } as Register);
+  }
+  return {
+    profile: {
+      ...base,
+      kind: config.kind ?? base.kind,
+      max_gap: config.max_gap ?? base.max_gap,
+      registers: Object.fromEntries(registers),
+      computed,
+    },
+    unit: config.unit ?? base.unit ?? 1,
+    interval: config.interval ?? SECOND,
+    timeout: config.timeout ?? SECOND,
+    serial: {
+      baud: config.baud ?? base.serial?.baud ?? 9600,
+      parity: config.parity ?? base.serial?.parity ?? "none",
+      stopBits: (config.stop_bits ?? base.serial?.stopBits ?? 1) as 1 | 2,
+    },
+  };
+}
+
+/** Equal for sources that must share a connection, even if they reach one serial port by two names. */
+export function lineKey(endpoint: Endpoint): string {
+  try {
+    return endpoint.kind === "serial" ? Deno.realPathSync(endpoint.path) : formatEndpoint(endpoint);
+  } catch {
+    return formatEndpoint(endpoint);
+  }
+}
+
+/** Units on one cable can only have one speed and parity. */
+export function checkSharedLines(all: { type: string }[], complain: field.Complain): void {
+  const firstOnLine = new Map<string, ModbusConfig>();
+  (all as ModbusConfig[]).forEach((config, i) => {
+    if (config?.type !== "modbus" || config.connect?.kind !== "serial") return;
+    const first = firstOnLine.getOrInsert(lineKey(config.connect), config);
+    const [theirs, ours] = [first, config].map(({ connect, profile, baud, parity, stop_bits }) =>
+      resolveSource({ connect, profile, baud, parity, stop_bits }).serial
+    );
+    for (const [key, setting] of SERIAL_KEYS) {
+      if (theirs[setting] === ours[setting]) continue;
+      complain(
+        [i, key],
+        `This is ${ours[setting]}, but "${first.id}" on the same port has ${theirs[setting]}. Set both alike.`,
+      );
+    }
+  });
+}

@@ -1,0 +1,63 @@
+import crc16 from "modbus-serial/utils/crc16.js";
+
+// modbus-serial speaks in RTU frames (unit, function, data, CRC) whatever the wire. These find them in a byte stream.
+
+const MAX_FRAME = 260;
+
+export function withCrc(body: Uint8Array): Uint8Array {
+  const crc = crc16(body) as number;
+  return Uint8Array.of(...body, crc & 255, crc >> 8);
+}
+
+/** An RTU frame as a Modbus TCP frame. */
+export function toTcpFrame(transaction: number, rtuFrame: Uint8Array): Uint8Array {
+  const length = rtuFrame.length - 2;
+  return Uint8Array.of(transaction >> 8, transaction, 0, 0, length >> 8, length, ...rtuFrame.subarray(0, length));
+}
+
+export interface Reply {
+  /** As an RTU frame. */
+  frame: Uint8Array;
+  transaction?: number;
+}
+
+export interface Split {
+  replies: Reply[];
+  /** Bytes that may yet become a reply. Never longer than one frame. */
+  rest: Uint8Array;
+  /** Whether bytes were thrown away. On TCP that means the stream is out of step for good. */
+  garbage: boolean;
+}
+
+export function splitTcpFrames(bytes: Uint8Array): Split {
+  const replies: Reply[] = [];
+  while (bytes.length >= 6) {
+    const end = 6 + (bytes[4] << 8 | bytes[5]);
+    if (bytes[2] || bytes[3] || end < 9 || end > MAX_FRAME) return { replies, rest: new Uint8Array(), garbage: true };
+    if (bytes.length < end) break;
+    replies.push({ transaction: bytes[0] << 8 | bytes[1], frame: withCrc(bytes.subarray(6, end)) });
+    bytes = bytes.subarray(end);
+  }
+  return { replies, rest: bytes, garbage: false };
+}
+
+/**
+ * Finds replies to reads by their CRC, since USB adapters and gateways blur the pauses that mark frames on the wire.
+ * Line noise and an adapter's echo of the request are passed over.
+ */
+export function splitRtuFrames(bytes: Uint8Array): Split {
+  const replies: Reply[] = [];
+  let used = 0;
+  let garbage = false;
+  for (let at = 0; at + 5 <= bytes.length; at++) {
+    const code = bytes[at + 1] & 0x7f;
+    const end = at + (bytes[at + 1] & 0x80 ? 5 : 5 + bytes[at + 2]);
+    if (code < 1 || code > 4 || end > bytes.length) continue;
+    if (crc16(bytes.subarray(at, end - 2)) !== (bytes[end - 2] | bytes[end - 1] << 8)) continue;
+    replies.push({ frame: bytes.slice(at, end) });
+    garbage ||= at > used;
+    at = (used = end) - 1;
+  }
+  const keepFrom = Math.max(used, bytes.length - MAX_FRAME);
+  return { replies, rest: bytes.subarray(keepFrom), garbage: garbage || keepFrom > used };
+}

@@ -1,0 +1,187 @@
+// Services on a Victron GX. It answers 0 for a value that a device lacks, so where 0 cannot be true, or more often
+// means "no sensor" than not, it is marked absent.
+import type { Formula, ModbusProfile, Register } from "../profile.ts";
+
+const STATES = {
+  0: "off",
+  1: "low_power",
+  2: "fault",
+  3: "bulk",
+  4: "absorption",
+  5: "float",
+  6: "storage",
+  7: "equalize",
+  8: "passthrough",
+  9: "inverting",
+  10: "assisting",
+  11: "power_supply",
+  244: "sustain",
+  245: "starting",
+  246: "repeated_absorption",
+  247: "auto_equalize",
+  248: "battery_safe",
+  252: "external_control",
+};
+const SENSOR_STATUSES = { 0: "ok", 1: "open_circuit", 2: "short_circuit", 3: "reverse_polarity", 4: "unknown" };
+const FLUIDS = [
+  "fuel",
+  "fresh_water",
+  "waste_water",
+  "live_well",
+  "oil",
+  "black_water",
+  "petrol",
+  "diesel",
+  "lpg",
+  "lng",
+  "hydraulic_oil",
+  "raw_water",
+];
+
+const absent = [0];
+const volts = (address: number): Register => ({ address, divisor: 100, absent });
+const tenths = (address: number): Register => ({ address, type: "i16", divisor: 10 });
+const alarm = (address: number): Register => ({ address, enum: { 0: "ok", 1: "warning", 2: "alarm" } });
+const relay = (address: number): Register => ({ address, enum: { 0: "open", 1: "closed" } });
+const whileSensorWorks: Pick<Register, "only_if"> = { only_if: ["status", "ok"] };
+const voltsTimesAmps: Formula = { product: ["voltage", "current"], decimals: 1 };
+
+const PHASES = ["l1", "l2", "l3"];
+const phases = (name: string, first: number, register: Partial<Register>): Record<string, Register> =>
+  Object.fromEntries(PHASES.map((phase, i) => [`${name}_${phase}`, { ...register, address: first + i, hidden: true }]));
+const sumOfPhases = (name: string): Formula[] => [{ sum: PHASES.map((phase) => `${name}_${phase}`) }];
+
+export const victronSystem: ModbusProfile = {
+  kind: "system",
+  unit: 100,
+  max_gap: 60,
+  registers: {
+    voltage: { address: 840, divisor: 10, absent },
+    current: tenths(841),
+    power: { address: 842, type: "i16" },
+    soc: { address: 843, max: 100 },
+    state: { address: 844, enum: { 0: "idle", 1: "charging", 2: "discharging" } },
+    consumed: { address: 845, divisor: 10 },
+    time_to_go: { address: 846, divisor: 0.01, absent },
+    pv_power: { address: 850 },
+    pv_current: tenths(851),
+    charger_power: { address: 855 },
+    dc_load_power: { address: 860, type: "i16" },
+    inverter_power: { address: 866, type: "i16" },
+    ac_source: { address: 826, type: "i16", absent, enum: { 1: "grid", 2: "generator", 3: "shore", 240: "none" } },
+    relay_1: relay(806),
+    relay_2: relay(807),
+    ...phases("ac_load", 817, {}),
+    ...phases("grid", 820, { type: "i16" }),
+    ...phases("generator", 823, { type: "i16" }),
+  },
+  computed: {
+    ac_load_power: sumOfPhases("ac_load"),
+    grid_power: sumOfPhases("grid"),
+    generator_power: sumOfPhases("generator"),
+  },
+  identify: { voltage: [5, 100] },
+};
+
+export const victronBattery: ModbusProfile = {
+  kind: "battery",
+  max_gap: 60,
+  registers: {
+    voltage: volts(259),
+    current: tenths(261),
+    // Firmware before late 2024 has only the 16-bit power, and before late 2022 neither.
+    power: { address: 256, type: "i32", absent },
+    narrow_power: { address: 258, type: "i16", absent, hidden: true },
+    soc: { address: 266, divisor: 10, max: 100 },
+    consumed: { address: 265, divisor: 10 },
+    time_to_go: { address: 303, divisor: 0.01, absent },
+    temperature: { ...tenths(262), absent },
+    starter_voltage: volts(260),
+    discharged_energy: { address: 301, divisor: 10 },
+    charged_energy: { address: 302, divisor: 10 },
+    alarm: alarm(267),
+    relay: relay(280),
+  },
+  computed: { power: [{ sum: ["narrow_power"] }, voltsTimesAmps] },
+  identify: { voltage: [5, 100] },
+};
+
+export const victronDcSource: ModbusProfile = {
+  kind: "dc_source",
+  registers: {
+    voltage: volts(4200),
+    current: tenths(4201),
+    temperature: { ...tenths(4203), absent },
+    energy: { address: 4204, type: "u32", divisor: 100 },
+  },
+  computed: { power: [voltsTimesAmps] },
+  identify: { voltage: [5, 100] },
+};
+
+export const victronSolarCharger: ModbusProfile = {
+  kind: "charger",
+  registers: {
+    voltage: volts(771),
+    current: tenths(772),
+    array_voltage: { address: 776, divisor: 100 },
+    array_current: tenths(777),
+    array_power: { address: 789, divisor: 10 },
+    state: { address: 775, enum: STATES },
+    mode: { address: 774, absent, enum: { 1: "on", 4: "off" } },
+    battery_temperature: { ...tenths(773), absent },
+    energy: { address: 790, divisor: 10 },
+    energy_today: { address: 784, divisor: 10 },
+    error_code: { address: 788 },
+  },
+  computed: { power: [voltsTimesAmps] },
+  identify: { voltage: [5, 100] },
+};
+
+export const victronVeBus: ModbusProfile = {
+  kind: "inverter",
+  registers: {
+    voltage: volts(26),
+    current: tenths(27),
+    state: { address: 31, enum: STATES },
+    mode: { address: 33, absent, enum: { 1: "charger_only", 2: "inverter_only", 3: "on", 4: "off" } },
+    ac_in_voltage: { address: 3, divisor: 10 },
+    ac_in_current: tenths(6),
+    ac_in_frequency: { address: 9, type: "i16", divisor: 100 },
+    ac_out_voltage: { address: 15, divisor: 10 },
+    ac_out_current: tenths(18),
+    ac_out_frequency: { address: 21, type: "i16", divisor: 100 },
+    current_limit: tenths(22),
+    error_code: { address: 32 },
+    temperature_alarm: alarm(34),
+    low_battery_alarm: alarm(35),
+    overload_alarm: alarm(36),
+    ...phases("ac_in", 12, { type: "i16", divisor: 0.1 }),
+    ...phases("ac_out", 23, { type: "i16", divisor: 0.1 }),
+  },
+  computed: { power: [voltsTimesAmps], ac_in_power: sumOfPhases("ac_in"), ac_out_power: sumOfPhases("ac_out") },
+  identify: { voltage: [5, 100], ac_out_voltage: [0, 300], ac_out_frequency: [0, 70] },
+};
+
+export const victronTank: ModbusProfile = {
+  kind: "tank",
+  registers: {
+    level: { address: 3004, divisor: 10, ...whileSensorWorks },
+    volume: { address: 3005, type: "u32", divisor: 10, ...whileSensorWorks },
+    capacity: { address: 3001, type: "u32", divisor: 10, absent },
+    fluid: { address: 3003, enum: { ...FLUIDS } },
+    status: { address: 3007, enum: SENSOR_STATUSES },
+  },
+  identify: { capacity: [0.1, 1e6] },
+};
+
+export const victronTemperature: ModbusProfile = {
+  kind: "sensor",
+  registers: {
+    temperature: { address: 3304, type: "i16", divisor: 100, ...whileSensorWorks },
+    humidity: { address: 3306, divisor: 10, absent },
+    pressure: { address: 3308, absent, unit: "hPa" },
+    sensor_voltage: volts(3307),
+    status: { address: 3305, enum: SENSOR_STATUSES },
+  },
+  identify: { temperature: [-100, 200] },
+};

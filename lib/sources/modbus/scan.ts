@@ -1,0 +1,52 @@
+import type { Value } from "../../model/reading.ts";
+import type { Connection } from "./connection.ts";
+import { decodeProfile } from "./decode.ts";
+import { ModbusException, NoAnswer } from "./errors.ts";
+import type { ModbusProfile } from "./profile.ts";
+import { type ProfileName, PROFILES } from "./profiles/mod.ts";
+import { RegisterReader } from "./register_reader.ts";
+
+export interface FoundUnit {
+  unit: number;
+  /** The profiles that fit it, with the values that they were told by. Empty for a device that Skerry does not know. */
+  matches: { profile: ProfileName; values: Record<string, Value> }[];
+}
+
+/** A profile cut down to the registers that identify it, and those that they depend on. */
+function identifying(profile: ModbusProfile): ModbusProfile {
+  const names = Object.keys(profile.identify ?? {}).flatMap((name) => {
+    const { times = [], only_if } = profile.registers[name];
+    return [name, ...times, ...only_if?.slice(0, 1) ?? []];
+  });
+  return {
+    ...profile,
+    computed: {},
+    registers: Object.fromEntries(names.map((name) => [name, profile.registers[name]])),
+  };
+}
+
+/** Asks one unit what it is, by reads alone. Undefined if nothing is there. Throws if the line itself fails. */
+export async function probeUnit(connection: Connection, unit: number, timeout: number): Promise<FoundUnit | undefined> {
+  const matches: FoundUnit["matches"] = [];
+  const heard = { data: false, refusal: false, gateway: false };
+  for (const [name, whole] of Object.entries(PROFILES) as [ProfileName, ModbusProfile][]) {
+    const profile = identifying(whole);
+    try {
+      const { words } = await new RegisterReader(profile).fetch((range) => connection.read(unit, range, timeout), 0);
+      heard.data = true;
+      const { values } = decodeProfile(profile, words);
+      const fits = Object.entries(profile.identify!).every(([quantity, [min, max]]) => {
+        const value = values[quantity];
+        return typeof value === "number" && value >= min && value <= max;
+      });
+      // Many servers answer zeros for addresses that they do not have.
+      if (fits && [...words.values()].flat().some(Boolean)) matches.push({ profile: name, values });
+    } catch (error) {
+      if (error instanceof ModbusException) heard[error.fromGateway ? "gateway" : "refusal"] = true;
+      else if (!(error instanceof NoAnswer)) throw error;
+      else if (!heard.data && !heard.refusal && !heard.gateway) return undefined;
+    }
+  }
+  // A GX refuses an unknown address whether or not the unit exists, so refusals alone prove nothing behind a gateway.
+  return heard.data || (heard.refusal && !heard.gateway) ? { unit, matches } : undefined;
+}

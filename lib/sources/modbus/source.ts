@@ -1,0 +1,70 @@
+import { TransportError } from "../../transport/byte_stream.ts";
+import { formatEndpoint } from "../../transport/endpoint.ts";
+import { onEveryBeat, sleep } from "../../util/clock.ts";
+import type { RunSources, SourceContext } from "../source.ts";
+import { lineKey, type ModbusConfig, resolveSource } from "./config.ts";
+import { decodeProfile } from "./decode.ts";
+import { ModbusException } from "./errors.ts";
+import { type Line, openLine } from "./line.ts";
+import { quantitiesOf } from "./profile.ts";
+import { RegisterReader } from "./register_reader.ts";
+
+/** Now and then a silent unit gets its whole timeout, in case it is only slow. */
+const FULL_TRY_EVERY = 30_000;
+/** Finding out that every register is refused takes many requests, which a slow bus cannot spare every second. */
+const REST_AFTER_REFUSAL = 4000;
+
+export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
+  const lines = new Map<string, Line>();
+  await Promise.all(configs.map((config) => {
+    const open = () => openLine(config.connect, resolveSource(config).serial, context);
+    return pollUnit(config, lines.getOrInsertComputed(lineKey(config.connect), open), context);
+  }));
+};
+
+function pollUnit(
+  config: ModbusConfig,
+  { connection, turns }: Line,
+  { sink, clock, signal }: SourceContext,
+): Promise<void> {
+  const { id, name = id } = config;
+  const { profile, unit, interval, timeout } = resolveSource(config);
+  const address = `${formatEndpoint(config.connect)} unit ${unit}`;
+  sink.describe({ id, name, kind: profile.kind, interval, address, quantities: quantitiesOf(profile) });
+
+  const registers = new RegisterReader(profile);
+  let answering = false;
+  let lastFullTry = clock.monotonic();
+
+  async function poll(giveUp?: AbortSignal): Promise<void> {
+    const began = clock.monotonic();
+    const { words, refused } = await registers.fetch((range) => connection.read(unit, range, timeout, giveUp), began);
+    const { values, impossible } = decodeProfile(profile, words);
+    // Stamped with when the poll began, by the clock as it stands now: it may have been set meanwhile.
+    const time = Math.ceil(clock.now() - (clock.monotonic() - began));
+    sink.publish({ device: id, time, values }, warning(refused.filter((name) => values[name] === null), impossible));
+  }
+
+  return onEveryBeat(clock, interval, signal, async () => {
+    const fullTry = !answering && clock.monotonic() - lastFullTry > FULL_TRY_EVERY;
+    if (fullTry) lastFullTry = clock.monotonic();
+    try {
+      await turns.take(answering ? "answering" : fullTry ? "protected" : "silent", poll);
+      answering = true;
+    } catch (error) {
+      if (signal.aborted) return;
+      answering = false;
+      registers.replan();
+      const refusesAll = error instanceof ModbusException && error.refusesRange;
+      const known = error instanceof ModbusException || error instanceof TransportError;
+      if (refusesAll) sink.fail(id, `Every register is refused. Check the profile and the unit id. ${error.message}`);
+      else sink.fail(id, known ? error.message : `Unexpected fault (${(error as Error).name})`);
+      if (refusesAll) await sleep(clock, REST_AFTER_REFUSAL, signal);
+    }
+  });
+}
+
+function warning(refused: string[], impossible: string[]): string | undefined {
+  if (impossible.length) return `Impossible value for ${impossible.join(", ")}. Is the profile right for this device?`;
+  return refused.length ? `The device has no register for ${refused.join(", ")}` : undefined;
+}

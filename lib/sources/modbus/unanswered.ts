@@ -1,0 +1,53 @@
+import type { Range } from "./plan.ts";
+import { isBitTable, type Table } from "./profile.ts";
+
+export const FUNCTION_CODES: Record<Table, number> = { coil: 1, discrete: 2, holding: 3, input: 4 };
+
+/** No device answers later than this. */
+const FORGET_AFTER = 60_000;
+
+/** All that a reply tells of its request: the function code and the number of data bytes. */
+export function shapeOf({ table, count }: Range): number {
+  return FUNCTION_CODES[table] << 8 | (isBitTable(table) ? Math.ceil(count / 8) : 2 * count);
+}
+
+export function shapeOfReply(frame: Uint8Array): number {
+  return frame[1] << 8 | frame[2];
+}
+
+/**
+ * The requests to one RTU unit that may still be answered. RTU has no transaction ids, so a late reply can pass for
+ * the next request's if both have the same shape. A device answers in order, so any reply also settles all before it.
+ */
+export class Unanswered {
+  #requests: { shape: number; address: number; sent: number }[] = [];
+
+  get count(): number {
+    return this.#requests.length;
+  }
+
+  sent(range: Range, now: number): void {
+    this.#requests.push({ shape: shapeOf(range), address: range.address, sent: now });
+  }
+
+  answered(shape: number): void {
+    this.#requests.splice(0, this.#requests.findIndex((request) => request.shape === shape) + 1);
+  }
+
+  clear(): void {
+    this.#requests = [];
+  }
+
+  /** Whether a late reply about other addresses could be taken for the reply to `range`. */
+  couldConfuse(range: Range, now: number): boolean {
+    this.#requests = this.#requests.filter(({ sent }) => now - sent < FORGET_AFTER);
+    return this.#requests.some(({ shape, address }) => shape === shapeOf(range) && address !== range.address);
+  }
+
+  /** A read whose reply cannot be mistaken for any outstanding one. Once it is answered, they are all settled. */
+  probeFor(range: Range, now: number): Range | undefined {
+    const step = isBitTable(range.table) ? 8 : 1;
+    return [1, 2, 3, 4].map((size) => ({ ...range, count: (size - 1) * step + 1 }))
+      .find((probe) => shapeOf(probe) !== shapeOf(range) && !this.couldConfuse(probe, now));
+  }
+}

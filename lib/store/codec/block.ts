@@ -1,0 +1,57 @@
+import { allSeconds, emptySeries, type Series, spread } from "../series.ts";
+import { ByteReader, ByteWriter } from "./bytes.ts";
+import { readColumn, writeColumn } from "./column.ts";
+import { readIntegers, writeIntegers } from "./integers.ts";
+import type { ResidualCoder } from "./residuals.ts";
+
+/** Several metrics' values, by metric number. */
+export type Columns = Map<number, Series>;
+
+/** Encodes columns around one shared list of times. Each can be decoded without the others. */
+export function encodeBlock(columns: Columns, coder: ResidualCoder): Uint8Array {
+  const seconds = allSeconds(columns.values());
+  const out = new ByteWriter();
+  const column = new ByteWriter();
+  out.unsigned(seconds.length);
+  writeIntegers(out, seconds, coder);
+  let previous = 0;
+  for (const [metric, series] of [...columns].sort(([a], [b]) => a - b)) {
+    column.length = 0;
+    writeColumn(column, spread(series, seconds), coder);
+    out.unsigned(metric - previous);
+    out.chunk(column.finish());
+    previous = metric;
+  }
+  return out.finish();
+}
+
+/** An encoded block, whose columns are decoded on demand. */
+export class Block {
+  #seconds: number[];
+  #encoded = new Map<number, Uint8Array>();
+
+  constructor(bytes: Uint8Array, private coder: ResidualCoder) {
+    const input = new ByteReader(bytes);
+    this.#seconds = readIntegers(input, input.unsigned(), coder);
+    for (let metric = 0; !input.done;) this.#encoded.set(metric += input.unsigned(), input.chunk());
+  }
+
+  /** Columns may share their `seconds`, so treat the result as read-only. */
+  column(metric: number): Series | undefined {
+    const encoded = this.#encoded.get(metric);
+    if (!encoded) return undefined;
+    const cells = readColumn(new ByteReader(encoded), this.#seconds.length, this.coder);
+    if (!cells.includes(NaN)) return { seconds: this.#seconds, values: cells };
+    const series = emptySeries();
+    cells.forEach((cell, i) => {
+      if (Number.isNaN(cell)) return;
+      series.seconds.push(this.#seconds[i]);
+      series.values.push(cell);
+    });
+    return series;
+  }
+
+  columns(): Columns {
+    return new Map([...this.#encoded.keys()].map((metric) => [metric, this.column(metric)!]));
+  }
+}

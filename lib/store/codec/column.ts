@@ -1,0 +1,88 @@
+import type { ByteReader, ByteWriter } from "./bytes.ts";
+import { chooseGrid, fromGrid, toGrid } from "./grid.ts";
+import { readIntegers, writeIntegers } from "./integers.ts";
+import type { ResidualCoder } from "./residuals.ts";
+
+/** A number, a text, or NaN where the row has no value. */
+export type Cell = number | string;
+
+const MIXED = 16;
+// What a run of rows holds. From FIRST_LITERAL on, it is an entry in the column's table of literals.
+const ON_GRID = 0;
+const MISSING = 1;
+const FIRST_LITERAL = 2;
+
+/** Writes cells without loss. The reader must be told how many there are. */
+export function writeColumn(out: ByteWriter, cells: readonly Cell[], coder: ResidualCoder): void {
+  const grid = chooseGrid(cells);
+  const integers: number[] = [];
+  const literals: Cell[] = [];
+  const literalKinds = new Map<Cell | null, number>();
+  const kinds: number[] = [];
+  const runs: number[] = [];
+  for (const cell of cells) {
+    let kind = MISSING;
+    if (!Number.isNaN(cell)) {
+      const integer = typeof cell === "number" ? toGrid(cell, grid) : NaN;
+      if (Number.isNaN(integer)) {
+        // A Map takes -0 for 0, but 0 is on every grid and never gets here.
+        kind = literalKinds.get(cell) ?? FIRST_LITERAL + literals.push(cell) - 1;
+        literalKinds.set(cell, kind);
+      } else {
+        kind = ON_GRID;
+        integers.push(integer);
+      }
+    }
+    if (kinds.length && kind === kinds[kinds.length - 1]) runs[runs.length - 1]++;
+    else {
+      kinds.push(kind);
+      runs.push(1);
+    }
+  }
+  const mixed = integers.length < cells.length;
+  out.byte(grid + (mixed ? MIXED : 0));
+  if (mixed) {
+    writeLiterals(out, literals);
+    out.unsigned(runs.length);
+    writeIntegers(out, kinds, coder);
+    writeIntegers(out, runs, coder);
+  }
+  writeIntegers(out, integers, coder);
+}
+
+export function readColumn(input: ByteReader, count: number, coder: ResidualCoder): Cell[] {
+  const header = input.byte();
+  const readNumbers = (length: number) => {
+    const numbers = readIntegers(input, length, coder);
+    const grid = header % MIXED;
+    if (grid) { for (let i = 0; i < length; i++) numbers[i] = fromGrid(numbers[i], grid); }
+    return numbers;
+  };
+  if (header < MIXED) return readNumbers(count);
+
+  const literals = readLiterals(input);
+  const runCount = input.unsigned();
+  const kinds = readIntegers(input, runCount, coder);
+  const runs = readIntegers(input, runCount, coder);
+  const numbers = readNumbers(runs.reduce((sum, run, i) => kinds[i] === ON_GRID ? sum + run : sum, 0));
+  const cells: Cell[] = [];
+  let next = 0;
+  kinds.forEach((kind, i) => {
+    const filler = kind === MISSING ? NaN : literals[kind - FIRST_LITERAL];
+    for (let left = runs[i]; left > 0; left--) cells.push(kind === ON_GRID ? numbers[next++] : filler);
+  });
+  return cells;
+}
+
+function writeLiterals(out: ByteWriter, literals: Cell[]): void {
+  out.unsigned(literals.length);
+  for (const literal of literals) {
+    out.byte(typeof literal === "string" ? 1 : 0);
+    if (typeof literal === "string") out.text(literal);
+    else out.double(literal);
+  }
+}
+
+function readLiterals(input: ByteReader): Cell[] {
+  return Array.from({ length: input.unsigned() }, () => input.byte() ? input.text() : input.double());
+}

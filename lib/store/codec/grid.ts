@@ -1,0 +1,54 @@
+import { tidyFloat16 } from "../../util/decimal.ts";
+import { MAX_INTEGER } from "./integers.ts";
+
+// A grid maps a column's numbers to integers without loss. Grids 0 to 14 count decimal places; HALF counts along the
+// float16 values, which some devices send, as Skerry rounds them.
+
+const MAX_DECIMALS = 14;
+const HALF = 15;
+const POWERS_OF_TEN = Array.from({ length: MAX_DECIMALS + 1 }, (_, decimals) => Number(`1e${decimals}`));
+const half = new Float16Array(1);
+const halfBits = new Uint16Array(half.buffer);
+
+/** The integer for `value` on a grid, or NaN if it is not exactly on it. -0 is on no grid. */
+export function toGrid(value: number, grid: number): number {
+  let integer: number;
+  if (grid === HALF) {
+    half[0] = value;
+    integer = halfBits[0] & 0x8000 ? 0x8000 - halfBits[0] : halfBits[0];
+  } else {
+    integer = Math.round(value * POWERS_OF_TEN[grid]) + 0;
+  }
+  return Math.abs(integer) <= MAX_INTEGER && Object.is(fromGrid(integer, grid), value) ? integer : NaN;
+}
+
+export function fromGrid(integer: number, grid: number): number {
+  if (grid !== HALF) return integer / POWERS_OF_TEN[grid];
+  halfBits[0] = integer < 0 ? 0x8000 - integer : integer;
+  return tidyFloat16(half[0]);
+}
+
+/** The grid that stores these values in the fewest bits, given that a number off the grid costs a whole double. */
+export function chooseGrid(values: readonly (number | string)[]): number {
+  const needing: number[] = new Array(MAX_DECIMALS + 1).fill(0);
+  let count = 0;
+  let allHalves = true;
+  let previous = NaN;
+  for (const value of values) {
+    if (typeof value !== "number" || value === previous || Number.isNaN(value)) continue;
+    previous = value;
+    count++;
+    allHalves &&= !Number.isNaN(toGrid(value, HALF));
+    let decimals = 0;
+    while (decimals <= MAX_DECIMALS && Number.isNaN(toGrid(value, decimals))) decimals++;
+    if (decimals <= MAX_DECIMALS) needing[decimals]++;
+  }
+  let best = 0;
+  let bestBits = Infinity;
+  for (let decimals = 0, fitting = 0; decimals <= MAX_DECIMALS; decimals++) {
+    fitting += needing[decimals];
+    const bits = fitting * decimals * Math.log2(10) + (count - fitting) * 72;
+    if (bits < bestBits) [best, bestBits] = [decimals, bits];
+  }
+  return allHalves && best > 2 ? HALF : best;
+}

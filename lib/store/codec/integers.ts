@@ -1,0 +1,87 @@
+import type { ByteReader, ByteWriter } from "./bytes.ts";
+import { bitLength, type ResidualCoder } from "./residuals.ts";
+
+/** Integers stay within this, so that every residual and prediction is exact in a double. */
+export const MAX_INTEGER = 2 ** 48;
+
+// How the next number is guessed. LEVEL suits noise around a steady value, and SLOPE suits times and counters.
+const CONSTANT = 0;
+const PREVIOUS = 1;
+const SLOPE = 2;
+const LEVEL = 3;
+
+/** Writes integers as the first one, their common step, and each one's distance from a prediction. */
+export function writeIntegers(out: ByteWriter, integers: number[], coder: ResidualCoder): void {
+  if (!integers.length) return;
+  const step = commonStep(integers);
+  out.signed(integers[0]);
+  if (step === 0) return out.unsigned(CONSTANT);
+  const predictor = bestPredictor(integers, step);
+  out.unsigned(4 * step + predictor);
+  const residuals: number[] = [];
+  const guess = new Prediction(predictor);
+  for (let i = 1; i < integers.length; i++) {
+    const steps = (integers[i] - integers[0]) / step;
+    residuals.push(steps - guess.next);
+    guess.learn(steps);
+  }
+  coder.write(out, residuals);
+}
+
+export function readIntegers(input: ByteReader, count: number, coder: ResidualCoder): number[] {
+  if (!count) return [];
+  const first = input.signed();
+  const header = input.unsigned();
+  const integers = [first];
+  if (header === CONSTANT) {
+    while (integers.length < count) integers.push(first);
+    return integers;
+  }
+  const step = Math.floor(header / 4);
+  const guess = new Prediction(header % 4);
+  const residuals = coder.read(input, count - 1);
+  for (let i = 0; i < count - 1; i++) {
+    const steps = guess.next + residuals[i];
+    guess.learn(steps);
+    integers.push(first + steps * step);
+  }
+  return integers;
+}
+
+class Prediction {
+  next = 0;
+  #last = 0;
+  #level = 0;
+
+  constructor(private predictor: number) {}
+
+  learn(value: number): void {
+    if (this.predictor === PREVIOUS) this.next = value;
+    else if (this.predictor === SLOPE) this.next = 2 * value - this.#last;
+    else this.next = Math.round(this.#level += (value - this.#level) / 4);
+    this.#last = value;
+  }
+}
+
+function commonStep(integers: number[]): number {
+  let step = 0;
+  for (let i = 1; i < integers.length && step !== 1; i++) {
+    let other = Math.abs(integers[i] - integers[i - 1]);
+    while (other) [step, other] = [other, step % other];
+  }
+  return step;
+}
+
+function bestPredictor(integers: number[], step: number): number {
+  const costs = [PREVIOUS, SLOPE, LEVEL].map((predictor) => {
+    const guess = new Prediction(predictor);
+    let bits = 0;
+    for (let i = 1; i < integers.length; i++) {
+      const steps = (integers[i] - integers[0]) / step;
+      bits += bitLength(2 * Math.abs(steps - guess.next));
+      guess.learn(steps);
+    }
+    return bits;
+  });
+  return PREVIOUS + costs.indexOf(Math.min(...costs));
+}

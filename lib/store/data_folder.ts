@@ -1,0 +1,41 @@
+import { Refusal } from "../util/errors.ts";
+import { exists } from "../util/files.ts";
+
+export function historyPath(folder: string): string {
+  return `${folder}/history.db`;
+}
+
+/** The history files in a data folder, by their paths within it. */
+export function historyFiles(folder: string): string[] {
+  return exists(historyPath(folder)) ? ["history.db"] : [];
+}
+
+/**
+ * Claims the data folder for this process until the result is disposed of. The system drops the claim when the
+ * process dies, however it dies. A folder that cannot be written to needs no claim, and gets an empty one.
+ */
+export function lockDataFolder(folder: string): Disposable {
+  const path = `${folder}/lock`;
+  let file: Deno.FsFile;
+  try {
+    Deno.mkdirSync(folder, { recursive: true });
+    file = Deno.openSync(path, { write: true, create: true });
+  } catch {
+    return { [Symbol.dispose]() {} };
+  }
+  if (!file.tryLockSync(true)) {
+    file.close();
+    const holder = /^\d+/.exec(Deno.readTextFileSync(path))?.[0];
+    throw new Refusal(
+      `The data folder ${folder} is already in use by another Skerry${holder ? ` (process ${holder})` : ""}. ` +
+        `Stop that one first, or set SKERRY_DATA to another folder.`,
+    );
+  }
+  try {
+    file.truncateSync();
+    file.writeSync(new TextEncoder().encode(`${Deno.pid}\n`));
+  } catch {
+    // On a full disk the lock holds all the same; only the hint is missing.
+  }
+  return file;
+}

@@ -1,0 +1,70 @@
+import { holdsUntilNext } from "../../model/pace.ts";
+import type { Series } from "../series.ts";
+import { type CounterState, stepCounter } from "./counter.ts";
+import type { CounterRole, PowerRole } from "./role.ts";
+
+/** Energy is kept by the quarter hour, since every time zone's days and hours begin on one. */
+export const QUARTER = 900;
+/** No site's power comes near this. Larger values are stored, but count toward no total or peak. */
+export const MAX_WATTS = 1e6;
+
+/** One hour's energy by quarter, in whole mWh so that sums are exact. NaN where nothing was measured. */
+export interface Booking {
+  forward: number[];
+  reverse: number[];
+}
+
+function emptyBooking(): Booking {
+  return { forward: [NaN, NaN, NaN, NaN], reverse: [NaN, NaN, NaN, NaN] };
+}
+
+function add(quarters: number[], index: number, amount: number): void {
+  quarters[index] = (quarters[index] || 0) + amount;
+}
+
+function rounded({ forward, reverse }: Booking): Booking {
+  return { forward: forward.map(Math.round), reverse: reverse.map(Math.round) };
+}
+
+/**
+ * Integrates power over the hour that begins at `start`. A value holds until the next one; before a gap it counts for
+ * its own second only. `series` must reach a few values beyond the hour on both sides.
+ */
+export function bookPower({ seconds, values }: Series, start: number, role: PowerRole): Booking {
+  const booking = emptyBooking();
+  for (let i = 0; i < seconds.length; i++) {
+    const value = values[i];
+    if (typeof value !== "number" || Math.abs(value * role.watts) > MAX_WATTS) continue;
+    const end = Math.min(start + 4 * QUARTER, holdsUntilNext(seconds, i) ? seconds[i + 1] : seconds[i] + 1);
+    for (let at = Math.max(start, seconds[i]); at < end;) {
+      const quarter = Math.floor((at - start) / QUARTER);
+      const until = Math.min(end, start + (quarter + 1) * QUARTER);
+      const amount = value * role.watts * (until - at) / 3.6;
+      add(booking.forward, quarter, Math.max(0, amount));
+      add(booking.reverse, quarter, Math.max(0, -amount));
+      at = until;
+    }
+  }
+  return rounded(booking);
+}
+
+/**
+ * Books a counter's readings after `start`, up to and including the first second of the next hour.
+ * A rise belongs to the second before the reading that shows it, so a reading at midnight closes the old day.
+ */
+export function bookCounter(
+  { seconds, values }: Series,
+  start: number,
+  role: CounterRole,
+  state: CounterState | undefined,
+): [Booking, CounterState | undefined] {
+  const booking = emptyBooking();
+  for (let i = 0; i < seconds.length; i++) {
+    const value = values[i];
+    if (typeof value !== "number") continue;
+    const [next, kwh] = stepCounter(state, seconds[i], value, role);
+    if (state || kwh) add(booking.forward, Math.floor((seconds[i] - 1 - start) / QUARTER), kwh * 1e6);
+    state = next;
+  }
+  return [rounded(booking), state];
+}

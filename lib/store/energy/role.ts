@@ -1,0 +1,47 @@
+import type { QuantityInfo } from "../../model/device.ts";
+
+export interface PowerRole {
+  type: "power";
+  /** Watts in one of the metric's units. */
+  watts: number;
+}
+
+export interface CounterRole {
+  type: "counter";
+  /** kWh in one of the metric's units. */
+  kwh: number;
+  /** The device sets it back to zero each day, on its own clock. */
+  daily: boolean;
+  wraps?: number;
+}
+
+export type EnergyRole = PowerRole | CounterRole;
+
+const WATTS = new Map([["W", 1], ["kW", 1000]]);
+const KWH = new Map([["Wh", 0.001], ["kWh", 1], ["MWh", 1000]]);
+/** Names that have the unit of a flow or a counter and are neither. */
+const NOT_A_FLOW = /(^|_)(max|min|peak|limit|target|setpoint|rated|capacity|remaining|available|stored|yesterday)(_|$)/;
+
+/** How a quantity takes part in energy totals, if it does. */
+export function energyRole(quantity: string, { unit = "", wraps, coarse }: QuantityInfo): EnergyRole | undefined {
+  if (coarse || NOT_A_FLOW.test(quantity)) return undefined;
+  if (WATTS.has(unit)) return { type: "power", watts: WATTS.get(unit)! };
+  if (KWH.has(unit)) {
+    return { type: "counter", kwh: KWH.get(unit)!, daily: /(^|_)(today|daily)(_|$)/.test(quantity), wraps };
+  }
+  return undefined;
+}
+
+/** Whether counter `counter` measures the same flow as `other` on the same device, and measures it better. */
+export function supersedes(counter: string, other: string): boolean {
+  if (other === `${counter}_today`) return true;
+  const prefix = /^(.*)energy(_today)?$/.exec(counter)?.[1];
+  if (prefix === undefined) return false;
+  const ofWholeDevice = ["", "charged_", "discharged_"].includes(prefix);
+  return other === `${prefix}power` || (ofWholeDevice && other === "power");
+}
+
+/** Whether `other` is the flow of `quantity` again, seen on the far side of a charger. */
+export function repeatsFlow(quantity: string, other: string): boolean {
+  return other === "array_power" && ["power", "energy", "energy_today"].includes(quantity);
+}

@@ -1,0 +1,72 @@
+import { tidy } from "../../util/decimal.ts";
+import { MAX_WATTS, QUARTER } from "../energy/booking.ts";
+import { energyRole, repeatsFlow, supersedes } from "../energy/role.ts";
+import type { EnergyTotals } from "../store.ts";
+import type { Catalog, Metric } from "./catalog.ts";
+import { DAY_SECONDS } from "./keys.ts";
+import { forEachQuarter } from "./ledger.ts";
+import type { Reader } from "./reader.ts";
+import { rebook } from "./rebook.ts";
+import { bucketStats, spanOf } from "./summarize.ts";
+
+/** A counter this much older than the power beside it has stopped, and is not merely slower. */
+const COUNTER_PATIENCE = DAY_SECONDS;
+
+/** Each period's energy and peaks, with every flow counted once, by the best metric that it had at the time. */
+export function energyTotals(reader: Reader, catalog: Catalog, edges: number[]): EnergyTotals[] {
+  const periods = edges.slice(1).map((): EnergyTotals => ({ energy: {}, reverse: {}, peaks: {} }));
+  for (const metric of catalog.metrics) {
+    const role = energyRole(metric.quantity, metric.info);
+    if (!role) continue;
+    const covered = coveredByOthers(reader, metric);
+    const unsaved = rebook(reader, metric, reader.unsealedHours(metric));
+    let index = 0;
+    forEachQuarter(reader.records, metric, unsaved, [edges[0], edges.at(-1)!], (second, forward, reverse) => {
+      if (covered.some(([from, to]) => second >= from && second < to)) return;
+      while (second >= edges[index + 1]) index++;
+      const period = periods[index];
+      period.energy[metric.id] = (period.energy[metric.id] ?? 0) + forward;
+      if (reverse > 0) period.reverse[metric.id] = (period.reverse[metric.id] ?? 0) + reverse;
+    });
+    if (role.type !== "power") continue;
+    bucketStats(reader, metric, edges).forEach(({ count, max }, i) => {
+      const peak = count
+        ? plausiblePeak(reader, metric, edges[i], edges[i + 1], max, MAX_WATTS / role.watts)
+        : -Infinity;
+      if (peak > -Infinity) periods[i].peaks[metric.id] = tidy(peak * role.watts);
+    });
+  }
+  for (const totals of periods.flatMap(({ energy, reverse }) => [energy, reverse])) {
+    for (const id in totals) totals[id] /= 1e6;
+  }
+  return periods;
+}
+
+/** The highest value up to `limit` in a range whose highest of all is `max`. */
+function plausiblePeak(reader: Reader, metric: Metric, from: number, to: number, max: number, limit: number): number {
+  if (max <= limit) return max;
+  if (to - from <= QUARTER) {
+    const { values } = reader.range(metric, from, to);
+    return Math.max(...values.map((value) => typeof value === "number" && value <= limit ? value : -Infinity));
+  }
+  const width = to - from > DAY_SECONDS ? DAY_SECONDS : QUARTER;
+  const edges = Array.from({ length: Math.ceil((to - from) / width) + 1 }, (_, i) => Math.min(to, from + i * width));
+  const parts = bucketStats(reader, metric, edges);
+  return Math.max(...parts.map((part, i) => plausiblePeak(reader, metric, edges[i], edges[i + 1], part.max, limit)));
+}
+
+/** The stretches in which another of the device's metrics accounts for this one's flow. */
+function coveredByOthers(reader: Reader, metric: Metric): [from: number, to: number][] {
+  return [...metric.device.metrics.values()].flatMap((other): [number, number][] => {
+    const role = energyRole(other.quantity, other.info);
+    const isCounter = role?.type === "counter";
+    if (!role) return [];
+    if (!repeatsFlow(other.quantity, metric.quantity) && !(isCounter && supersedes(other.quantity, metric.quantity))) {
+      return [];
+    }
+    const [from, to] = spanOf(reader, other);
+    // Some batteries have counters and leave them at zero.
+    if (from > to || (isCounter && !(bucketStats(reader, other, [from, to])[0].max > 0))) return [];
+    return [[from, spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity]];
+  });
+}

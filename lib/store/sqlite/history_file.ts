@@ -1,0 +1,115 @@
+import type { DeviceInfo } from "../../model/device.ts";
+import type { Reading } from "../../model/reading.ts";
+import type { EnergyTotals, StoreStatus, Summary, Window } from "../store.ts";
+import { type Batch, countValues, toBatch } from "./batch.ts";
+import { Catalog } from "./catalog.ts";
+import { energyTotals } from "./energy_totals.ts";
+import { Journal } from "./journal.ts";
+import { NOTES_KEY } from "./keys.ts";
+import { readWindow } from "./read_window.ts";
+import { Reader } from "./reader.ts";
+import { Records } from "./records.ts";
+import { seal } from "./seal.ts";
+import { summarize } from "./summarize.ts";
+
+/** Long work, cut into short steps. Whoever runs it may write and query between steps. */
+export type Job = Generator<void, void>;
+
+/** What the owner must be told about a file, kept in the file. */
+export type Notes = Omit<StoreStatus, "failure">;
+
+const STEP_VALUES = 200_000;
+const STEP_BLOCKS = 100;
+
+export function finish(job: Job): void {
+  while (!job.next().done);
+}
+
+/** One open history file. Everything here blocks, so a server uses it from the storage thread. */
+export class HistoryFile {
+  readonly records: Records;
+  readonly catalog: Catalog;
+  readonly journal: Journal;
+  notes: Notes;
+
+  /** A `snapshot` is read-only, and does not change while another process writes to the file. */
+  constructor(path: string, mode: "write" | "snapshot" = "write", catalog?: Catalog) {
+    this.records = new Records(path, mode === "snapshot");
+    try {
+      if (mode === "snapshot") this.records.begin();
+      this.catalog = catalog ?? Catalog.load(this.records);
+      this.journal = new Journal(this.records, this.catalog);
+      this.notes = this.records.getJson<Notes>(NOTES_KEY) ?? {};
+    } catch (error) {
+      this.records.close();
+      throw error;
+    }
+  }
+
+  note(changes: Notes): void {
+    const notes = { ...this.notes, ...changes };
+    this.records.putJson(NOTES_KEY, notes);
+    this.notes = notes;
+  }
+
+  describe(devices: DeviceInfo[]): void {
+    for (const device of devices) this.catalog.describe(device);
+    this.catalog.saveWith(this.records);
+  }
+
+  write(readings: Reading[], ownClock = false): void {
+    // A site's own devices always fit: a sender that fills the catalog must not stop them being recorded.
+    if (!ownClock) this.catalog.checkRoomFor(readings);
+    this.journal.append(toBatch(readings, this.catalog), ownClock);
+  }
+
+  /** Writes straight into blocks. The journal must be empty, or its older values would win. */
+  writeSealed(readings: Reading[]): void {
+    this.catalog.checkRoomFor(readings);
+    this.catalog.saveWith(this.records, () => seal(this.records, this.catalog, toBatch(readings, this.catalog)));
+  }
+
+  /** Moves the journal into blocks. The journal's records go last: after a crash they are replayed, harmlessly. */
+  *seal(): Job {
+    const endKey = this.journal.nextKey;
+    const waiting = [...this.journal.head.keys()].sort((a, b) => b - a);
+    while (waiting.length) {
+      const batch: Batch = new Map();
+      for (let values = 0; waiting.length && values < STEP_VALUES && batch.size < STEP_BLOCKS;) {
+        const key = waiting.pop()!;
+        const columns = this.journal.head.get(key);
+        if (!columns) continue;
+        batch.set(key, columns);
+        values += countValues(columns);
+      }
+      this.records.transaction(() => seal(this.records, this.catalog, batch));
+      this.journal.release(batch.keys());
+      yield;
+    }
+    this.journal.truncate(endKey);
+  }
+
+  read(metrics: string[], from: number, to: number): Window {
+    return readWindow(this.reader(), metrics.map((id) => this.catalog.find(id)), from, to);
+  }
+
+  summarize(metric: string, edges: number[]): Summary {
+    return summarize(this.reader(), this.catalog.find(metric), edges);
+  }
+
+  energy(edges: number[]): EnergyTotals[] {
+    return energyTotals(this.reader(), this.catalog, edges);
+  }
+
+  reader(): Reader {
+    return new Reader(this.records, this.journal.head);
+  }
+
+  close(): void {
+    this.records.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}

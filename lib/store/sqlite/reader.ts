@@ -1,0 +1,91 @@
+import { MAX_SILENCE, PACE_WINDOW } from "../../model/pace.ts";
+import { Block } from "../codec/block.ts";
+import { compact } from "../codec/residuals.ts";
+import { concat, emptySeries, lowerBound, merge, put, type Series, slice } from "../series.ts";
+import type { Batch } from "./batch.ts";
+import type { Metric, StoredDevice } from "./catalog.ts";
+import { BLOCKS, HOUR_SECONDS, hourOf, indexOf, keyOf, keysOf, THINNED } from "./keys.ts";
+import type { Records } from "./records.ts";
+
+const CACHED = 24;
+
+/** Reads blocks and the head as one. It caches, so make one per query and drop it before the next write. */
+export class Reader {
+  #blocks = new Map<number, Block | undefined>();
+  #series = new Map<number, Series>();
+  #thinned = new Map<number, boolean>();
+
+  constructor(readonly records: Records, private head: Batch = new Map()) {}
+
+  /** A metric's values in one hour. Read-only. */
+  hour(metric: Metric, hour: number): Series {
+    if (hour < 0) return emptySeries();
+    return cached(this.#series, keyOf(0, metric.number, hour), () => {
+      const key = keyOf(BLOCKS, metric.device.number, hour);
+      const block = cached(this.#blocks, key, () => readBlock(this.records, key));
+      return merge(block?.column(metric.number), this.head.get(key)?.get(metric.number));
+    });
+  }
+
+  /** Values in a range of a few hours at most. */
+  range(metric: Metric, from: number, to: number): Series {
+    const parts: Series[] = [];
+    for (let hour = hourOf(from); hour * HOUR_SECONDS < to; hour++) {
+      parts.push(slice(this.hour(metric, hour), from, to));
+    }
+    return concat(parts);
+  }
+
+  /** Values in a range, and on each side those that decide whether it begins or ends in a gap. */
+  withContext(metric: Metric, from: number, to: number): Series {
+    return concat([this.context(metric, from, -1), this.range(metric, from, to), this.context(metric, to, 1)]);
+  }
+
+  /** The few values before `edge`, or from it on, up to the first silence that is a gap at any pace. */
+  context(metric: Metric, edge: number, direction: 1 | -1): Series {
+    const found = emptySeries();
+    let reached = edge;
+    for (let hour = hourOf(direction < 0 ? edge - 1 : edge);; hour += direction) {
+      const nearestInHour = (direction < 0 ? hour + 1 : hour) * HOUR_SECONDS;
+      if ((nearestInHour - reached) * direction > MAX_SILENCE) return found;
+      const { seconds, values } = this.hour(metric, hour);
+      for (let i = lowerBound(seconds, edge) - (direction < 0 ? 1 : 0); i >= 0 && i < seconds.length; i += direction) {
+        put(found, reached = seconds[i], values[i]);
+        if (found.seconds.length > PACE_WINDOW) return found;
+      }
+    }
+  }
+
+  /** The first hour from `hour` on in which a device has values. */
+  nextHour(device: StoredDevice, hour: number): number | undefined {
+    const [from, to] = [keyOf(BLOCKS, device.number, hour), keysOf(BLOCKS, device.number)[1]];
+    let next = this.records.firstKey(from, to) ?? to;
+    for (const key of this.head.keys()) if (key >= from && key < next) next = key;
+    return next < to ? indexOf(next) : undefined;
+  }
+
+  /** The hours in which a metric has values that rollups and the ledger do not know yet. */
+  unsealedHours(metric: Metric): number[] {
+    const hours: number[] = [];
+    for (const [key, columns] of this.head) if (columns.has(metric.number)) hours.push(indexOf(key));
+    return hours.sort((a, b) => a - b);
+  }
+
+  isThinned(device: StoredDevice, hour: number): boolean {
+    const key = keyOf(THINNED, device.number, hour);
+    return cached(this.#thinned, key, () => this.records.has(key));
+  }
+}
+
+export function readBlock(records: Records, key: number): Block | undefined {
+  const bytes = records.get(key);
+  return bytes && new Block(bytes, compact);
+}
+
+function cached<T>(cache: Map<number, T>, key: number, load: () => T): T {
+  if (cache.has(key)) return cache.get(key)!;
+  if (cache.size >= CACHED) cache.delete(cache.keys().next().value!);
+  const value = load();
+  cache.set(key, value);
+  return value;
+}

@@ -1,0 +1,132 @@
+import { tidy } from "../../util/decimal.ts";
+import type { Series } from "../series.ts";
+import { Stats } from "../stats.ts";
+import type { Metric } from "./catalog.ts";
+import { HOUR_SECONDS, indexOf, keyOf, keysOf, ROLLUPS } from "./keys.ts";
+import { emptyPage, type Page, readPage, writePage } from "./pages.ts";
+import type { Records } from "./records.ts";
+
+/** Seconds in a cell, and cells in a page, at each level. A page of one level fills whole cells of the next. */
+export const LEVELS = [
+  { width: 60, cells: 60 },
+  { width: 900, cells: 96 },
+  { width: 10_800, cells: 96 },
+  { width: 86_400, cells: 96 },
+] as const;
+export const MINUTES = 0;
+export const QUARTERS = 1;
+
+/** An hour with fewer values reads as quickly from its block as from minute rollups, so it gets none. */
+const DENSE_HOUR = 600;
+/** Enough to keep a sum of decimals exact, and to drop the noise of adding them in binary. */
+const SUM_DIGITS = 12;
+
+/** One metric's pyramid of count, min, max and sum. It caches pages; `save` writes those that changed. */
+export class Rollups {
+  #pages = new Map<number, Page | undefined>();
+  #changed = new Set<number>();
+
+  constructor(private records: Records, private metric: Metric) {}
+
+  /** Adds the cell that starts at `second` to `stats`. Returns false if there is no page for it. */
+  addCell(stats: Stats, level: number, second: number): boolean {
+    const page = this.#page(level, second);
+    if (!page) return false;
+    const cell = second / LEVELS[level].width % LEVELS[level].cells;
+    if (page[0][cell] > 0) stats.add(page[0][cell], page[1][cell], page[2][cell], page[3][cell]);
+    return true;
+  }
+
+  /** Adds up the cells of one level in a range. */
+  total(level: number, from: number, to: number): Stats {
+    const stats = new Stats();
+    for (let second = from; second < to; second += LEVELS[level].width) this.addCell(stats, level, second);
+    return stats;
+  }
+
+  /** Takes in all of an hour's values. In a thinned hour, a cell that saw more values than there are now stays. */
+  setHour(hour: number, series: Series, thinned: boolean): void {
+    const [from, to] = [hour * HOUR_SECONDS, (hour + 1) * HOUR_SECONDS];
+    const dense = !thinned && series.seconds.length >= DENSE_HOUR;
+    this.dropMinutes(hour);
+    for (const level of dense ? [MINUTES, QUARTERS] : [QUARTERS]) {
+      const { width } = LEVELS[level];
+      for (let second = from; second < to; second += width) {
+        const stats = new Stats().addRange(series, second, second + width);
+        if (!thinned || stats.count >= this.total(level, second, second + 1).count) this.#set(level, second, stats);
+      }
+    }
+    this.rollUp(hour);
+  }
+
+  /** Brings the coarser levels in line with an hour's quarters. */
+  rollUp(hour: number): void {
+    for (let level = QUARTERS + 1; level < LEVELS.length; level++) {
+      const { width } = LEVELS[level];
+      const start = Math.floor(hour * HOUR_SECONDS / width) * width;
+      this.#set(level, start, this.total(level - 1, start, start + width));
+    }
+  }
+
+  dropMinutes(hour: number): void {
+    const key = this.#key(MINUTES, hour * HOUR_SECONDS);
+    this.#pages.set(key, emptyPage(4, LEVELS[MINUTES].cells));
+    this.#changed.add(key);
+  }
+
+  save(): void {
+    for (const key of this.#changed) writePage(this.records, key, this.#pages.get(key)!);
+    this.#changed.clear();
+    this.#pages.clear();
+  }
+
+  /** The UTC days, counted from 1970, that have quarter-hour rollups. */
+  days(): number[] {
+    return this.records.keys(...this.#keys(QUARTERS)).map(indexOf);
+  }
+
+  /** From the start of the first quarter hour with a number to the end of the last. */
+  span(): [from: number, to: number] | undefined {
+    const { width, cells } = LEVELS[QUARTERS];
+    const [first, last] = [
+      this.records.firstKey(...this.#keys(QUARTERS)),
+      this.records.lastKey(...this.#keys(QUARTERS)),
+    ];
+    if (first === undefined || last === undefined) return undefined;
+    const counts = (key: number) => this.#page(QUARTERS, indexOf(key) * cells * width)![0];
+    return [
+      (indexOf(first) * cells + counts(first).findIndex((count) => count > 0)) * width,
+      (indexOf(last) * cells + counts(last).findLastIndex((count) => count > 0) + 1) * width,
+    ];
+  }
+
+  #set(level: number, second: number, { count, min, max, sum }: Stats): void {
+    const { width, cells } = LEVELS[level];
+    const key = this.#key(level, second);
+    const page = this.#page(level, second) ?? emptyPage(4, cells);
+    [count, min, max, tidy(sum, SUM_DIGITS)].forEach((value, i) =>
+      page[i][second / width % cells] = count ? value : NaN
+    );
+    this.#pages.set(key, page);
+    this.#changed.add(key);
+  }
+
+  #page(level: number, second: number): Page | undefined {
+    const key = this.#key(level, second);
+    if (!this.#pages.has(key)) {
+      // A query walks forward, so it never needs the pages that it has left behind.
+      if (this.#pages.size > 64 && !this.#changed.size) this.#pages.clear();
+      this.#pages.set(key, readPage(this.records, key, LEVELS[level].cells));
+    }
+    return this.#pages.get(key);
+  }
+
+  #key(level: number, second: number): number {
+    const { width, cells } = LEVELS[level];
+    return keyOf(ROLLUPS, 4 * this.metric.number + level, Math.floor(second / (width * cells)));
+  }
+
+  #keys(level: number): [number, number] {
+    return keysOf(ROLLUPS, 4 * this.metric.number + level);
+  }
+}

@@ -1,0 +1,57 @@
+import { type Columns, encodeBlock } from "../codec/block.ts";
+import { compact } from "../codec/residuals.ts";
+import { merge, sameSeries, type Series } from "../series.ts";
+import type { Batch } from "./batch.ts";
+import type { Catalog, Metric, StoredDevice } from "./catalog.ts";
+import { HOUR_SECONDS, indexOf, keyOf, ownerOf, THINNED } from "./keys.ts";
+import { saveBookings } from "./ledger.ts";
+import { readBlock, Reader } from "./reader.ts";
+import { rebook } from "./rebook.ts";
+import type { Records } from "./records.ts";
+import { QUARTERS, Rollups } from "./rollups.ts";
+
+/** For each metric, the hours that changed and all that they now hold. */
+export type Changes = Map<Metric, Map<number, Series>>;
+
+/** Merges values into their blocks, and updates rollups and totals. A repeat writes nothing. Call in a transaction. */
+export function seal(records: Records, catalog: Catalog, batch: Batch): void {
+  const changes: Changes = new Map();
+  for (const [key, incoming] of batch) {
+    const columns: Columns = readBlock(records, key)?.columns() ?? new Map();
+    let changed = false;
+    for (const [number, series] of incoming) {
+      const old = columns.get(number);
+      const merged = merge(old, series);
+      if (old && sameSeries(old, merged)) continue;
+      columns.set(number, merged);
+      changes.getOrInsertComputed(catalog.metrics[number], () => new Map()).set(indexOf(key), merged);
+      changed = true;
+    }
+    if (!changed) continue;
+    records.put(key, encodeBlock(columns, compact));
+    unmarkIfWhole(records, catalog.devices[ownerOf(key)], indexOf(key), columns);
+  }
+  derive(records, changes);
+}
+
+/** Brings rollups and the ledger in line with blocks that changed. */
+export function derive(records: Records, changes: Changes): void {
+  const reader = new Reader(records);
+  for (const [metric, hours] of changes) {
+    const rollups = new Rollups(records, metric);
+    for (const [hour, series] of hours) rollups.setHour(hour, series, reader.isThinned(metric.device, hour));
+    rollups.save();
+    saveBookings(records, metric, rebook(reader, metric, [...hours.keys()].sort((a, b) => a - b)));
+  }
+}
+
+/** An hour that was dropped or lost is whole again once it has as many values as its rollups counted. */
+function unmarkIfWhole(records: Records, device: StoredDevice, hour: number, columns: Columns): void {
+  const key = keyOf(THINNED, device.number, hour);
+  if (!records.has(key)) return;
+  const whole = [...device.metrics.values()].every((metric) => {
+    const { count } = new Rollups(records, metric).total(QUARTERS, hour * HOUR_SECONDS, (hour + 1) * HOUR_SECONDS);
+    return count <= (columns.get(metric.number)?.seconds.length ?? 0);
+  });
+  if (whole) records.delete(key);
+}

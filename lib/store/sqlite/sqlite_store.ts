@@ -1,0 +1,184 @@
+import type { DeviceInfo } from "../../model/device.ts";
+import type { Reading } from "../../model/reading.ts";
+import type { Clock } from "../../util/clock.ts";
+import { fileProblem, InputError, Refusal } from "../../util/errors.ts";
+import { exists, folderOf } from "../../util/files.ts";
+import type { EnergyTotals, Retention, Store, StoreStatus, Summary, Window } from "../store.ts";
+import { ClockStretch } from "./clock_stretch.ts";
+import { HistoryFile } from "./history_file.ts";
+import { isDamage } from "./records.ts";
+import { setAside } from "./salvage.ts";
+import { Upkeep } from "./upkeep.ts";
+
+/** A file up to this size is checked whole when it opens. In a larger one, damage is found when it is read. */
+const VERIFIED_BYTES = 4 * 2 ** 20;
+/** How long a query waits for a recovery before it is turned away. */
+const RECOVERY_PATIENCE = 3000;
+
+interface Open {
+  file: HistoryFile;
+  upkeep: Upkeep;
+  inode: number | null;
+}
+
+/** A Store in one SQLite file. It outlives a full, read-only or damaged disk, and says what is wrong in `status`. */
+export class SqliteStore implements Store {
+  #open?: Open;
+  #stretch: ClockStretch;
+  #failure?: StoreStatus["failure"];
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(private path: string, private clock: Clock, private retention: Retention = {}) {
+    this.#stretch = new ClockStretch(clock);
+  }
+
+  /** Opens the file now. Rejects only if it must never be written: it is someone else's, or from a newer Skerry. */
+  async open(): Promise<void> {
+    await this.#change(() => {}).catch((error: Error) => {
+      if (error.cause instanceof Refusal) throw error.cause;
+    });
+  }
+
+  describe(devices: DeviceInfo[]): Promise<void> {
+    return this.#change(({ file }) => file.describe(devices));
+  }
+
+  write(readings: Reading[], ownClock = false): Promise<void> {
+    return this.#change(async ({ file, upkeep }) => {
+      while (upkeep.behind && await upkeep.step());
+      if (ownClock) this.#stretch.stamped(file.journal.nextKey);
+      file.write(readings, ownClock);
+      this.#failure = undefined;
+    });
+  }
+
+  clockStepped(shift: number): Promise<void> {
+    return this.#change(({ file }) => this.#stretch.stepped(file, shift));
+  }
+
+  /** Does one short step of sealing, pruning or recovery. Resolves to false when nothing more is due. */
+  upkeep(): Promise<boolean> {
+    return this.#change(({ upkeep }) => upkeep.step()).catch(() => false);
+  }
+
+  devices(): Promise<DeviceInfo[]> {
+    return this.#query((file) => file.catalog.list());
+  }
+
+  read(metrics: string[], from: number, to: number): Promise<Window> {
+    return this.#query((file) => file.read(metrics, from, to));
+  }
+
+  summarize(metric: string, edges: number[]): Promise<Summary> {
+    return this.#query((file) => file.summarize(metric, edges));
+  }
+
+  energy(edges: number[]): Promise<EnergyTotals[]> {
+    return this.#query((file) => file.energy(edges));
+  }
+
+  status(): StoreStatus {
+    const { damage, ...notes } = this.#open?.file.notes ?? {};
+    const kept = damage && exists(`${folderOf(this.path)}/${damage.file}`);
+    return { ...notes, ...(kept && { damage }), ...(this.#failure && { failure: this.#failure }) };
+  }
+
+  close(): Promise<void> {
+    return this.#inTurn(() => this.#close());
+  }
+
+  #change<T>(work: (open: Open) => T | Promise<T>): Promise<T> {
+    return this.#inTurn(async () => {
+      try {
+        return await this.#survivingDamage(() => work(this.#writable()));
+      } catch (error) {
+        if (error instanceof InputError) throw error;
+        // A file that SQLite found read-only stays so until it is opened again.
+        if (/readonly/.test(String(error))) this.#close();
+        const reason = diskProblem(error);
+        this.#failure = { since: this.#failure?.since ?? this.clock.now(), reason };
+        throw new Refusal(`History is not being saved: ${reason}.`, { cause: error });
+      }
+    });
+  }
+
+  #query<T>(work: (file: HistoryFile) => T): Promise<T> {
+    return this.#inTurn(async () => {
+      try {
+        return await this.#survivingDamage(async () => {
+          if (!this.#open) {
+            using snapshot = new HistoryFile(this.path, "snapshot");
+            return work(snapshot);
+          }
+          const { file, upkeep } = this.#open;
+          const deadline = this.clock.monotonic() + RECOVERY_PATIENCE;
+          // Half a history would give totals that look whole.
+          while (file.notes.damage?.recovering) {
+            const waited = this.clock.monotonic() > deadline || this.clock.now() > file.notes.damage.time + 10_000;
+            if (waited) throw new Refusal("History is being recovered from a damaged file. Try again in a while.");
+            await upkeep.step();
+          }
+          return work(file);
+        });
+      } catch (error) {
+        throw error instanceof Refusal ? error : new Refusal(`History cannot be read: ${diskProblem(error)}.`);
+      }
+    });
+  }
+
+  async #survivingDamage<T>(work: () => T | Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isDamage(error)) throw error;
+      const damaged = this.#open?.file;
+      this.#open = undefined;
+      this.#stretch.sealing();
+      this.#adopt(setAside(this.path, this.clock.now(), damaged));
+      return await work();
+    }
+  }
+
+  #writable(): Open {
+    // Writes to a file that was deleted or unmounted would succeed, and be gone.
+    if (this.#open && (!exists(this.path) || Deno.statSync(this.path).ino !== this.#open.inode)) this.#close();
+    if (this.#open) return this.#open;
+    Deno.mkdirSync(folderOf(this.path), { recursive: true });
+    const file = new HistoryFile(this.path);
+    try {
+      if (file.records.size() <= VERIFIED_BYTES) file.records.verify();
+      file.catalog.saveWith(file.records);
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+    return this.#adopt(file);
+  }
+
+  #adopt(file: HistoryFile): Open {
+    this.#failure = undefined;
+    const upkeep = new Upkeep(file, this.#stretch, this.retention, this.clock);
+    return this.#open = { file, upkeep, inode: Deno.statSync(this.path).ino };
+  }
+
+  #close(): void {
+    this.#open?.file.close();
+    this.#open = undefined;
+  }
+
+  /** Calls may await, so they take turns: none sees the file swapped under it. */
+  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+    const result = this.#turn.then(work);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+}
+
+function diskProblem(error: unknown): string {
+  const text = String(error);
+  if (/disk is full|No space left|quota/i.test(text)) return "the disk is full";
+  if (/readonly|Read-only/.test(text)) return "the data folder is read-only";
+  if (/unable to open/.test(text)) return "the data folder cannot be written to";
+  if (/disk I\/O/.test(text)) return "the disk reports an error, and may be full or failing";
+  return error instanceof Refusal ? "the history file is not one that this version can use" : fileProblem(error);
+}

@@ -1,0 +1,84 @@
+import { holdsUntilNext } from "../../model/pace.ts";
+import { tidy } from "../../util/decimal.ts";
+import { lowerBound } from "../series.ts";
+import { Stats } from "../stats.ts";
+import type { Summary } from "../store.ts";
+import type { Metric } from "./catalog.ts";
+import { HOUR_SECONDS, hourOf } from "./keys.ts";
+import type { Reader } from "./reader.ts";
+import { LEVELS, MINUTES, QUARTERS, Rollups } from "./rollups.ts";
+
+const MEAN_DIGITS = 11;
+
+/** Min, mean and max between each edge and the next. A bucket between two values of a healthy source holds the first. */
+export function summarize(reader: Reader, metric: Metric | undefined, edges: number[]): Summary {
+  const summary: Summary = { min: [], mean: [], max: [] };
+  const buckets = metric ? bucketStats(reader, metric, edges) : edges.slice(1).map(() => new Stats());
+  let held: number | null | undefined;
+  buckets.forEach(({ count, min, max, sum }, i) => {
+    // A run of empty buckets lies between the same two values, so one look serves all of it.
+    if (count) held = undefined;
+    else if (held === undefined) held = metric ? heldAt(reader, metric, edges[i]) : null;
+    summary.min.push(count ? min : held!);
+    summary.max.push(count ? max : held!);
+    summary.mean.push(count ? Math.min(max, Math.max(min, tidy(sum / count, MEAN_DIGITS))) : held!);
+  });
+  return summary;
+}
+
+function heldAt(reader: Reader, metric: Metric, second: number): number | null {
+  const { seconds, values } = reader.withContext(metric, second, second);
+  const index = lowerBound(seconds, second) - 1;
+  const value = values[index];
+  return typeof value === "number" && holdsUntilNext(seconds, index) ? value : null;
+}
+
+/** The stretch outside of which a metric has no numbers. */
+export function spanOf(reader: Reader, metric: Metric): [from: number, to: number] {
+  let [from, to] = new Rollups(reader.records, metric).span() ?? [Infinity, -Infinity];
+  const unsealed = reader.unsealedHours(metric);
+  if (unsealed.length) {
+    const { width } = LEVELS[QUARTERS];
+    from = Math.min(from, Math.floor(reader.hour(metric, unsealed[0]).seconds[0] / width) * width);
+    to = Math.max(to, (Math.floor(reader.hour(metric, unsealed.at(-1)!).seconds.at(-1)! / width) + 1) * width);
+  }
+  return [from, to];
+}
+
+/** Exact statistics for each bucket, from the coarsest rollups that fit in it and from raw values at its ends. */
+export function bucketStats(reader: Reader, metric: Metric, edges: number[]): Stats[] {
+  const rollups = new Rollups(reader.records, metric);
+  const unsealed = reader.unsealedHours(metric);
+  const [first, last] = spanOf(reader, metric);
+
+  function isSealed(from: number, to: number): boolean {
+    return !(unsealed[lowerBound(unsealed, hourOf(from))] * HOUR_SECONDS < to);
+  }
+
+  /** Adds the next piece of a bucket, and returns where that piece ends. */
+  function addPiece(stats: Stats, at: number, end: number): number {
+    for (let level = LEVELS.length - 1; level >= QUARTERS; level--) {
+      const next = at + LEVELS[level].width;
+      if (at % LEVELS[level].width || next > end || !isSealed(at, next)) continue;
+      rollups.addCell(stats, level, at);
+      return next;
+    }
+    const [minute, quarter] = [LEVELS[MINUTES].width, LEVELS[QUARTERS].width];
+    if (reader.isThinned(metric.device, hourOf(at))) {
+      // Only quarter hours are left here. Each goes to the bucket in which it starts.
+      if (at % quarter === 0) rollups.addCell(stats, QUARTERS, at);
+      return at - at % quarter + quarter;
+    }
+    const next = Math.min(end, at - at % minute + minute);
+    const fromRollup = next - at === minute && isSealed(at, next) && rollups.addCell(stats, MINUTES, at);
+    if (!fromRollup) stats.addRange(reader.hour(metric, hourOf(at)), at, next);
+    return next;
+  }
+
+  return edges.slice(1).map((edge, i) => {
+    const stats = new Stats();
+    const end = Math.min(edge, last);
+    for (let at = Math.max(edges[i], first); at < end;) at = addPiece(stats, at, end);
+    return stats;
+  });
+}

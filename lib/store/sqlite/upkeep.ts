@@ -1,0 +1,84 @@
+import type { Clock } from "../../util/clock.ts";
+import { HOUR, MINUTE } from "../../util/duration.ts";
+import { folderOf, freeBytes } from "../../util/files.ts";
+import type { Retention } from "../store.ts";
+import type { ClockStretch } from "./clock_stretch.ts";
+import type { HistoryFile, Job } from "./history_file.ts";
+import { pruneByAge, pruneForRoom } from "./prune.ts";
+import { rebuildMetric } from "./rebuild.ts";
+import { salvage } from "./salvage.ts";
+
+/** The journal is sealed early past either size, which bounds memory and the time a start takes. */
+const MAX_HEAD_VALUES = 500_000;
+const MAX_HEAD_BLOCKS = 2000;
+/** Sealing waits this long past the hour, for that hour's last batch. */
+const SEAL_DELAY = 15_000;
+/** Nothing is dropped for its age until the clock has run this long without a step. */
+const SETTLED = 10 * MINUTE;
+
+/** Decides which long job a history file needs next, and runs it a step at a time. */
+export class Upkeep {
+  #job?: Job;
+  #sealing = false;
+  /** Undefined at first, so that what the last run left in the journal is sealed. */
+  #sealedHour?: number;
+  #nextAgeCheck = 0;
+  #nextDiskCheck = 0;
+
+  constructor(
+    private file: HistoryFile,
+    private stretch: ClockStretch,
+    private retention: Retention,
+    private clock: Clock,
+  ) {}
+
+  /** Whether the journal holds so much that writers should wait for it to be sealed. */
+  get behind(): boolean {
+    return this.#fullness() > 2 && !this.file.notes.damage?.recovering;
+  }
+
+  /** Does one short step. Returns false if there was nothing to do. */
+  async step(): Promise<boolean> {
+    this.#job ??= await this.#nextJob();
+    if (!this.#job) return false;
+    const job = this.#job;
+    this.#job = undefined; // A job that throws is over; it is begun again when it is next due.
+    if (this.#sealing) this.stretch.sealing();
+    if (!job.next().done) this.#job = job;
+    return true;
+  }
+
+  async #nextJob(): Promise<Job | undefined> {
+    const { file, clock, retention } = this;
+    this.#sealing = false;
+    if (file.notes.damage?.recovering) return await salvage(file);
+
+    if (retention.minFree && clock.monotonic() >= this.#nextDiskCheck) {
+      this.#nextDiskCheck = clock.monotonic() + MINUTE;
+      const short = retention.minFree - await freeBytes(folderOf(file.records.path));
+      if (short > 0) return pruneForRoom(file, short, clock.now());
+    }
+
+    const hour = Math.floor((clock.now() - SEAL_DELAY) / HOUR);
+    if (
+      this.#sealedHour === undefined || this.#fullness() > 1 || (hour !== this.#sealedHour && !this.stretch.onTrial)
+    ) {
+      this.#sealedHour = hour;
+      this.#sealing = file.journal.size > 0;
+      if (this.#sealing) return file.seal();
+    }
+
+    const metric = file.catalog.wronglyBooked();
+    if (metric) return rebuildMetric(file, metric);
+
+    if (retention.keep && this.stretch.age >= SETTLED && clock.monotonic() >= this.#nextAgeCheck) {
+      this.#nextAgeCheck = clock.monotonic() + 6 * HOUR;
+      return pruneByAge(file, retention.keep, clock.now());
+    }
+  }
+
+  #fullness(): number {
+    const { journal } = this.file;
+    return Math.max(journal.size / MAX_HEAD_VALUES, journal.head.size / MAX_HEAD_BLOCKS);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Health, Notice } from "../model/health.ts";
+import { DAY, formatDuration } from "../util/duration.ts";
+import { localTime } from "../util/moment.ts";
+import type { StoreStatus } from "./store.ts";
+
+/** A wrong clock is announced for this long. History answers name it for good. */
+const CLOCK_NOTICE = 7 * DAY;
+
+/** Puts the state of a store, and of the recorder in front of it, into words. */
+export function storageHealth(
+  status: StoreStatus,
+  recorder: { dropped: number; hungSince?: number },
+  now: number,
+  timezone: string,
+): Pick<Health, "history" | "notices"> {
+  const { damage, pruned, uncertain = [] } = status;
+  const { dropped, hungSince } = recorder;
+  const failure = status.failure ?? (hungSince ? { since: hungSince, reason: "the disk does not answer" } : undefined);
+  const at = (time: number) => localTime(time, timezone);
+  const notices: Notice[] = [];
+  const add = (severity: Notice["severity"], message: string) => notices.push({ severity, message });
+
+  if (failure) add("error", `History is not being saved since ${at(failure.since)}: ${failure.reason}.`);
+  if (dropped) add("warning", `${dropped} values were lost, because the disk refused them for too long.`);
+  if (damage) {
+    const outcome = damage.recovering
+      ? "Recording goes on, and what can be read is being recovered."
+      : damage.lostHours
+      ? `Recording goes on. ${damage.lostHours} h of seconds could not be recovered; their summaries and totals remain.`
+      : "Recording goes on, and all that could be read was recovered.";
+    add(
+      "warning",
+      `The history file was found damaged on ${at(damage.time)}. ${outcome} ` +
+        `The damaged file is kept as ${damage.file}; remove it to clear this notice.`,
+    );
+  }
+  if (pruned) {
+    const why = pruned.cause === "age" ? "by the retention limit" : "to keep room on the disk";
+    add("info", `Seconds before ${at(pruned.before)} were dropped ${why}. Their summaries and totals remain.`);
+  }
+  for (const { from, to, shift } of uncertain.filter(({ to, shift }) => now - to - shift < CLOCK_NOTICE).slice(-3)) {
+    const error = `${formatDuration(Math.abs(shift))} ${shift > 0 ? "behind" : "ahead"}`;
+    add("warning", `The clock was ${error}, so the times of readings from ${at(from)} to ${at(to)} are uncertain.`);
+  }
+  return { history: { saving: !failure, ...failure, dropped }, notices };
+}

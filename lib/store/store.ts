@@ -1,0 +1,75 @@
+import type { DeviceInfo } from "../model/device.ts";
+import type { Reading } from "../model/reading.ts";
+import type { Series } from "./series.ts";
+
+/**
+ * One site's history. Readings carry milliseconds; queries take and give whole Unix seconds, `to` excluded.
+ * A query does a bounded amount of work, so callers page through long ranges.
+ */
+export interface Store {
+  /** Remembers devices' names, kinds and units. */
+  describe(devices: DeviceInfo[]): Promise<void>;
+  /** Resolves once the readings are on disk. `ownClock` says that this machine's clock gave them their times. */
+  write(readings: Reading[], ownClock?: boolean): Promise<void>;
+  /** Reports that this machine's clock was just set, by `shift` milliseconds. */
+  clockStepped(shift: number): Promise<void>;
+  /** Every device that has been stored or described. */
+  devices(): Promise<DeviceInfo[]>;
+  /** The first values in a range: a series for each metric, and where to read on. */
+  read(metrics: string[], from: number, to: number): Promise<Window>;
+  /** Statistics between each edge and the next. */
+  summarize(metric: string, edges: number[]): Promise<Summary>;
+  /** Energy between each edge and the next. Edges fall on quarter hours. */
+  energy(edges: number[]): Promise<EnergyTotals[]>;
+  /** Known without waiting, so that health answers while the disk hangs. */
+  status(): StoreStatus;
+  close(): Promise<void>;
+}
+
+export interface Window {
+  series: Series[];
+  /** Absent when the range has been read to its end. */
+  next?: number;
+}
+
+/** A value per bucket; null in a gap. */
+export interface Summary {
+  min: (number | null)[];
+  mean: (number | null)[];
+  max: (number | null)[];
+}
+
+/** One period's figures by metric. A metric with no data in the period is absent. */
+export interface EnergyTotals {
+  /** kWh counted, or flowing while power was positive. */
+  energy: Record<string, number>;
+  /** kWh flowing while power was negative. */
+  reverse: Record<string, number>;
+  /** The highest power, in W. */
+  peaks: Record<string, number>;
+}
+
+/** Readings between these Unix milliseconds were stamped by a clock that later proved `shift` ms behind. */
+export interface UncertainTime {
+  from: number;
+  to: number;
+  shift: number;
+}
+
+/** All times are Unix milliseconds. */
+export interface StoreStatus {
+  /** Present while nothing can be saved. */
+  failure?: { since: number; reason: string };
+  /** The latest damage found, for as long as the damaged file is kept. */
+  damage?: { time: number; file: string; recovering: boolean; lostHours: number };
+  /** Seconds before this time were dropped by retention. Their rollups and totals remain. */
+  pruned?: { before: number; cause: "age" | "disk" };
+  uncertain?: UncertainTime[];
+}
+
+export interface Retention {
+  /** Milliseconds of recording to keep at full resolution. */
+  keep?: number;
+  /** Bytes to leave free on the disk. */
+  minFree?: number;
+}

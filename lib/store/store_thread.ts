@@ -1,0 +1,57 @@
+import { InputError, Refusal } from "../util/errors.ts";
+import { startWorker } from "../util/worker.ts";
+import type { Retention, Store, StoreStatus } from "./store.ts";
+import type { Answer, Call, Method } from "./thread_messages.ts";
+
+/** Runs SQLite stores on one thread of their own, behind the Store interface. */
+export class StoreThread {
+  #worker = startWorker("store_worker", import.meta.url);
+  #nextId = 0;
+  #waiting = new Map<number, PromiseWithResolvers<unknown>>();
+  #statuses = new Map<string, StoreStatus>();
+
+  constructor() {
+    this.#worker.onmessage = ({ data }: MessageEvent<Answer>) => this.#receive(data);
+  }
+
+  async open(path: string, retention: Retention = {}): Promise<Store> {
+    await this.#call(path, "open", [retention]);
+    const remote = <M extends Method>(method: M) =>
+      ((...args: unknown[]) => this.#call(path, method, args)) as Store[M];
+    return {
+      describe: remote("describe"),
+      write: remote("write"),
+      clockStepped: remote("clockStepped"),
+      devices: remote("devices"),
+      read: remote("read"),
+      summarize: remote("summarize"),
+      energy: remote("energy"),
+      close: remote("close"),
+      status: () => this.#statuses.get(path) ?? {},
+    };
+  }
+
+  /** Ends the thread. Close its stores first. */
+  stop(): void {
+    this.#worker.terminate();
+    for (const { reject } of this.#waiting.values()) reject(new Refusal("Skerry is stopping."));
+    this.#waiting.clear();
+  }
+
+  #call(path: string, method: Call["method"], args: unknown[]): Promise<unknown> {
+    const id = this.#nextId++;
+    const answer = Promise.withResolvers<unknown>();
+    this.#waiting.set(id, answer);
+    this.#worker.postMessage({ id, path, method, args });
+    return answer.promise;
+  }
+
+  #receive({ id, path, result, error, status }: Answer): void {
+    if (status) this.#statuses.set(path, status);
+    const answer = this.#waiting.get(id!);
+    this.#waiting.delete(id!);
+    if (!error) return answer?.resolve(result);
+    const Kind = error.name === "InputError" ? InputError : error.name === "Refusal" ? Refusal : Error;
+    answer?.reject(new Kind(error.message));
+  }
+}

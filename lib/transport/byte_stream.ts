@@ -1,0 +1,21 @@
+/** An open connection to a device. */
+export interface ByteStream {
+  /** Never throws: a failed write closes the stream. */
+  write(bytes: Uint8Array): void;
+  /** After this, the handlers are not called. */
+  close(): void;
+}
+
+export interface StreamHandlers {
+  /** The bytes are only valid during the call. */
+  onData(bytes: Uint8Array): void;
+  onClose(): void;
+}
+
+/** Opens a stream, or rejects with a TransportError. */
+export type Connect = (handlers: StreamHandlers, signal: AbortSignal) => Promise<ByteStream>;
+
+/** A connection failed. The message is for people, and never holds an address, since visitors see it. */
+export class TransportError extends Error {
+  override name = "TransportError";
+}

@@ -1,0 +1,36 @@
+import { InputError, quoted } from "../util/errors.ts";
+import { suggest } from "../util/suggest.ts";
+
+export interface SerialSettings {
+  baud: number;
+  parity: "none" | "even" | "odd";
+  stopBits: 1 | 2;
+}
+
+/** Where a byte stream is found. `scheme` is as the user wrote it, such as `tcp` or `rtu+tcp`. */
+export type Endpoint =
+  | { kind: "network"; scheme: string; host: string; port: number }
+  | { kind: "serial"; path: string };
+
+/** Reads `scheme://host[:port]` or the path of a serial port. `ports` lists the schemes allowed, with their defaults. */
+export function parseEndpoint(text: string, ports: Record<string, number>): Endpoint {
+  if (/^\.{0,2}\/[^\0]+$/.test(text)) return { kind: "serial", path: text };
+  const schemes = Object.keys(ports);
+  const parts = /^(?:([a-z+]+):\/\/)?(\[[0-9a-f:.]+\]|[\w.-]+)(?::(\d+))?\/?$/i.exec(text);
+  if (!parts) {
+    const forms = schemes.map((scheme) => `${scheme}://host:port`).join(", ");
+    throw new InputError(`${quoted(text)} is not an address. Write ${forms} or a serial port such as /dev/ttyUSB0.`);
+  }
+  if (!parts[1]) throw new InputError(`${quoted(text)} does not say how to connect. Write "${schemes[0]}://${text}".`);
+  const scheme = parts[1].toLowerCase();
+  if (!schemes.includes(scheme)) throw new InputError(`There is no "${scheme}://". ${suggest(scheme, schemes)}`);
+  const port = parts[3] ? Number(parts[3]) : ports[scheme];
+  if (port < 1 || port > 65535) throw new InputError(`There is no port ${parts[3]}. Use one from 1 to 65535.`);
+  return { kind: "network", scheme, host: parts[2].toLowerCase().replace(/^\[|\]$/g, ""), port };
+}
+
+export function formatEndpoint(endpoint: Endpoint): string {
+  if (endpoint.kind === "serial") return endpoint.path;
+  const { scheme, host, port } = endpoint;
+  return `${scheme}://${host.includes(":") ? `[${host}]` : host}:${port}`;
+}

@@ -1,0 +1,72 @@
+import { closeSync, constants, openSync, writeSync } from "node:fs";
+import { isatty, ReadStream } from "node:tty";
+import { type ByteStream, type StreamHandlers, TransportError } from "./byte_stream.ts";
+import type { SerialSettings } from "./endpoint.ts";
+
+// npm's serialport fails on Deno, and a pending read on a Deno.FsFile blocks its writes. This way works.
+
+const PROBLEMS: Record<string, string> = {
+  ENOENT: "The serial port does not exist. Is the cable plugged in?",
+  EACCES: "No permission to open the serial port. Add Skerry's user to the dialout group.",
+  EBUSY: "Another program has the serial port open",
+};
+
+export async function openSerial(
+  path: string,
+  settings: SerialSettings,
+  handlers: StreamHandlers,
+): Promise<ByteStream> {
+  let fd: number;
+  try {
+    fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+  } catch (error) {
+    throw new TransportError(PROBLEMS[(error as { code: string }).code] ?? "The serial port cannot be opened");
+  }
+  try {
+    if (!isatty(fd)) throw new TransportError("That path is not a serial port");
+    await setLine(path, settings);
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+
+  const input = new ReadStream(fd);
+  let open = true;
+  const close = () => {
+    if (open) input.destroy();
+    open = false;
+  };
+  const lost = () => {
+    if (!open) return;
+    close();
+    handlers.onClose();
+  };
+  input.on("data", (bytes: Uint8Array) => open && handlers.onData(bytes));
+  for (const event of ["error", "end", "close"]) input.on(event, lost);
+  return {
+    close,
+    write(bytes) {
+      try {
+        if (open && writeSync(fd, bytes) < bytes.length) queueMicrotask(lost);
+      } catch {
+        queueMicrotask(lost);
+      }
+    },
+  };
+}
+
+async function setLine(path: string, { baud, parity, stopBits }: SerialSettings): Promise<void> {
+  const stty = (...args: string[]) =>
+    new Deno.Command("stty", { args: [Deno.build.os === "darwin" ? "-f" : "-F", path, ...args], stdout: "null" })
+      .output().then(({ success }) => success, () => {
+        throw new TransportError("The stty command, which sets up serial ports, is not installed");
+      });
+  const raw = ["raw", "-echo", "-iexten", "clocal", "cread", "-crtscts", "cs8", stopBits === 2 ? "cstopb" : "-cstopb"];
+  if (!await stty(String(baud), ...raw, "-parenb")) throw new TransportError(`The serial port refuses ${baud} baud`);
+  if (parity === "none") return;
+  // A pseudo-terminal, as socat and ser2net make, has no parity to set and needs none.
+  const isPseudo = (await Deno.realPath(path).catch(() => path)).startsWith("/dev/pts/");
+  if (!isPseudo && !await stty("parenb", parity === "odd" ? "parodd" : "-parodd")) {
+    throw new TransportError(`The serial port refuses ${parity} parity`);
+  }
+}

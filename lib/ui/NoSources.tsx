@@ -1,0 +1,33 @@
+import type { VNode } from "preact";
+
+const EXAMPLE = `sources:
+  - id: house
+    type: modbus
+    connect: tcp://venus.local
+    unit: 226
+    profile: victron-battery`;
+
+export function NoSources(): VNode {
+  return (
+    <section class="panel sheet">
+      <h2>Add your first source</h2>
+      <p>No sources are configured, so Skerry is not contacting anything.</p>
+      <ol>
+        <li>
+          Write a starter <code>skerry.yaml</code> with <code>skerry init</code>.
+        </li>
+        <li>
+          Find your devices with <code>skerry scan tcp://venus.local</code>, and paste the lines it prints:
+          <pre>{EXAMPLE}</pre>
+        </li>
+        <li>
+          Run <code>skerry check</code>, then restart Skerry.
+        </li>
+      </ol>
+      <p>
+        In a clone, <code>skerry</code> is <code>deno task cli</code>. To look around first, run{" "}
+        <code>deno task demo</code>.
+      </p>
+    </section>
+  );
+}

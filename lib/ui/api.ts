@@ -1,0 +1,16 @@
+/** Relative, so that pages work under a proxy's path prefix. */
+export function apiUrl(route: string, params: Record<string, string>): string {
+  return `api/v1/${route}?${new URLSearchParams(params)}`;
+}
+
+/** The answer, or undefined if there is none to be had just now. Callers try again on their next round. */
+export async function getJson<T>(route: string, params: Record<string, string>): Promise<T | undefined> {
+  try {
+    const response = await fetch(apiUrl(route, params));
+    // The session has ended on a private site; the page leads to the login form.
+    if (response.status === 401) location.reload();
+    return response.ok || route === "health" ? await response.json() : undefined;
+  } catch {
+    return undefined;
+  }
+}

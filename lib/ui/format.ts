@@ -1,0 +1,38 @@
+import type { Value } from "../model/reading.ts";
+
+const WORDS = new Map(
+  Object.entries({ soc: "charge", ac: "AC", dc: "DC", pv: "PV", mppt: "MPPT", lpg: "LPG", lng: "LNG" }),
+);
+
+/** `ac_out_power` gives "AC out power". */
+export function labelOf(name: string): string {
+  const text = name.split("_").map((word) => WORDS.get(word) ?? word).join(" ");
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** Rounded for reading at a glance. The API has every digit. */
+export function formatNumber(value: number, unit = ""): string {
+  const size = Math.abs(value);
+  if (size >= 1e12) return value.toExponential(2).replace("-", "−");
+  const usual = unit === "W"
+    ? (size < 10 ? 1 : 0)
+    : unit === "V" || unit === "kWh"
+    ? 2
+    : ["A", "°C", "%", "Ah"].includes(unit)
+    ? 1
+    : 3;
+  const places = unit === "V" && size >= 100 ? 1 : usual;
+  // Volts and amps keep their decimals, so that a changing number does not jump about.
+  const digits = unit === "V" || unit === "A" ? size.toFixed(places) : String(Number(size.toFixed(places)));
+  const grouped = size >= 10_000 ? digits.replace(/\d(?=(\d{3})+(\.|$))(?<!\..*)/g, "$&\u202f") : digits;
+  return value < 0 && Number(digits) ? `−${grouped}` : grouped;
+}
+
+/** A value and the unit to print after it. Missing is a dash, never a zero. */
+export function formatValue(value: Value, unit: string): [text: string, unit: string] {
+  if (value === null) return ["–", ""];
+  if (typeof value === "string") return [/^[a-z][a-z_]*$/.test(value) ? labelOf(value) : value, ""];
+  if (unit !== "s" || value < 120) return [formatNumber(value, unit), unit];
+  if (value < 7200) return [String(Math.round(value / 60)), "min"];
+  return value < 172_800 ? [(value / 3600).toFixed(1), "h"] : [(value / 86_400).toFixed(1), "d"];
+}

@@ -1,0 +1,120 @@
+import { type Signal, signal } from "@preact/signals";
+import type { Reading } from "../model/reading.ts";
+import type { Points, SiteState } from "../model/state.ts";
+import { apiUrl, getJson } from "./api.ts";
+import { chartsOf } from "./layout.ts";
+import { joinPoints } from "./traces.ts";
+
+export const LIVE_SPAN = 600_000;
+/** The server speaks at least every five seconds. */
+const SILENT_AFTER = 13_000;
+const RETRY_AFTER = 2000;
+/** A connection may take this long to open on a bad link, before it is tried afresh. */
+const OPEN_WITHIN = 60_000;
+
+/** A site as the browser follows it: its state, the charted metrics' last ten minutes, and whether they are live. */
+export class LiveSite {
+  readonly state: Signal<SiteState>;
+  readonly link: Signal<"connecting" | "live" | "lost"> = signal("connecting");
+  /** The server's time, moved on every second. The viewer's own clock may be wrong. */
+  readonly now: Signal<number>;
+  readonly traces = new Map<string, Points>();
+  #source?: EventSource;
+  #open = false;
+  #heard = Date.now();
+  #clockOffset: number;
+  #filled = "";
+
+  constructor(state: SiteState) {
+    this.state = signal(state);
+    this.now = signal(state.time);
+    this.#clockOffset = state.time - Date.now();
+  }
+
+  /** Returns a function that stops. */
+  follow(): () => void {
+    const check = () => this.#check();
+    const timer = setInterval(check, 1000);
+    // A phone that wakes must not show last night's numbers as live, even for a second.
+    document.addEventListener("visibilitychange", check);
+    this.#connect();
+    return () => {
+      clearInterval(timer);
+      document.removeEventListener("visibilitychange", check);
+      this.#source?.close();
+    };
+  }
+
+  #connect(): void {
+    this.#source?.close();
+    const source = this.#source = new EventSource(apiUrl("events", { site: this.state.value.site }));
+    [this.#open, this.#heard, this.#filled] = [false, Date.now(), ""];
+    const on = <T>(name: string, handle: (data: T) => void) =>
+      source.addEventListener(name, ({ data }) => {
+        [this.#open, this.#heard] = [true, Date.now()];
+        handle(JSON.parse(data));
+        this.link.value = "live";
+        this.#fill();
+      });
+    on<SiteState>("state", (state) => this.#setClock((this.state.value = state).time));
+    on<Reading[]>("readings", (readings) => this.#apply(readings));
+    on<{ time: number }>("ping", ({ time }) => this.#setClock(time));
+    // EventSource gives up for good on a proxy's 502, so retrying is not left to it.
+    source.onerror = () => {
+      source.close();
+      this.#heard = Date.now();
+      this.link.value = "lost";
+    };
+  }
+
+  #check(): void {
+    this.now.value = Date.now() + this.#clockOffset;
+    const silence = Date.now() - this.#heard;
+    const closed = this.#source?.readyState === EventSource.CLOSED;
+    if (silence > SILENT_AFTER) this.link.value = "lost";
+    if (silence < 0 || silence > (closed ? RETRY_AFTER : this.#open ? SILENT_AFTER : OPEN_WITHIN)) this.#connect();
+  }
+
+  #setClock(serverTime: number): void {
+    this.#clockOffset = serverTime - Date.now();
+    this.now.value = serverTime;
+  }
+
+  #apply(readings: Reading[]): void {
+    const metrics = { ...this.state.value.metrics };
+    for (const { device, time, values } of readings) {
+      if (time > this.now.value + 5000) this.#setClock(time);
+      for (const [quantity, value] of Object.entries(values)) {
+        const id = `${device}.${quantity}`;
+        // A new metric, a change in staleness or a clock set back each bring a state event of their own.
+        if (!metrics[id] || (time < metrics[id].time && metrics[id].time < this.now.value + 5000)) continue;
+        metrics[id] = { ...metrics[id], value, time };
+        const trace = this.traces.get(id);
+        if (!trace || time <= trace.time[trace.time.length - 1]) continue;
+        trace.time.push(time);
+        trace.value.push(value);
+        const expired = trace.time.findIndex((at) => at >= time - LIVE_SPAN);
+        trace.time.splice(0, expired);
+        trace.value.splice(0, expired);
+      }
+    }
+    this.state.value = { ...this.state.value, metrics };
+  }
+
+  /** Fetches the last ten minutes of the charted metrics, on connecting and when the charts gain a line. */
+  async #fill(): Promise<void> {
+    const wanted = chartsOf(this.state.value).flatMap(({ lines }) => lines.map(({ metric }) => metric));
+    if (wanted.join() === this.#filled) return;
+    const metrics = this.#filled = wanted.join();
+    for (const id of wanted) if (!this.traces.has(id)) this.traces.set(id, { time: [], value: [] });
+    const answer = await getJson<{ series: Record<string, Points> }>("recent", {
+      site: this.state.value.site,
+      metrics,
+    });
+    if (!answer) this.#filled = "";
+    for (const [id, points] of Object.entries(answer?.series ?? {})) {
+      this.traces.set(id, joinPoints(points, this.traces.get(id)));
+    }
+    this.state.value = { ...this.state.value };
+  }
+}

@@ -1,0 +1,154 @@
+import { MAX_BUCKETS } from "../history/buckets.ts";
+import { PERIOD_KINDS } from "../history/periods.ts";
+import { DEVICE_KINDS } from "../model/device.ts";
+import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from "../model/reading.ts";
+import { VERSION } from "../version.ts";
+import { MAX_READINGS } from "./parse_readings.ts";
+
+type Schema = Record<string, unknown>;
+
+const ref = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` });
+const list = (items: Schema): Schema => ({ type: "array", items });
+const map = (values: Schema): Schema => ({ type: "object", additionalProperties: values });
+/** Keys that end in ? are optional. */
+const object = (fields: Record<string, Schema>): Schema => ({
+  type: "object",
+  properties: Object.fromEntries(Object.entries(fields).map(([key, schema]) => [key.replace("?", ""), schema])),
+  required: Object.keys(fields).filter((key) => !key.endsWith("?")),
+});
+const [string, number, integer, boolean] = ["string", "number", "integer", "boolean"].map((type) => ({ type }));
+const time = { type: "integer", description: "Unix milliseconds" };
+const name = { type: "string", pattern: "^[a-z][a-z0-9_]*$", maxLength: MAX_NAME_LENGTH };
+const numbersOrGaps = list({ type: ["number", "null"] });
+const notes = { "pruned_before?": time, "uncertain?": list(object({ from: time, to: time, shift: integer })) };
+
+const schemas: Record<string, Schema> = {
+  Error: object({ error: { ...string, description: "What is wrong, and what to do" } }),
+  Value: { type: ["number", "string", "null"], maxLength: MAX_TEXT_LENGTH, description: "Null: the device has none" },
+  Reading: { ...object({ "device": name, "time?": time, "values": map(ref("Value")) }), additionalProperties: false },
+  Health: object({
+    "ok": boolean,
+    "version": string,
+    "role": string,
+    "demo?": boolean,
+    "uptime?": integer,
+    "history?": object({ "saving": boolean, "since?": time, "reason?": string, "dropped": integer }),
+    "notices?": list(object({ severity: { enum: ["error", "warning", "info"] }, message: string })),
+    "error?": string,
+  }),
+  State: object({
+    site: string,
+    time,
+    devices: map(object({
+      "name": string,
+      "kind": { enum: DEVICE_KINDS },
+      "status": { enum: ["online", "stale", "offline"] },
+      "reason?": string,
+      "address?": { ...string, description: "For the owner only" },
+    })),
+    metrics: map(object({ value: ref("Value"), unit: string, time, stale: boolean })),
+  }),
+  Metrics: object({ metrics: map(object({ unit: string })) }),
+  Recent: object({ series: map(object({ time: list(time), value: list(ref("Value")) })) }),
+  History: object({
+    "step?": { ...integer, description: "Milliseconds in a bucket" },
+    "warnings?": list(string),
+    ...notes,
+    "series": map({
+      oneOf: [
+        object({ unit: string, time: list(time), value: list(ref("Value")) }),
+        object({ unit: string, time: list(time), min: numbersOrGaps, mean: numbersOrGaps, max: numbersOrGaps }),
+      ],
+    }),
+  }),
+  Energy: object({
+    timezone: string,
+    ...notes,
+    periods: list(
+      object({ date: string, from: time, to: time, energy: map(number), reverse: map(number), peaks: map(number) }),
+    ),
+  }),
+};
+
+const query = (name: string, description: string, schema: Schema = string, required = false) => (
+  { name, in: "query", description, schema, required }
+);
+const TIME_FORMS = "ISO 8601, Unix seconds or milliseconds, `now`, or `-24h`.";
+const site = query("site", "The site. May be left out while there is one.");
+const range = [query("from", `Included. ${TIME_FORMS}`), query("to", `Excluded; now by default. ${TIME_FORMS}`)];
+const json = (schema: Schema) => ({ "application/json": { schema } });
+const failure = { description: "An error", content: json(ref("Error")) };
+
+function get(operationId: string, summary: string, parameters: unknown[], content: Schema, more: Schema = {}) {
+  return {
+    get: {
+      operationId,
+      summary,
+      parameters,
+      responses: { 200: { description: summary, content }, ...more, default: failure },
+    },
+  };
+}
+
+export const OPENAPI = {
+  openapi: "3.1.0",
+  info: { title: "Skerry", version: VERSION, license: { name: "MIT", identifier: "MIT" } },
+  servers: [{ url: "/api/v1" }],
+  security: [{}, { owner: [] }],
+  components: {
+    schemas,
+    securitySchemes: {
+      owner: { type: "http", scheme: "bearer", description: "SKERRY_PASSWORD" },
+      sender: { type: "http", scheme: "bearer", description: "SKERRY_SECRET" },
+    },
+  },
+  paths: {
+    "/health": get("getHealth", "Whether Skerry is well", [], json(ref("Health")), {
+      503: { description: "History is not being saved", content: json(ref("Health")) },
+    }),
+    "/state": get("getState", "The newest value of every metric, and each device's status", [site], json(ref("State"))),
+    "/events": get(
+      "getEvents",
+      "A `state` event, then `readings` events; `state` again on a change, `ping` when quiet",
+      [
+        site,
+        {
+          name: "Last-Event-ID",
+          in: "header",
+          description: "Replays up to ten minutes of missed readings.",
+          schema: string,
+        },
+      ],
+      { "text/event-stream": { schema: string } },
+    ),
+    "/recent": get("getRecent", "The last ten minutes, from memory", [
+      site,
+      query("metrics", "Metric ids, separated by commas. All by default."),
+    ], json(ref("Recent"))),
+    "/metrics": get("getMetrics", "Every metric that history knows", [site], json(ref("Metrics"))),
+    "/history": get("getHistory", "Stored values: raw, or as min, mean and max", [
+      site,
+      query("metrics", "Metric ids, separated by commas.", string, true),
+      ...range,
+      query("points", "Summarize into at most this many buckets.", { ...integer, minimum: 1, maximum: MAX_BUCKETS }),
+      query("step", "Summarize into buckets this long, such as `1h`."),
+      query("format", "JSON by default.", { enum: ["json", "csv"] }),
+    ], { ...json(ref("History")), "text/csv": { schema: string } }),
+    "/energy": get("getEnergy", "kWh and peak watts by period, in the site's time zone", [
+      site,
+      ...range,
+      query("by", "The period; day by default.", { enum: PERIOD_KINDS }),
+    ], json(ref("Energy"))),
+    "/readings": {
+      post: {
+        operationId: "postReadings",
+        summary: "Store readings, all or none",
+        security: [{ sender: [] }],
+        parameters: [site],
+        requestBody: { required: true, content: json({ ...list(ref("Reading")), maxItems: MAX_READINGS }) },
+        responses: { 204: { description: "They are on disk" }, default: failure },
+      },
+    },
+    "/openapi.json": get("getOpenApi", "This description", [], json({ type: "object" })),
+  },
+};

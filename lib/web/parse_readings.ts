@@ -1,0 +1,79 @@
+import { isName, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
+import { MINUTE } from "../util/duration.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import { fromUnix, isoSecond, parseMoment } from "../util/moment.ts";
+import { suggest } from "../util/suggest.ts";
+
+export const MAX_READINGS_BYTES = 16 * 2 ** 20;
+export const MAX_READINGS = 250_000;
+/** Clocks differ a little. Anything further ahead would pass for the latest value until its time came. */
+const MAX_AHEAD = 5 * MINUTE;
+const KEYS = ["device", "time", "values"];
+const EXAMPLE = `[{"device": "house", "values": {"voltage": 13.28}}]`;
+
+/** Checks a request's JSON by hand, since it must keep up with backfill. Throws an InputError at the first mistake. */
+export function parseReadings(json: string, now: number, timezone: string): Reading[] {
+  let list: unknown;
+  try {
+    list = JSON.parse(json);
+  } catch {
+    throw new InputError(`The body is not valid JSON. Send an array of readings, such as ${EXAMPLE}.`);
+  }
+  if (!Array.isArray(list)) throw new InputError(`The body must be an array of readings, such as ${EXAMPLE}.`);
+  if (list.length > MAX_READINGS) {
+    throw new InputError(`The limit is ${MAX_READINGS} readings a request. Send them in parts.`);
+  }
+
+  const goodNames = new Set<string>();
+  const checkName = (what: string, name: unknown) => {
+    if (goodNames.has(name as string)) return;
+    if (typeof name !== "string") throw new InputError(`It needs a "${what}", as text.`);
+    if (!isName(name)) throw new InputError(`The ${what} ${quoted(name)} is not a valid name. Use ${NAME_RULE}.`);
+    goodNames.add(name);
+  };
+  return list.map((item, index): Reading => {
+    try {
+      if (!isObject(item)) throw new InputError(`It must be an object, as in ${EXAMPLE}.`);
+      for (const key in item) {
+        if (!KEYS.includes(key)) throw new InputError(`${quoted(key)} is unknown. ${suggest(key, KEYS)}`);
+      }
+      const { device, time, values } = item;
+      checkName("device", device);
+      if (!isObject(values)) throw new InputError(`It needs "values", an object of quantities.`);
+      for (const quantity in values) {
+        checkName("quantity", quantity);
+        checkValue(quantity, values[quantity]);
+      }
+      return { device, time: readTime(time, now, timezone), values } as Reading;
+    } catch (error) {
+      throw new InputError(`Reading ${index + 1} of ${list.length}: ${(error as Error).message} Nothing was stored.`);
+    }
+  });
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function checkValue(quantity: string, value: unknown): void {
+  if (Number.isFinite(value) || value === null || (typeof value === "string" && value.length <= MAX_TEXT_LENGTH)) {
+    return;
+  }
+  throw new InputError(
+    `"${quantity}" must be a finite number, a text of at most ${MAX_TEXT_LENGTH} characters, or null.`,
+  );
+}
+
+function readTime(time: unknown, now: number, timezone: string): number {
+  if (time === undefined) return now;
+  const ms = typeof time === "string"
+    ? parseMoment('"time"', time, now, timezone)
+    : typeof time === "number"
+    ? fromUnix(time)
+    : NaN;
+  if (!(ms >= 0)) throw new InputError(`"time" must be Unix milliseconds from 1970 on, or be left out.`);
+  if (ms > now + MAX_AHEAD) {
+    throw new InputError(`Its time is in the future: it is ${isoSecond(now)} here. Check both clocks.`);
+  }
+  return ms;
+}

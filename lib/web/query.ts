@@ -1,0 +1,58 @@
+// Reading the query string. Each function throws an InputError that names the parameter.
+import { isMetricId } from "../model/reading.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import { parseMoment } from "../util/moment.ts";
+import { suggest } from "../util/suggest.ts";
+import { type Context, HttpError } from "./fresh.ts";
+import type { Site, State } from "./state.ts";
+import { maySee } from "./visibility.ts";
+
+export const MAX_QUERY_METRICS = 200;
+
+export function siteOf({ url, state: { app } }: Context<State>): Site {
+  const id = url.searchParams.get("site");
+  const ids = [...app.sites.keys()];
+  const site = app.sites.get(id || (ids.length === 1 ? ids[0] : ""));
+  if (site) return site;
+  throw new HttpError(404, `No site is called ${quoted(id ?? "")}. ${suggest(id ?? "", ids)}`);
+}
+
+/** The `metrics` parameter, without repeats. */
+export function metricsOf({ url, state }: Context<State>): string[] {
+  const given = url.searchParams.getAll("metrics").flatMap((list) => list.split(",")).map((id) => id.trim());
+  const metrics = [...new Set(given.filter(Boolean))];
+  if (metrics.length > MAX_QUERY_METRICS) throw new InputError(`The limit is ${MAX_QUERY_METRICS} metrics a request.`);
+  for (const id of metrics) {
+    if (!isMetricId(id)) {
+      throw new InputError(`${quoted(id)} is not a metric. Write device.quantity, as in house.voltage.`);
+    }
+    if (!maySee(state.viewer, id)) {
+      throw new HttpError(403, `${id} is a position, which only the owner may see. Log in.`);
+    }
+  }
+  return metrics;
+}
+
+/** `from` and `to` in Unix milliseconds. By default the range ends now, and is `span` long. */
+export function rangeOf({ url, state }: Context<State>, site: Site, span: number): { from: number; to: number } {
+  const now = state.app.clock.now();
+  const read = (name: string) => {
+    const text = url.searchParams.get(name);
+    return text ? parseMoment(`"${name}"`, text, now, site.timezone) : undefined;
+  };
+  const to = read("to") ?? now + 1;
+  const from = read("from") ?? Math.max(0, to - span);
+  if (from > to) throw new InputError(`"from" is after "to". Swap them; "to" is now unless you give it.`);
+  return { from, to };
+}
+
+export function choiceOf<T extends string>(
+  { url }: Context<State>,
+  name: string,
+  choices: readonly T[],
+  fallback: T,
+): T {
+  const text = url.searchParams.get(name)?.toLowerCase() || fallback;
+  if (choices.includes(text as T)) return text as T;
+  throw new InputError(`"${name}" cannot be ${quoted(text)}. Use one of: ${choices.join(", ")}.`);
+}

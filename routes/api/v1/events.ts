@@ -1,0 +1,18 @@
+import type { Context } from "fresh";
+import { siteOf } from "../../../lib/web/query.ts";
+import type { State } from "../../../lib/web/state.ts";
+
+export const handler = {
+  GET(ctx: Context<State>): Response {
+    const { req, state } = ctx;
+    const { events } = siteOf(ctx);
+    return new Response(req.method === "HEAD" ? null : events.open(state.viewer, req.headers.get("last-event-id")), {
+      // The last two keep proxies from holding events back.
+      headers: {
+        "content-type": "text/event-stream",
+        "cache-control": "no-store, no-transform",
+        "x-accel-buffering": "no",
+      },
+    });
+  },
+};

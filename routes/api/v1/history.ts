@@ -1,0 +1,117 @@
+import type { Context } from "fresh";
+import { csvHeader, csvRows, rawCsvRows } from "../../../lib/csv/write_csv.ts";
+import { type Buckets, bucketsByCount, bucketsByStep, MAX_BUCKETS } from "../../../lib/history/buckets.ts";
+import { summarizeAll } from "../../../lib/history/paging.ts";
+import { rawSeriesJson } from "../../../lib/history/raw_json.ts";
+import { unitsOf } from "../../../lib/model/device.ts";
+import type { Store } from "../../../lib/store/store.ts";
+import { DAY, parseDuration } from "../../../lib/util/duration.ts";
+import { InputError, quoted } from "../../../lib/util/errors.ts";
+import { closest } from "../../../lib/util/suggest.ts";
+import { historyNotes } from "../../../lib/web/history_notes.ts";
+import { choiceOf, metricsOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
+import { streamText } from "../../../lib/web/responses.ts";
+import type { State } from "../../../lib/web/state.ts";
+import { maySee } from "../../../lib/web/visibility.ts";
+
+/** Buckets times metrics. */
+const MAX_CELLS = 500_000;
+const STATISTICS = ["min", "mean", "max"] as const;
+
+/** Times are Unix seconds. */
+interface Query {
+  store: Store;
+  metrics: string[];
+  from: number;
+  to: number;
+  buckets?: Buckets;
+}
+
+export const handler = {
+  async GET(ctx: Context<State>): Promise<Response> {
+    const site = siteOf(ctx);
+    const { store } = site;
+    const metrics = metricsOf(ctx);
+    if (!metrics.length) {
+      throw new InputError("Name some metrics, as in ?metrics=house.voltage. /api/v1/metrics lists them.");
+    }
+    const format = choiceOf(ctx, "format", ["json", "csv"], "json");
+    const range = rangeOf(ctx, site, DAY);
+    const notes = historyNotes(store.status(), range.from, range.to);
+    const [from, to] = [Math.ceil(range.from / 1000), Math.ceil(range.to / 1000)];
+    const buckets = bucketsOf(ctx.url.searchParams, from, to, site.timezone, "pruned_before" in notes);
+    if (buckets && (buckets.edges.length - 1) * metrics.length > MAX_CELLS) {
+      throw new InputError(`That is more than ${MAX_CELLS} points over all the metrics. Ask for fewer of either.`);
+    }
+    const query = { store, metrics, from, to, buckets };
+    if (format === "csv") {
+      const headers = {
+        "content-type": "text/csv; charset=utf-8",
+        "content-disposition": `attachment; filename="${site.id}.csv"`,
+      };
+      return await streamText(asCsv(query), headers);
+    }
+    const units = unitsOf(await store.devices());
+    const known = [...units.keys()].filter((id) => maySee(ctx.state.viewer, id));
+    const warnings = metrics.filter((id) => !units.has(id)).map((id) => unknownMetric(id, known));
+    const head = { step: buckets && buckets.step * 1000, ...notes, ...(warnings.length && { warnings }) };
+    return await streamText(asJson(query, head, units), { "content-type": "application/json" });
+  },
+};
+
+function bucketsOf(
+  params: URLSearchParams,
+  from: number,
+  to: number,
+  timezone: string,
+  thinned: boolean,
+): Buckets | undefined {
+  const [points, step] = [params.get("points"), params.get("step")];
+  if (points !== null && step !== null) throw new InputError(`Give "points" or "step", not both.`);
+  if (points !== null) {
+    if (/^\d+$/.test(points) && Number(points) >= 1 && Number(points) <= MAX_BUCKETS) {
+      return bucketsByCount(from, to, Number(points), thinned);
+    }
+    throw new InputError(`"points" is ${quoted(points)}. Use a whole number from 1 to ${MAX_BUCKETS}.`);
+  }
+  if (step === null) return undefined;
+  const ms = parseDuration(/^\d+$/.test(step) ? `${step}s` : step);
+  if (ms && ms % 1000 === 0 && ms <= 36_500 * DAY) return bucketsByStep(from, to, ms / 1000, timezone);
+  throw new InputError(`"step" is ${quoted(step)}. Use a whole number of seconds or more, such as 10s, 15m, 1h or 1d.`);
+}
+
+/** Metrics come and go, so one that was never stored is an empty series, not a failed request. */
+function unknownMetric(id: string, known: string[]): string {
+  const near = closest(id, known);
+  return `Nothing has been stored as ${id}.${near ? ` Did you mean ${near}?` : ""}`;
+}
+
+async function* asJson(
+  { store, metrics, from, to, buckets }: Query,
+  head: object,
+  units: Map<string, string>,
+): AsyncGenerator<string> {
+  yield JSON.stringify({ ...head, series: {} }).slice(0, -2);
+  const time = JSON.stringify(buckets?.edges.slice(0, -1).map((second) => second * 1000));
+  for (const [i, id] of metrics.entries()) {
+    yield `${i ? "," : ""}"${id}":{"unit":${JSON.stringify(units.get(id) ?? "")},`;
+    if (buckets) yield `"time":${time},${JSON.stringify(await summarizeAll(store, id, buckets.edges)).slice(1, -1)}`;
+    else yield* rawSeriesJson(store, id, from, to);
+    yield "}";
+  }
+  yield "}}";
+}
+
+async function* asCsv({ store, metrics, from, to, buckets }: Query): AsyncGenerator<string> {
+  if (!buckets) {
+    yield csvHeader(metrics);
+    return yield* rawCsvRows(store, metrics, from, to);
+  }
+  const columns: (number | null)[][] = [];
+  for (const id of metrics) {
+    const summary = await summarizeAll(store, id, buckets.edges);
+    columns.push(...STATISTICS.map((name) => summary[name]));
+  }
+  yield csvHeader(metrics.flatMap((id) => STATISTICS.map((name) => `${id}_${name}`)));
+  yield* csvRows(buckets.edges.slice(0, -1), columns);
+}

@@ -1,0 +1,72 @@
+// Builds dist/: the server as bundles, which need about 18 MB less memory than loose modules, and the browser's files.
+import { exists, listFolder, removeIfThere } from "../lib/util/files.ts";
+import { deno, filesUnder, productFiles, ROOT } from "./files.ts";
+import { clientEntry, serverManifest } from "./manifest.ts";
+
+const WORKERS = ["lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
+const DRAFT = ".build/dist";
+
+Deno.chdir(ROOT);
+
+/** Changes whenever anything that goes into the build does. */
+function inputStamp(): string {
+  return [...productFiles(), "deno.json", "deno.lock", "scripts/build.ts"].map((path) => {
+    const { size, mtime } = Deno.statSync(path);
+    return `${path} ${size} ${mtime?.getTime()}`;
+  }).join("\n");
+}
+
+function isCurrent(): boolean {
+  return Deno.args.includes("--if-stale") && exists("dist/inputs") &&
+    Deno.readTextFileSync("dist/inputs") === inputStamp();
+}
+
+async function bundle(...args: string[]): Promise<void> {
+  if (!await deno("bundle", "--quiet", "--minify", ...args)) Deno.exit(1);
+}
+
+async function buildServer(): Promise<void> {
+  const manifest = serverManifest();
+  if (!exists("manifest.gen.ts") || Deno.readTextFileSync("manifest.gen.ts") !== manifest) {
+    Deno.writeTextFileSync("manifest.gen.ts", manifest);
+  }
+  // modbus-serial tries to load serialport, and does without it.
+  await bundle("--code-splitting", "--outdir", DRAFT, "main.ts", "--external", "serialport");
+  for (const path of WORKERS) {
+    await bundle("-o", `${DRAFT}/${path.replace(/.*\/|\.ts$/g, "")}.js`, path);
+  }
+}
+
+async function buildBrowser(): Promise<void> {
+  const { brotliCompressSync, gzipSync } = await import("node:zlib");
+  const { createHash } = await import("node:crypto");
+  const folder = `${DRAFT}/public`;
+  Deno.writeTextFileSync(".build/client.ts", clientEntry());
+  await bundle("--platform", "browser", "--code-splitting", "--outdir", folder, ".build/client.ts");
+  for (const path of filesUnder("static")) Deno.copyFileSync(path, `${folder}/${path.replace("static/", "")}`);
+  const hash = createHash("sha256");
+  for (const name of listFolder(folder)) {
+    const bytes = Deno.readFileSync(`${folder}/${name}`);
+    hash.update(bytes);
+    Deno.writeFileSync(`${folder}/${name}.br`, brotliCompressSync(bytes));
+    Deno.writeFileSync(`${folder}/${name}.gz`, gzipSync(bytes, { level: 9 }));
+  }
+  Deno.writeTextFileSync(`${folder}/version`, hash.digest("hex").slice(0, 10));
+}
+
+if (!isCurrent()) {
+  Deno.mkdirSync(".build", { recursive: true });
+  // Two commands may start at once in a fresh clone. The second waits here, and then finds the work done.
+  using lock = Deno.openSync(".build/lock", { write: true, create: true });
+  lock.lockSync(true);
+  if (!isCurrent()) {
+    console.error("Building Skerry…");
+    const stamp = inputStamp();
+    removeIfThere(DRAFT);
+    await buildServer();
+    await buildBrowser();
+    Deno.writeTextFileSync(`${DRAFT}/inputs`, stamp);
+    removeIfThere("dist");
+    Deno.renameSync(DRAFT, "dist");
+  }
+}

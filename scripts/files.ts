@@ -1,0 +1,18 @@
+export const ROOT = `${import.meta.dirname}/..`;
+
+/** The files under a folder of the project, sorted, by their paths from the project's root. */
+export function filesUnder(folder: string): string[] {
+  return [...Deno.readDirSync(`${ROOT}/${folder}`)]
+    .flatMap(({ name, isDirectory }) => isDirectory ? filesUnder(`${folder}/${name}`) : `${folder}/${name}`).sort();
+}
+
+/** The product's files, without its tests. */
+export function productFiles(): string[] {
+  const nested = ["lib", "routes", "islands", "static"].flatMap(filesUnder);
+  return ["main.ts", "serve.ts", ...nested.filter((path) => !/_test\.tsx?$/.test(path))];
+}
+
+/** Runs this Deno in the project's root, and resolves to whether it succeeded. */
+export async function deno(...args: string[]): Promise<boolean> {
+  return (await new Deno.Command(Deno.execPath(), { args, cwd: ROOT }).spawn().status).success;
+}

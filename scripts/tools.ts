@@ -1,0 +1,58 @@
+// The Debian tools that tests and benchmarks use.
+
+const onPath = (...names: string[]) => () =>
+  names.flatMap((name) => (Deno.env.get("PATH") ?? "").split(":").map((folder) => `${folder}/${name}`)).find((path) => {
+    try {
+      return Deno.statSync(path).isFile;
+    } catch {
+      return false;
+    }
+  });
+
+/** Debian's own Python, since that is the one that sees Debian's modules. */
+const pythonWith = (modules: string) => () =>
+  succeeds("/usr/bin/python3", ["-c", `import ${modules}`]) ? "/usr/bin/python3" : undefined;
+
+const TOOLS = {
+  "chromium": { packages: ["chromium"], find: onPath("chromium", "chromium-browser", "google-chrome") },
+  "socat": { packages: ["socat"], find: onPath("socat") },
+  "pymodbus": {
+    packages: ["python3-pymodbus", "python3-serial", "python3-serial-asyncio"],
+    find: pythonWith("pymodbus, serial_asyncio"),
+  },
+  "victoria-metrics": { packages: ["victoria-metrics"], find: onPath("victoria-metrics") },
+};
+
+export type Tool = keyof typeof TOOLS;
+
+function succeeds(command: string, args: string[], output: "null" | "inherit" = "null"): boolean {
+  try {
+    return new Deno.Command(command, { args, stdin: "null", stdout: "null", stderr: output }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+/** The tool's command, or undefined if it is not installed. */
+export function findTool(tool: Tool): string | undefined {
+  return TOOLS[tool].find();
+}
+
+export function installLine(tools: Tool[]): string {
+  return `sudo apt-get install ${tools.flatMap((tool) => TOOLS[tool].packages).join(" ")}`;
+}
+
+/** Installs what is missing, where that needs no password. Returns what is missing still. */
+export function installTools(tools: Tool[]): Tool[] {
+  const missing = tools.filter((tool) => !findTool(tool));
+  const asRoot = Deno.uid() === 0 ? [] : ["sudo", "-n"];
+  const apt = (...args: string[]) => {
+    const [command, ...rest] = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", ...args];
+    return succeeds(command, rest, args[0] === "--version" ? "null" : "inherit");
+  };
+  if (!missing.length || !apt("--version")) return missing;
+  console.error(`Installing ${missing.join(", ")}…`);
+  apt("update");
+  apt("install", "-y", "--no-install-recommends", ...missing.flatMap((tool) => TOOLS[tool].packages));
+  return missing.filter((tool) => !findTool(tool));
+}

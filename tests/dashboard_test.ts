@@ -1,0 +1,106 @@
+import assert from "node:assert/strict";
+import { ModbusSimulator } from "../lib/sim/modbus_simulator.ts";
+import { launchBrowser } from "../scripts/browser.ts";
+import { freePort, testWith } from "./support/helpers.ts";
+import { PASSWORD, Site } from "./support/site.ts";
+
+const NEEDS = { tools: ["chromium"] };
+
+async function openPage(url, options) {
+  const browser = await launchBrowser();
+  const page = await browser.newPage(options);
+  page.setDefaultTimeout(40_000);
+  const problems = [];
+  page.on("pageerror", (error) => problems.push(error.message));
+  page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+  page.on("request", (request) => request.url().startsWith(url) || problems.push(`a request to ${request.url()}`));
+  await page.goto(url);
+  const sees = (selector, text) => page.locator(selector).filter({ hasText: text }).first().waitFor();
+  return { page, problems, sees, [Symbol.asyncDispose]: () => browser.close() };
+}
+
+function meter(name = "Meter") {
+  const device = new ModbusSimulator(() => device.answer);
+  const registers = { power: { address: 0 }, voltage: { address: 1, divisor: 100 } };
+  return Object.assign(device, {
+    answer: [412, 1328],
+    config: { sources: [{ id: "meter", name, type: "modbus", connect: device.url, registers }] },
+  });
+}
+
+testWith(NEEDS, "a changed register reaches the page, a silent device says why, and a name stays text", async () => {
+  const name = `</div><script>throw 1</script>"'`;
+  using device = meter(name);
+  await using site = await Site.start(device.config);
+  await site.post(
+    Array.from(
+      { length: 300 },
+      (_, i) => ({ device: "meter", time: Date.now() - 400_000 + 1000 * i, values: { power: i } }),
+    ),
+  );
+  await site.untilValue("meter.power", 412);
+  assert.match(await (await site.fetch("")).text(), /data-metric="meter.power">412</);
+
+  await using tab = await openPage(site.server.url);
+  await tab.sees(".link", "Live");
+  assert.equal(await tab.page.locator(".card h2").textContent(), name);
+  await tab.page.waitForFunction(() =>
+    /, 3\d\d points/.test(document.querySelector("[data-chart=Power] canvas").ariaLabel)
+  );
+  device.answer = [987, 1251];
+  await tab.sees("[data-metric='meter.power']", "987 W");
+  await tab.sees("[data-metric='meter.voltage']", "12.51 V");
+  device.answer = undefined;
+  await tab.sees(".card.old", /Offline.*987.*No answer within 1 s. Last reading \d+ s ago/s);
+  device.answer = [5, 1200];
+  await tab.sees(".card:not(.old)", "12.00 V");
+  await tab.page.getByRole("button", { name: "24 h" }).click();
+  await tab.sees(".toolbar", "Means of 5 min");
+  assert.deepEqual(tab.problems, []);
+});
+
+testWith(
+  NEEDS,
+  "the page says when it has lost the server, and carries on without a reload when it returns",
+  async () => {
+    using device = meter();
+    await using site = await Site.start(device.config, { SKERRY_PORT: String(freePort()) });
+    await using tab = await openPage(site.server.url, { viewport: { width: 390, height: 800 } });
+    await tab.sees(".card:not(.old)", "412");
+    await tab.page.evaluate(() => globalThis.sameDocument = true);
+    await site.stop("SIGKILL");
+    await tab.sees(".notice", "Disconnected");
+    await tab.sees(".card.old", "Not live");
+    device.answer = [77, 1300];
+    await site.start();
+    await tab.sees(".card:not(.old)", "77 W");
+    assert.deepEqual(await tab.page.evaluate(() => [globalThis.sameDocument, document.documentElement.scrollWidth]), [
+      true,
+      390,
+    ]);
+  },
+);
+
+testWith(
+  NEEDS,
+  "the owner logs in to a private site by the form, and an empty one says how to add a source",
+  async () => {
+    await using site = await Site.start({}, { SKERRY_PUBLIC: "false" });
+    await using tab = await openPage(site.server.url);
+    for (
+      const [password, selector, text] of [["wrong", ".problem", "That password is wrong"], [
+        PASSWORD,
+        ".sheet",
+        "Add your first source",
+      ]]
+    ) {
+      await tab.page.getByLabel("Owner's password").fill(password);
+      await tab.page.keyboard.press("Enter");
+      await tab.sees(selector, text);
+    }
+    await site.post([{ device: "shed", values: { temperature: 4 } }]);
+    await tab.sees(".card", "4 °C");
+    await tab.page.getByRole("button", { name: "Log out" }).click();
+    await tab.sees("h1", "Log in");
+  },
+);

@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { productFiles, ROOT } from "../scripts/files.ts";
+
+/** What each part may import, besides itself, lib/model and lib/util. */
+const MAY_IMPORT = {
+  "lib/model": [],
+  "lib/util": [],
+  "lib/bus": [],
+  "lib/transport": [],
+  "lib/store": [],
+  "lib/sources": ["lib/transport", "lib/config/fields.ts"],
+  "lib/history": ["lib/store", "lib/bus"],
+  "lib/csv": ["lib/store", "lib/history"],
+  "lib/web": ["lib/bus", "lib/store", "lib/history", "lib/version.ts"],
+  "lib/ui": ["lib/store/store.ts"],
+  "islands": ["lib/ui", "lib/store/store.ts"],
+  "routes": ["islands", "lib/web", "lib/history", "lib/csv/write_csv.ts", "lib/store/store.ts"],
+};
+
+Deno.test("imports point one way, and only the router knows Hono", () => {
+  for (const file of productFiles().filter((path) => /\.tsx?$/.test(path))) {
+    const part = Object.keys(MAY_IMPORT).find((prefix) => file.startsWith(`${prefix}/`));
+    for (const [, specifier] of Deno.readTextFileSync(`${ROOT}/${file}`).matchAll(/(?:from |import\()"([^"]+)"/g)) {
+      if (specifier.startsWith("hono")) assert.equal(file, "lib/web/router.ts");
+      if (!part || !specifier.startsWith(".")) continue;
+      const target = new URL(specifier, `file:///${file}`).pathname.slice(1);
+      assert.ok(
+        [part, "lib/model", "lib/util", ...MAY_IMPORT[part]].some((allowed) => target.startsWith(allowed)),
+        `${file} imports ${target}`,
+      );
+    }
+  }
+});

@@ -1,0 +1,31 @@
+// Writes and seals without pause, and prints the number of each batch once it is acknowledged.
+import { SqliteStore } from "../../lib/store/sqlite/sqlite_store.ts";
+import { systemClock } from "../../lib/util/clock.ts";
+
+const START = Date.parse("2026-01-01");
+
+/** Batches land all over three days, out of order, and no two share a second. */
+export function batchNumber(n) {
+  const first = (n * 7919) % 12_960 * 20;
+  return Array.from(
+    { length: 20 },
+    (_, i) => ({
+      device: `d${i % 2}`,
+      time: START + (first + i) * 1000,
+      values: { power: n + i / 100, state: `s${n}` },
+    }),
+  );
+}
+
+if (import.meta.main) {
+  for (let n = Number(Deno.args[1]);;) {
+    // Each opening seals what the one before left in the journal, a step at a time between writes.
+    const store = new SqliteStore(Deno.args[0], systemClock);
+    for (let i = 0; i < 12; i++) {
+      await store.write(batchNumber(n));
+      console.log(n++);
+      await store.upkeep();
+    }
+    await store.close();
+  }
+}
