@@ -1,5 +1,5 @@
 // Runs Skerry, and rebuilds and restarts it whenever a source file changes. By default it runs the demo.
-import { deno, productFiles, ROOT } from "./files.ts";
+import { deno, productArgs, productFiles, ROOT } from "./files.ts";
 
 const args = Deno.args.length ? Deno.args : ["demo"];
 let child: Deno.ChildProcess | undefined;
@@ -25,7 +25,7 @@ while (true) {
   await stop();
   if (await deno("run", "-A", "-q", "scripts/build.ts", "--if-stale")) {
     child = new Deno.Command(Deno.execPath(), {
-      args: ["run", "-A", "-q", "--no-config", `${ROOT}/dist/main.js`, ...args],
+      args: [...productArgs(), ...args],
     }).spawn();
   }
   for await (const { kind } of watcher) if (kind !== "access") break;

@@ -16,3 +16,11 @@ export function productFiles(): string[] {
 export async function deno(...args: string[]): Promise<boolean> {
   return (await new Deno.Command(Deno.execPath(), { args, cwd: ROOT }).spawn().status).success;
 }
+
+/** The arguments with which Deno runs the built product: those of the `cli` task, so that they are written once. */
+export function productArgs(): string[] {
+  const { tasks } = JSON.parse(Deno.readTextFileSync(`${ROOT}/deno.json`));
+  return tasks.cli.split("&& deno ")[1].split(" ").map((arg: string) =>
+    arg.startsWith("dist/") ? `${ROOT}/${arg}` : arg
+  );
+}

@@ -1,5 +1,5 @@
 // Runs the built product as a user would, for tests and benchmarks.
-import { ROOT } from "./files.ts";
+import { productArgs } from "./files.ts";
 
 export interface Options {
   cwd: string;
@@ -9,7 +9,7 @@ export interface Options {
 export function skerryCommand(args: string[], { cwd, env }: Options): Deno.Command {
   const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("SKERRY_"));
   return new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "-q", "--no-config", `${ROOT}/dist/main.js`, ...args],
+    args: [...productArgs(), ...args],
     cwd,
     clearEnv: true,
     env: { ...Object.fromEntries(inherited), TZ: "UTC", SKERRY_HOST: "127.0.0.1", SKERRY_PORT: "0", ...env },

@@ -66,7 +66,7 @@ testWith(
     using device = meter();
     await using site = await Site.start(device.config, { SKERRY_PORT: String(freePort()) });
     await using tab = await openPage(site.server.url, { viewport: { width: 390, height: 800 } });
-    await tab.sees(".card:not(.old)", "412");
+    await tab.sees(".link", "Live");
     await tab.page.evaluate(() => globalThis.sameDocument = true);
     await site.stop("SIGKILL");
     await tab.sees(".notice", "Disconnected");

@@ -5,7 +5,7 @@ export const MAX_BUCKETS = 100_000;
 const DAY = 86_400;
 const QUARTER = 900;
 /** The widths that rollups come in. Buckets made of whole ones need no raw values. */
-const GRAINS = [DAY, 10_800, QUARTER, 60];
+const GRAINS = [21_600, 3600, QUARTER, 60];
 /** A range this short is quick to read raw, so its buckets need not line up with rollups. */
 const SHORT_RANGE = 6 * 3600;
 

@@ -29,7 +29,18 @@ async function inSlices<T>(edges: number[], size: number, query: (edges: number[
   return results;
 }
 
-export async function summarizeAll(store: Store, metric: string, edges: number[]): Promise<Summary> {
+/** Each metric's summary in turn. The store works on the next while the caller uses one. */
+export async function* summariesOf(store: Store, metrics: string[], edges: number[]): AsyncGenerator<Summary, void> {
+  const started: Promise<Summary>[] = [];
+  for (const metric of metrics) {
+    const summary = summarizeAll(store, metric, edges);
+    summary.catch(() => {}); // It is awaited below, unless the caller has left by then.
+    if (started.push(summary) > 1) yield await started.shift()!;
+  }
+  for (const summary of started) yield await summary;
+}
+
+async function summarizeAll(store: Store, metric: string, edges: number[]): Promise<Summary> {
   const parts = await inSlices(edges, EDGES_PER_CALL, (slice) => store.summarize(metric, slice));
   const join = (key: keyof Summary) => ([] as Summary["min"]).concat(...parts.map((part) => part[key]));
   return { min: join("min"), mean: join("mean"), max: join("max") };

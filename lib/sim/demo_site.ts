@@ -21,6 +21,15 @@ const TRISTAR_UNIT = 1;
 /** How far back the past reaches at each pace, in seconds. Coarser further back, so that the demo starts at once. */
 const PAST = [{ back: 7 * 86_400, step: 120 }, { back: 86_400, step: 30 }, { back: 900, step: 1 }];
 
+/** Runs the cabin on to a second, and gives what Skerry would read from its devices' registers then. */
+export function demoReadings(cabin: Cabin, second: number): Reading[] {
+  const measured = cabin.advanceTo(second);
+  return DEVICES.map(({ id, profile }) => {
+    const { values } = decodeProfile(PROFILES[profile], encodeRegisters(PROFILES[profile], measured[id]));
+    return { device: id, time: second * 1000, values };
+  });
+}
+
 /** The cabin behind a simulated TriStar and GX on loopback, with a week of its past. */
 export class DemoSite implements Disposable {
   #cabin: Cabin;
@@ -54,11 +63,7 @@ export class DemoSite implements Disposable {
     PAST.forEach(({ step }, i) => {
       const readings: Reading[] = [];
       for (; second <= (PAST[i + 1] ? start - PAST[i + 1].back : this.#second()); second += step) {
-        const values = this.#cabin.advanceTo(second);
-        for (const { id, profile } of DEVICES) {
-          const decoded = decodeProfile(PROFILES[profile], encodeRegisters(PROFILES[profile], values[id]));
-          readings.push({ device: id, time: second * 1000, values: decoded.values });
-        }
+        readings.push(...demoReadings(this.#cabin, second));
         if (readings.length > 3000) file.writeSealed(readings.splice(0));
       }
       file.writeSealed(readings);

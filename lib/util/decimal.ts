@@ -1,10 +1,13 @@
+/** All that are exact in a double. Parsed, since `**` may be off in the last digit. */
+export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
 /** Rounds away binary noise: 13.280000000000001 gives 13.28. Never gives -0. */
 export function tidy(value: number, digits = 15): number {
   return (Number.isSafeInteger(value) ? value : Number(value.toPrecision(digits))) + 0;
 }
 
 export function roundTo(value: number, decimals: number): number {
-  const scale = 10 ** decimals;
+  const scale = POWERS_OF_TEN[decimals] ?? 10 ** decimals;
   return Math.round(value * scale) / scale + 0;
 }
 

@@ -1,4 +1,4 @@
-import { tidyFloat16 } from "../../util/decimal.ts";
+import { POWERS_OF_TEN, tidyFloat16 } from "../../util/decimal.ts";
 import { MAX_INTEGER } from "./integers.ts";
 
 // A grid maps a column's numbers to integers without loss. Grids 0 to 14 count decimal places; HALF counts along the
@@ -6,7 +6,6 @@ import { MAX_INTEGER } from "./integers.ts";
 
 const MAX_DECIMALS = 14;
 const HALF = 15;
-const POWERS_OF_TEN = Array.from({ length: MAX_DECIMALS + 1 }, (_, decimals) => Number(`1e${decimals}`));
 const half = new Float16Array(1);
 const halfBits = new Uint16Array(half.buffer);
 

@@ -1,11 +1,11 @@
 import type { ByteReader, ByteWriter } from "./bytes.ts";
-import { bitLength, type ResidualCoder } from "./residuals.ts";
+import { bitLength, blankResiduals, type ResidualCoder } from "./residuals.ts";
 
 /** Integers stay within this, so that every residual and prediction is exact in a double. */
 export const MAX_INTEGER = 2 ** 48;
 
 // How the next number is guessed. LEVEL suits noise around a steady value, and SLOPE suits times and counters.
-const CONSTANT = 0;
+const EVEN_STEPS = 0; // No guess is needed: each is the one before plus the step, which may be 0.
 const PREVIOUS = 1;
 const SLOPE = 2;
 const LEVEL = 3;
@@ -15,14 +15,14 @@ export function writeIntegers(out: ByteWriter, integers: number[], coder: Residu
   if (!integers.length) return;
   const step = commonStep(integers);
   out.signed(integers[0]);
-  if (step === 0) return out.unsigned(CONSTANT);
+  if (integers.every((integer, i) => integer === integers[0] + i * step)) return out.unsigned(4 * step + EVEN_STEPS);
   const predictor = bestPredictor(integers, step);
   out.unsigned(4 * step + predictor);
-  const residuals: number[] = [];
+  const residuals = blankResiduals(integers.length - 1);
   const guess = new Prediction(predictor);
   for (let i = 1; i < integers.length; i++) {
     const steps = (integers[i] - integers[0]) / step;
-    residuals.push(steps - guess.next);
+    residuals[i - 1] = steps - guess.next;
     guess.learn(steps);
   }
   coder.write(out, residuals);
@@ -32,18 +32,19 @@ export function readIntegers(input: ByteReader, count: number, coder: ResidualCo
   if (!count) return [];
   const first = input.signed();
   const header = input.unsigned();
-  const integers = [first];
-  if (header === CONSTANT) {
-    while (integers.length < count) integers.push(first);
+  const [step, predictor] = [Math.floor(header / 4), header % 4];
+  const integers = new Array<number>(count);
+  integers[0] = first;
+  if (predictor === EVEN_STEPS) {
+    for (let i = 1; i < count; i++) integers[i] = first + i * step;
     return integers;
   }
-  const step = Math.floor(header / 4);
-  const guess = new Prediction(header % 4);
+  const guess = new Prediction(predictor);
   const residuals = coder.read(input, count - 1);
-  for (let i = 0; i < count - 1; i++) {
-    const steps = guess.next + residuals[i];
+  for (let i = 1; i < count; i++) {
+    const steps = guess.next + residuals[i - 1];
     guess.learn(steps);
-    integers.push(first + steps * step);
+    integers[i] = first + steps * step;
   }
   return integers;
 }

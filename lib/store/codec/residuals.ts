@@ -3,8 +3,16 @@ import { type BitCoder, EVEN_ODDS, RangeDecoder, RangeEncoder } from "./range_co
 
 /** Writes and reads whole numbers that are mostly near zero. */
 export interface ResidualCoder {
-  write(out: ByteWriter, residuals: number[]): void;
-  read(input: ByteReader, count: number): number[];
+  write(out: ByteWriter, residuals: Float64Array): void;
+  read(input: ByteReader, count: number): Float64Array;
+}
+
+let scratch = new Float64Array(3600);
+
+/** Zeros, in a buffer that the next call reuses: a query decodes hundreds of columns, and allocating was its main cost. */
+export function blankResiduals(count: number): Float64Array {
+  if (count > scratch.length) scratch = new Float64Array(count);
+  return scratch.subarray(0, count).fill(0);
 }
 
 /** Varints, with runs of zeros counted. For the journal and rollups, where speed matters most. */
@@ -19,12 +27,8 @@ export const quick: ResidualCoder = {
     }
   },
   read(input, count) {
-    const residuals: number[] = [];
-    while (residuals.length < count) {
-      const residual = input.signed();
-      residuals.push(residual);
-      if (residual === 0) { for (let run = input.unsigned(); run > 0; run--) residuals.push(0); }
-    }
+    const residuals = blankResiduals(count);
+    for (let i = 0; i < count; i++) if ((residuals[i] = input.signed()) === 0) i += input.unsigned();
     return residuals;
   },
 };
@@ -37,8 +41,7 @@ export const compact: ResidualCoder = {
     out.chunk(encoder.finish());
   },
   read(input, count) {
-    const residuals: number[] = [];
-    for (let i = 0; i < count; i++) residuals.push(0);
+    const residuals = blankResiduals(count);
     codeResiduals(new RangeDecoder(input.chunk()), residuals);
     return residuals;
   },
@@ -64,7 +67,7 @@ export function bitLength(size: number): number {
  * The model, run the same way to encode and to decode. A residual is: zero or not; its sign; its length in bits,
  * as steps from the length that recent residuals predict; and the bits below the leading one.
  */
-function codeResiduals(coder: BitCoder, residuals: number[]): void {
+function codeResiduals(coder: BitCoder, residuals: Float64Array): void {
   contexts.fill(EVEN_ODDS);
   let recentLength = 0; // A running mean of lengths, in sixteenths of a bit.
   let signs = 0; // The last two signs, each 0 (zero), 1 (up) or 2 (down).

@@ -10,13 +10,17 @@ const CELLS = DAY_SECONDS / QUARTER;
 /** The stored pages of the days that `booked` touches, with those hours written in. */
 function pagesWith(records: Records, metric: Metric, booked: Map<number, BookedHour>): Map<number, Page> {
   const pages = new Map<number, Page>();
-  for (const [hour, { forward, reverse }] of booked) {
+  for (const [hour, { forward, reverse, atLeast }] of booked) {
     const page = pages.getOrInsertComputed(
       Math.floor(hour / 24),
       (day) => readPage(records, keyOf(LEDGER, metric.number, day), CELLS) ?? emptyPage(2, CELLS),
     );
-    page[0].splice(hour % 24 * 4, 4, ...forward);
-    page[1].splice(hour % 24 * 4, 4, ...reverse);
+    [forward, reverse].forEach((quarters, side) =>
+      quarters.forEach((amount, i) => {
+        const cell = hour % 24 * 4 + i;
+        if (!(atLeast && page[side][cell] > amount)) page[side][cell] = amount;
+      })
+    );
   }
   return pages;
 }

@@ -14,6 +14,8 @@ export interface Checkpoint {
 
 export interface BookedHour extends Booking {
   checkpoint?: Checkpoint;
+  /** Worked out without a neighbouring hour that is gone, so what was booked with it may be rightly more. */
+  atLeast?: boolean;
 }
 
 /** Works out the energy of every hour that a change in `changed` hours (rising) can affect. Writes nothing. */
@@ -35,7 +37,8 @@ function rebookPower(reader: Reader, metric: Metric, changed: number[], role: Po
     for (let hour = first; hour <= last; hour++) {
       if (booked.has(hour) || reader.isThinned(metric.device, hour)) continue;
       const from = hour * HOUR_SECONDS;
-      booked.set(hour, bookPower(reader.withContext(metric, from, from + HOUR_SECONDS), from, role));
+      const atLeast = reader.isThinned(metric.device, hour - 1) || reader.isThinned(metric.device, hour + 1);
+      booked.set(hour, { ...bookPower(reader.withContext(metric, from, from + HOUR_SECONDS), from, role), atLeast });
     }
   }
   return booked;

@@ -10,8 +10,8 @@ import type { Records } from "./records.ts";
 export const LEVELS = [
   { width: 60, cells: 60 },
   { width: 900, cells: 96 },
-  { width: 10_800, cells: 96 },
-  { width: 86_400, cells: 96 },
+  { width: 3600, cells: 96 },
+  { width: 21_600, cells: 96 },
 ] as const;
 export const MINUTES = 0;
 export const QUARTERS = 1;

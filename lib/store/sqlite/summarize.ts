@@ -1,5 +1,5 @@
 import { holdsUntilNext } from "../../model/pace.ts";
-import { tidy } from "../../util/decimal.ts";
+import { roundTo } from "../../util/decimal.ts";
 import { lowerBound } from "../series.ts";
 import { Stats } from "../stats.ts";
 import type { Summary } from "../store.ts";
@@ -8,7 +8,11 @@ import { HOUR_SECONDS, hourOf } from "./keys.ts";
 import type { Reader } from "./reader.ts";
 import { LEVELS, MINUTES, QUARTERS, Rollups } from "./rollups.ts";
 
-const MEAN_DIGITS = 11;
+/** Eleven digits, as `tidy` would give, by arithmetic: formatting each number took a tenth of a query. */
+function roundMean(mean: number): number {
+  const decimals = 10 - Math.floor(Math.log10(Math.abs(mean)));
+  return decimals >= 0 && decimals <= 22 ? roundTo(mean, decimals) : mean;
+}
 
 /** Min, mean and max between each edge and the next. A bucket between two values of a healthy source holds the first. */
 export function summarize(reader: Reader, metric: Metric | undefined, edges: number[]): Summary {
@@ -21,7 +25,7 @@ export function summarize(reader: Reader, metric: Metric | undefined, edges: num
     else if (held === undefined) held = metric ? heldAt(reader, metric, edges[i]) : null;
     summary.min.push(count ? min : held!);
     summary.max.push(count ? max : held!);
-    summary.mean.push(count ? Math.min(max, Math.max(min, tidy(sum / count, MEAN_DIGITS))) : held!);
+    summary.mean.push(count ? Math.min(max, Math.max(min, roundMean(sum / count))) : held!);
   });
   return summary;
 }

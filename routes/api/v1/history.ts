@@ -1,7 +1,7 @@
 import type { Context } from "fresh";
 import { csvHeader, csvRows, rawCsvRows } from "../../../lib/csv/write_csv.ts";
 import { type Buckets, bucketsByCount, bucketsByStep, MAX_BUCKETS } from "../../../lib/history/buckets.ts";
-import { summarizeAll } from "../../../lib/history/paging.ts";
+import { summariesOf } from "../../../lib/history/paging.ts";
 import { rawSeriesJson } from "../../../lib/history/raw_json.ts";
 import { unitsOf } from "../../../lib/model/device.ts";
 import type { Store } from "../../../lib/store/store.ts";
@@ -93,9 +93,10 @@ async function* asJson(
 ): AsyncGenerator<string> {
   yield JSON.stringify({ ...head, series: {} }).slice(0, -2);
   const time = JSON.stringify(buckets?.edges.slice(0, -1).map((second) => second * 1000));
+  const summaries = buckets && summariesOf(store, metrics, buckets.edges);
   for (const [i, id] of metrics.entries()) {
     yield `${i ? "," : ""}"${id}":{"unit":${JSON.stringify(units.get(id) ?? "")},`;
-    if (buckets) yield `"time":${time},${JSON.stringify(await summarizeAll(store, id, buckets.edges)).slice(1, -1)}`;
+    if (summaries) yield `"time":${time},${JSON.stringify((await summaries.next()).value).slice(1, -1)}`;
     else yield* rawSeriesJson(store, id, from, to);
     yield "}";
   }
@@ -108,8 +109,7 @@ async function* asCsv({ store, metrics, from, to, buckets }: Query): AsyncGenera
     return yield* rawCsvRows(store, metrics, from, to);
   }
   const columns: (number | null)[][] = [];
-  for (const id of metrics) {
-    const summary = await summarizeAll(store, id, buckets.edges);
+  for await (const summary of summariesOf(store, metrics, buckets.edges)) {
     columns.push(...STATISTICS.map((name) => summary[name]));
   }
   yield csvHeader(metrics.flatMap((id) => STATISTICS.map((name) => `${id}_${name}`)));
