@@ -125,6 +125,7 @@ Deno.test("a bad request gets a fitting status and an error that names the cause
     [`[{"device":"a","values":{"x":1e999}}]`, 400, /finite number/],
     [`[{"device":"a","time":4733510400000,"values":{"x":1}}]`, 400, /in the future/],
     ["[".repeat(1e6) + "]".repeat(1e6), 400, /must be an object/],
+    ["[".repeat(8e6) + "]".repeat(8e6), 400, /arrays and objects/],
     [many, 400, /5000 metrics/],
   ];
   for (const [body, expected, pattern] of bodies) {

@@ -80,7 +80,7 @@ Deno.test("a bad row far into a file leaves history as it was", async () => {
   await site.cli("import", "first.csv");
   const { code, stderr } = await site.cli("import", "bad.csv");
   assert.equal(code, 2);
-  assert.match(stderr, /bad.csv, line 172802: "soon" is not a date.*\nNothing was imported/);
+  assert.match(stderr, /bad.csv, line 172802: "soon" is not a date.* Nothing was imported/);
   assert.equal((await site.cli("export")).stdout, "time,a.x\n2026-01-01T00:00:00Z,7\n");
 });
 

@@ -37,7 +37,7 @@ export async function importCommand(path: string, flags: Options): Promise<void>
   };
   const { values, metrics, from, to, notes } = await changingHistory(environment.dataFolder, async (file) => {
     const result = await importCsv(path, targetIn(file), options).catch((error) => {
-      throw error instanceof InputError ? new InputError(`${error.message}\nNothing was imported.`) : error;
+      throw error instanceof InputError ? new InputError(`${error.message} Nothing was imported.`) : error;
     });
     for (let metric; (metric = file.catalog.wronglyBooked());) finish(rebuildMetric(file, metric));
     return result;

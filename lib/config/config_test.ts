@@ -112,6 +112,13 @@ Deno.test("a file reads the same however an editor saved it or a person typed it
   });
 });
 
+Deno.test("an unclear code page is refused by its line, unless it is only in a comment", () => {
+  const bytes = (text) => Uint8Array.from(text, (char) => char.charCodeAt(0));
+  const cyrillic = "\xc4\xe0\xf7\xe0";
+  assert.equal(parse(decodeText(bytes(`site: { id: a } # ${cyrillic}`))).site.id, "a");
+  assert.throws(() => decodeText(bytes(`site:\n  name: ${cyrillic}`)), { line: 2 });
+});
+
 Deno.test("variables fill in values of any type, and cannot change the file's shape", () => {
   const config = parse(
     `site: { name: "\${NAME} $\${KEPT}" }\nsources:\n  - id: a\n    type: modbus\n    connect: tcp://\${HOST:-gx}\n    unit: \${UNIT}\n    profile: victron-tank`,

@@ -37,6 +37,17 @@ export function parseConfig(file: string, source: string, variables: Map<string,
     logLevel: "error",
     schema: "failsafe",
   });
+  // The parser trips over a tab some lines away from it, with errors that only mislead.
+  const tabs = document.errors.length ? [...text.matchAll(/^ *\t\s*[^#\s]/gm)] : [];
+  if (tabs.length) {
+    throw new ConfigError(
+      tabs.map(({ index }) => ({
+        file,
+        line: lineAt(index),
+        message: "This line is indented with a tab. Use spaces.",
+      })),
+    );
+  }
   const mistakes: Mistake[] = document.errors.map((error) => {
     const line = lineAt(error.pos[0]);
     return { file, line, message: explainSyntax(error, text.split("\n", line)[line - 1]) };
@@ -76,7 +87,6 @@ function findTooDeep(text: string): number | undefined {
 }
 
 function explainSyntax({ code, message }: YAMLError, line: string): string {
-  if (code === "TAB_AS_INDENT" || /^ *\t/.test(line)) return "This line is indented with a tab. Use spaces.";
   if (code === "DUPLICATE_KEY") return "This key appears twice in its group. Remove one.";
   if (code === "MULTIPLE_DOCS") return `A second document starts here. Remove the "---".`;
   if (/[{[].*[^"']\$\{/.test(line)) return 'Inside { } or [ ], put quotes around a variable: "${NAME}".';

@@ -1,4 +1,4 @@
-import { decodeText } from "../util/encoding.ts";
+import { decodeText, EncodingError } from "../util/encoding.ts";
 import { fileProblem } from "../util/errors.ts";
 import { ConfigError } from "./mistakes.ts";
 
@@ -13,6 +13,7 @@ export function readSettingsFile(file: string): string | undefined {
     problem = isFile ? "it is larger than the limit of 1 MiB" : "it is not a file";
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return undefined;
+    if (error instanceof EncodingError) throw new ConfigError([{ file, line: error.line, message: error.message }]);
     problem = fileProblem(error);
   }
   throw new ConfigError([{ file, message: `This cannot be read: ${problem}.` }]);

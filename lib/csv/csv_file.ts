@@ -53,14 +53,19 @@ export class CsvFile {
       throw new InputError(`--encoding ${quoted(chosen!)} is not known. Use a name such as utf-8 or windows-1250.`);
     }
     const utf8 = new TextDecoder("utf-8", { fatal: true });
-    let first = true;
+    let [first, hasUtf8] = [true, false];
     for await (const chunk of this.#bytes()) {
       const marked = first && markedEncoding(chunk);
       if (marked) return void (this.encoding = marked);
       first = false;
       try {
-        utf8.decode(chunk, { stream: true });
+        hasUtf8 = /[^\p{ASCII}]/u.test(utf8.decode(chunk, { stream: true })) || hasUtf8;
       } catch {
+        if (hasUtf8 || /[^\p{ASCII}\ufffd]/u.test(new TextDecoder().decode(chunk))) {
+          throw new InputError(
+            `${this.path} is partly UTF-8 and partly not. Save it again, or name its encoding with --encoding.`,
+          );
+        }
         return void ([this.encoding, this.guessed] = [LEGACY_ENCODING, true]);
       }
     }

@@ -135,6 +135,7 @@ Deno.test("a bad row or header is named by its line", async () => {
     ["time,voltage (A)\n", /line 1: .*d.voltage is in V/],
     ["a,b\n1,2", /no header with a "time" column/],
     ["", /is empty/],
+    [Uint8Array.from("time,x\n2026-01-01,\xc3\xa4 \xe4\n", (char) => char.charCodeAt(0)), /partly UTF-8.*--encoding/],
     ["PK\x03\x04", /Save it as CSV/],
     [`time,x\n${"1".repeat(3e6)}`, /1 MiB/],
     [gzipSync(good.repeat(500)).subarray(0, 40), /cut short/],

@@ -8,11 +8,16 @@ export const MAX_READINGS_BYTES = 16 * 2 ** 20;
 export const MAX_READINGS = 250_000;
 /** Clocks differ a little. Anything further ahead would pass for the latest value until its time came. */
 const MAX_AHEAD = 5 * MINUTE;
+/** Parsing takes far more memory for a bracket than for any other byte. */
+const MAX_BRACKETS = 4 * MAX_READINGS;
 const KEYS = ["device", "time", "values"];
 const EXAMPLE = `[{"device": "house", "values": {"voltage": 13.28}}]`;
 
 /** Checks a request's JSON by hand, since it must keep up with backfill. Throws an InputError at the first mistake. */
 export function parseReadings(json: string, now: number, timezone: string): Reading[] {
+  if (countBrackets(json) > MAX_BRACKETS) {
+    throw new InputError(`The body has more than ${MAX_BRACKETS} arrays and objects. Send the readings in parts.`);
+  }
   let list: unknown;
   try {
     list = JSON.parse(json);
@@ -49,6 +54,12 @@ export function parseReadings(json: string, now: number, timezone: string): Read
       throw new InputError(`Reading ${index + 1} of ${list.length}: ${(error as Error).message} Nothing was stored.`);
     }
   });
+}
+
+function countBrackets(json: string): number {
+  let count = 0;
+  for (const bracket of "[{") for (let at = -1; (at = json.indexOf(bracket, at + 1)) >= 0;) count++;
+  return count;
 }
 
 function isObject(value: unknown): value is Record<string, unknown> {

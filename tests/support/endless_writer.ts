@@ -2,6 +2,8 @@
 import { SqliteStore } from "../../lib/store/sqlite/sqlite_store.ts";
 import { systemClock } from "../../lib/util/clock.ts";
 
+import { HOUR } from "../../lib/util/duration.ts";
+
 const START = Date.parse("2026-01-01");
 
 /** Batches land all over three days, out of order, and no two share a second. */
@@ -18,14 +20,14 @@ export function batchNumber(n) {
 }
 
 if (import.meta.main) {
-  for (let n = Number(Deno.args[1]);;) {
-    // Each opening seals what the one before left in the journal, a step at a time between writes.
-    const store = new SqliteStore(Deno.args[0], systemClock);
-    for (let i = 0; i < 12; i++) {
-      await store.write(batchNumber(n));
-      console.log(n++);
-      await store.upkeep();
-    }
-    await store.close();
+  const clock = { ...systemClock, now: () => START + hours * HOUR, monotonic: () => hours * HOUR };
+  let hours = 0;
+  const store = new SqliteStore(Deno.args[0], clock);
+  for (let n = Number(Deno.args[1]);; n++) {
+    // An hour passes every few batches, so sealing runs a step at a time between writes.
+    if (n % 12 === 0) hours++;
+    await store.write(batchNumber(n));
+    console.log(n);
+    await store.upkeep();
   }
 }

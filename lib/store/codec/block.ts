@@ -1,5 +1,5 @@
 import { allSeconds, emptySeries, type Series, spread } from "../series.ts";
-import { ByteReader, ByteWriter } from "./bytes.ts";
+import { ByteReader, ByteWriter, DamageError } from "./bytes.ts";
 import { readColumn, writeColumn } from "./column.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
 import type { ResidualCoder } from "./residuals.ts";
@@ -27,13 +27,17 @@ export function encodeBlock(columns: Columns, coder: ResidualCoder): Uint8Array 
 
 /** An encoded block, whose columns are decoded on demand. */
 export class Block {
+  /** Rows times columns: the work of decoding all of it. */
+  readonly cells: number;
   #seconds: number[];
   #encoded = new Map<number, Uint8Array>();
 
-  constructor(bytes: Uint8Array, private coder: ResidualCoder) {
+  constructor(bytes: Uint8Array, private coder: ResidualCoder, maxCells = Infinity) {
     const input = new ByteReader(bytes);
-    this.#seconds = readIntegers(input, input.unsigned(), coder);
+    this.#seconds = readIntegers(input, input.count(maxCells), coder);
     for (let metric = 0; !input.done;) this.#encoded.set(metric += input.unsigned(), input.chunk());
+    this.cells = Math.max(1, this.#seconds.length) * Math.max(1, this.#encoded.size);
+    if (this.cells > maxCells) throw new DamageError("a block is past its limit");
   }
 
   /** Columns may share their `seconds`, so treat the result as read-only. */

@@ -75,11 +75,19 @@ export class ByteReader {
 
   unsigned(): number {
     let value = 0;
-    for (let weight = 1;; weight *= 128) {
+    for (let weight = 1; weight < 2 ** 56; weight *= 128) {
       const byte = this.byte();
       value += (byte & 127) * weight;
       if (byte < 128) return value;
     }
+    throw new DamageError("a number is too long");
+  }
+
+  /** A count, which decides how much memory and time the rest takes. Bytes from a peer may claim anything. */
+  count(limit: number): number {
+    const count = this.unsigned();
+    if (count > limit) throw new DamageError("a count is past its limit");
+    return count;
   }
 
   signed(): number {

@@ -1,4 +1,4 @@
-import type { ByteReader, ByteWriter } from "./bytes.ts";
+import { type ByteReader, type ByteWriter, DamageError } from "./bytes.ts";
 import { chooseGrid, fromGrid, toGrid } from "./grid.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
 import type { ResidualCoder } from "./residuals.ts";
@@ -60,10 +60,13 @@ export function readColumn(input: ByteReader, count: number, coder: ResidualCode
   };
   if (header < MIXED) return readNumbers(count);
 
-  const literals = readLiterals(input);
-  const runCount = input.unsigned();
+  const literals = readLiterals(input, count);
+  const runCount = input.count(count);
   const kinds = readIntegers(input, runCount, coder);
   const runs = readIntegers(input, runCount, coder);
+  if (runs.some((run) => run < 1) || runs.reduce((sum, run) => sum + run, 0) !== count) {
+    throw new DamageError("a column's runs do not add up");
+  }
   const numbers = readNumbers(runs.reduce((sum, run, i) => kinds[i] === ON_GRID ? sum + run : sum, 0));
   const cells: Cell[] = [];
   let next = 0;
@@ -83,6 +86,6 @@ function writeLiterals(out: ByteWriter, literals: Cell[]): void {
   }
 }
 
-function readLiterals(input: ByteReader): Cell[] {
-  return Array.from({ length: input.unsigned() }, () => input.byte() ? input.text() : input.double());
+function readLiterals(input: ByteReader, limit: number): Cell[] {
+  return Array.from({ length: input.count(limit) }, () => input.byte() ? input.text() : input.double());
 }

@@ -2,15 +2,15 @@ import { encodeBlock } from "../codec/block.ts";
 import { compact } from "../codec/residuals.ts";
 import { concat, slice } from "../series.ts";
 import type { Metric } from "./catalog.ts";
-import { finish, type HistoryFile } from "./history_file.ts";
+import type { HistoryFile } from "./history_file.ts";
 import { BLOCKS, HOUR_SECONDS, hourOf, indexOf, keyOf } from "./keys.ts";
 import { readBlock } from "./reader.ts";
 import { type Changes, derive } from "./seal.ts";
 
-/** Deletes metrics' values in a range, and corrects rollups and totals. Returns how many values went. */
+/** Deletes metrics' values in a range, and corrects rollups and totals. Returns how many went. Seal first. */
 export function forget(file: HistoryFile, metrics: Metric[], from: number, to: number): number {
   const { records } = file;
-  finish(file.seal());
+
   let removed = 0;
   for (const [device, ofDevice] of Map.groupBy(metrics, (metric) => metric.device)) {
     const [first, end] = [hourOf(from), Math.ceil(to / HOUR_SECONDS)].map((hour) => keyOf(BLOCKS, device.number, hour));

@@ -87,6 +87,7 @@ export class HistoryFile {
       yield;
     }
     this.journal.truncate(endKey);
+    this.records.checkpoint();
   }
 
   read(metrics: string[], from: number, to: number): Window {

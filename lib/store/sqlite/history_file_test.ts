@@ -156,7 +156,7 @@ Deno.test("forget() removes stray values, and the rollups and totals that they m
     steady("2026-01-01T10:00Z", "2026-01-01T11:00Z", 1, 100),
     steady("2120-01-01T10:00Z", "2120-01-01T10:05Z", 1, 900),
   ];
-  file.write(readingsOf("a.power", [...good, ...stray]));
+  file.writeSealed(readingsOf("a.power", [...good, ...stray]));
   assert.equal(forget(file, file.catalog.metrics, seconds("2026-01-01T10:30Z"), seconds("2121-01-01")), 1800 + 300);
   assert.deepEqual(await pairsIn(file, "a.power"), good.slice(0, 1800));
   assert.deepEqual(file.summarize("a.power", [0, seconds("2121-01-01")]).max, [100]);

@@ -4,8 +4,10 @@ import { DamageError } from "../codec/bytes.ts";
 import { frame, unframe } from "../codec/frame.ts";
 
 export const FORMAT_VERSION = 1;
-/** Small pages, since each commit writes whole pages and a batch is about 500 bytes. */
-export const PAGE_SIZE = 1024;
+/** The smallest there is, since each commit writes four whole pages for a batch of some 500 bytes. */
+export const PAGE_SIZE = 512;
+/** The write-ahead log holds an hour, so that the journal is sealed and gone before its pages reach the main file. */
+const WAL_BYTES = 4 * 2 ** 20;
 const APPLICATION_ID = 0x534b5259; // "SKRY"
 const LAST_KEY = Number.MAX_SAFE_INTEGER;
 
@@ -24,7 +26,9 @@ export class Records {
       this.#db.exec("PRAGMA busy_timeout = 5000; PRAGMA cache_size = -512; PRAGMA cell_size_check = ON");
       this.#checkFormat();
       if (!readOnly) {
-        this.#db.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 2097152");
+        this.#db.exec(`
+          PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+          PRAGMA journal_size_limit = ${WAL_BYTES}; PRAGMA wal_autocheckpoint = ${WAL_BYTES / PAGE_SIZE}`);
       }
     } catch (error) {
       this.#db.close();

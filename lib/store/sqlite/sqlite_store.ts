@@ -5,7 +5,7 @@ import { fileProblem, InputError, Refusal } from "../../util/errors.ts";
 import { exists, folderOf } from "../../util/files.ts";
 import type { EnergyTotals, Retention, Store, StoreStatus, Summary, Window } from "../store.ts";
 import { ClockStretch } from "./clock_stretch.ts";
-import { HistoryFile } from "./history_file.ts";
+import { finish, HistoryFile } from "./history_file.ts";
 import { isDamage } from "./records.ts";
 import { setAside } from "./salvage.ts";
 import { Upkeep } from "./upkeep.ts";
@@ -83,8 +83,12 @@ export class SqliteStore implements Store {
     return { ...notes, ...(kept && { damage }), ...(this.#failure && { failure: this.#failure }) };
   }
 
-  close(): Promise<void> {
-    return this.#inTurn(() => this.#close());
+  /** Seals the journal first, so that a stopped site's file is at its smallest. If that fails, the journal is still there. */
+  async close(): Promise<void> {
+    if (this.#open && !this.#open.file.notes.damage?.recovering) {
+      await this.#change(({ file }) => finish(file.seal())).catch(() => {});
+    }
+    await this.#inTurn(() => this.#close());
   }
 
   #change<T>(work: (open: Open) => T | Promise<T>): Promise<T> {
