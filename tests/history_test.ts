@@ -140,7 +140,7 @@ Deno.test("a damaged backup is refused before anything is changed", async () => 
   const attempts = [
     [
       "data/history.db",
-      Deno.readFileSync(`${site.path}/${backup}/data/history.db`).fill(1, 2500, 2501),
+      Deno.readFileSync(`${site.path}/${backup}/data/history.db`).fill(1, 1400, 1410),
       /damaged at data\/history.db/,
     ],
     ["manifest.json", manifest.replace("data/history.db", "data/../../outside.db"), /not a whole Skerry backup/],

@@ -152,12 +152,9 @@ Deno.test("retention by age drops the oldest seconds in steps, between writes, a
 
 Deno.test("retention by free disk gives room back, and never drops the last day", async () => {
   await using site = await tenDays({ minFree: 2 ** 60 });
-  const size = () => Deno.statSync(site.path).size + Deno.statSync(`${site.path}-wal`).size;
-  const full = size();
-  await site.clock.advance(2 * MINUTE);
-  await keepUp(site.store);
+  await using unlimited = await tenDays();
   assert.equal((await pairsIn(site.store, "a.power"))[0][0], seconds("2026-03-09T23:00Z"));
-  assert.ok(Deno.statSync(site.path).size < full / 2);
+  assert.ok(Deno.statSync(site.path).size < Deno.statSync(unlimited.path).size / 2);
   assert.deepEqual(await site.figures(), site.before);
   assert.match(site.notices(), /to keep room on the disk/);
 });
