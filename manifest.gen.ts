@@ -2,40 +2,48 @@
 import type { Manifest } from "./lib/web/router.ts";
 import * as route0 from "./routes/_app.tsx";
 import * as route1 from "./routes/_middleware.ts";
-import * as route2 from "./routes/api/v1/energy.ts";
-import * as route3 from "./routes/api/v1/events.ts";
-import * as route4 from "./routes/api/v1/health.ts";
-import * as route5 from "./routes/api/v1/history.ts";
-import * as route6 from "./routes/api/v1/metrics.ts";
-import * as route7 from "./routes/api/v1/openapi.json.ts";
-import * as route8 from "./routes/api/v1/readings.ts";
-import * as route9 from "./routes/api/v1/recent.ts";
-import * as route10 from "./routes/api/v1/state.ts";
-import * as route11 from "./routes/assets/[version]/[name].ts";
-import * as route12 from "./routes/index.tsx";
-import * as route13 from "./routes/login.tsx";
-import * as route14 from "./routes/logout.ts";
+import * as route2 from "./routes/api/ingest.ts";
+import * as route3 from "./routes/api/v1/energy.ts";
+import * as route4 from "./routes/api/v1/events.ts";
+import * as route5 from "./routes/api/v1/health.ts";
+import * as route6 from "./routes/api/v1/history.ts";
+import * as route7 from "./routes/api/v1/metrics.ts";
+import * as route8 from "./routes/api/v1/openapi.json.ts";
+import * as route9 from "./routes/api/v1/readings.ts";
+import * as route10 from "./routes/api/v1/recent.ts";
+import * as route11 from "./routes/api/v1/sites.ts";
+import * as route12 from "./routes/api/v1/state.ts";
+import * as route13 from "./routes/assets/[version]/[name].ts";
+import * as route14 from "./routes/index.tsx";
+import * as route15 from "./routes/login.tsx";
+import * as route16 from "./routes/logout.ts";
+import * as route17 from "./routes/sites.tsx";
 import * as island0 from "./islands/Dashboard.tsx";
+import * as island1 from "./islands/SiteTable.tsx";
 
 export const manifest: Manifest = {
   routes: {
     "_app.tsx": route0,
     "_middleware.ts": route1,
-    "api/v1/energy.ts": route2,
-    "api/v1/events.ts": route3,
-    "api/v1/health.ts": route4,
-    "api/v1/history.ts": route5,
-    "api/v1/metrics.ts": route6,
-    "api/v1/openapi.json.ts": route7,
-    "api/v1/readings.ts": route8,
-    "api/v1/recent.ts": route9,
-    "api/v1/state.ts": route10,
-    "assets/[version]/[name].ts": route11,
-    "index.tsx": route12,
-    "login.tsx": route13,
-    "logout.ts": route14,
+    "api/ingest.ts": route2,
+    "api/v1/energy.ts": route3,
+    "api/v1/events.ts": route4,
+    "api/v1/health.ts": route5,
+    "api/v1/history.ts": route6,
+    "api/v1/metrics.ts": route7,
+    "api/v1/openapi.json.ts": route8,
+    "api/v1/readings.ts": route9,
+    "api/v1/recent.ts": route10,
+    "api/v1/sites.ts": route11,
+    "api/v1/state.ts": route12,
+    "assets/[version]/[name].ts": route13,
+    "index.tsx": route14,
+    "login.tsx": route15,
+    "logout.ts": route16,
+    "sites.tsx": route17,
   },
   islands: {
     "Dashboard": island0,
+    "SiteTable": island1,
   },
 };

@@ -4,8 +4,9 @@ import type { State } from "../lib/web/state.ts";
 
 export default function App({ Component, state: { app, viewer }, url }: PageProps<unknown, State>): VNode {
   const mayLook = app.public || viewer === "owner";
-  const [site] = app.sites.values();
-  const name = mayLook ? site.name : undefined;
+  const all = mayLook ? app.sites.all() : [];
+  const id = url.searchParams.get("site") || app.sites.own?.id;
+  const name = url.pathname === "/" ? all.find((site) => id ? site.id === id : all.length === 1)?.name : undefined;
   return (
     <html lang="en">
       <head>
@@ -24,6 +25,7 @@ export default function App({ Component, state: { app, viewer }, url }: PageProp
             Skerry
           </a>
           {app.demo && <span class="demo">Demo · simulated</span>}
+          {name && all.length > 1 && <a class="quiet" href="sites">All sites</a>}
           {viewer === "owner" && (
             <form method="post" action="logout">
               <button type="submit" class="quiet">Log out</button>

@@ -12,10 +12,11 @@ const HEADERS = Object.entries({
 /** What even a private site shows to anyone. */
 const ALWAYS_OPEN = /^\/(login|logout|assets\/.*|api\/v1\/health)\/?$/;
 /** Routes that check the secret themselves, and have no viewer. */
-const FOR_SENDERS = /^\/api\/v1\/readings\/?$/;
+const FOR_SENDERS = /^\/api\/(v1\/readings|ingest)\/?$/;
 
 export async function handler(ctx: Context<State>): Promise<Response> {
   const response = await admit(ctx).catch((error) => failure(error, ctx));
+  if (response.status === 101) return response;
   for (const [name, value] of HEADERS) response.headers.set(name, value);
   if (!response.headers.has("cache-control")) response.headers.set("cache-control", "no-store");
   return response;
@@ -29,7 +30,7 @@ async function admit(ctx: Context<State>): Promise<Response> {
   if (FOR_SENDERS.test(url.pathname)) return await ctx.next();
   state.viewer = await state.app.auth.viewerOf(ctx);
   if (state.viewer === "owner" || state.app.public || ALWAYS_OPEN.test(url.pathname)) return await ctx.next();
-  if (url.pathname === "/") return redirect("login");
+  if (["/", "/sites"].includes(url.pathname)) return redirect("login");
   throw new HttpError(401, `This site is private. Log in, or send "Authorization: Bearer <SKERRY_PASSWORD>".`);
 }
 

@@ -1,4 +1,7 @@
 // Measures Skerry beside a peer or a baseline, in the same run. Arguments choose benchmarks by name; by default all.
+import { backlog } from "./bench/backlog.ts";
+import { fleet } from "./bench/fleet.ts";
+import { uplink } from "./bench/uplink.ts";
 import { footprint } from "./bench/footprint.ts";
 import { ingest } from "./bench/ingest.ts";
 import { longRanges } from "./bench/long_ranges.ts";
@@ -7,7 +10,16 @@ import { size } from "./bench/size.ts";
 import { wear } from "./bench/wear.ts";
 import { installLine, installTools } from "./tools.ts";
 
-const BENCHMARKS: Record<string, () => AsyncGenerator<Result>> = { size, ingest, wear, footprint, ranges: longRanges };
+const BENCHMARKS: Record<string, () => AsyncGenerator<Result>> = {
+  size,
+  ingest,
+  wear,
+  footprint,
+  ranges: longRanges,
+  uplink,
+  fleet,
+  backlog,
+};
 
 const names = Deno.args.length ? Deno.args : Object.keys(BENCHMARKS);
 if (!names.every((name) => name in BENCHMARKS)) {

@@ -9,7 +9,7 @@ export function filesUnder(folder: string): string[] {
 /** The product's files, without its tests. */
 export function productFiles(): string[] {
   const nested = ["lib", "routes", "islands", "static"].flatMap(filesUnder);
-  return ["main.ts", "serve.ts", ...nested.filter((path) => !/_test\.tsx?$/.test(path))];
+  return ["main.ts", "serve.ts", "serve_web.ts", ...nested.filter((path) => !/_test\.tsx?$/.test(path))];
 }
 
 /** Runs this Deno in the project's root, and resolves to whether it succeeded. */

@@ -4,12 +4,17 @@ import { productArgs } from "./files.ts";
 export interface Options {
   cwd: string;
   env?: Record<string, string>;
+  /** MB of JavaScript heap, past which the process dies. */
+  heapLimit?: number;
 }
 
-export function skerryCommand(args: string[], { cwd, env }: Options): Deno.Command {
+export function skerryCommand(args: string[], { cwd, env, heapLimit }: Options): Deno.Command {
   const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("SKERRY_"));
   return new Deno.Command(Deno.execPath(), {
-    args: [...productArgs(), ...args],
+    args: [
+      ...productArgs().map((arg) => heapLimit ? arg.replace(/(?<=old-space-size=)\d+/, `${heapLimit}`) : arg),
+      ...args,
+    ],
     cwd,
     clearEnv: true,
     env: { ...Object.fromEntries(inherited), TZ: "UTC", SKERRY_HOST: "127.0.0.1", SKERRY_PORT: "0", ...env },
@@ -47,7 +52,7 @@ export class Server implements AsyncDisposable {
     };
     this.#drained = Promise.all([
       read(process.stderr, (text) => this.log += text),
-      read(process.stdout, (text) => (this.url ||= /http:\S+/.exec(text)?.[0] ?? "") && this.#ready.resolve()),
+      read(process.stdout, (text) => (this.url ||= /http:\/\/[^/]+\//.exec(text)?.[0] ?? "") && this.#ready.resolve()),
     ]).then(() => this.#ready.reject(new Error(`It ended before it was ready:\n${this.log}`)));
   }
 

@@ -20,6 +20,7 @@ const TOOLS = {
     packages: ["python3-pymodbus", "python3-serial", "python3-serial-asyncio"],
     find: pythonWith("pymodbus, serial_asyncio"),
   },
+  "caddy": { packages: ["caddy"], find: onPath("caddy") },
   "victoria-metrics": { packages: ["victoria-metrics"], find: onPath("victoria-metrics") },
 };
 

@@ -75,6 +75,7 @@ Deno.test("posted readings reach state, events, history, energy and CSV, in the 
   for (
     const route of [
       "health",
+      "sites",
       "state",
       "recent",
       "metrics",
@@ -222,11 +223,13 @@ Deno.test("a private site opens to a login, which outlives a restart but not a l
   assert.deepEqual([await stateAs(second), await stateAs(await session())], [401, 200]);
 });
 
-Deno.test("guessing the password is slowed, without locking out senders", async () => {
+Deno.test("guessing the password is slowed, without locking out the owner or senders", async () => {
   await using site = await Site.start();
   const statuses = [];
-  for (let i = 0; i < 22; i++) statuses.push(await statusOf(logIn(site, `guess ${i}`)));
-  assert.deepEqual(statuses.slice(19), [401, 429, 429]);
-  assert.equal((await site.call("state", { headers: asOwner })).status, 429);
+  for (let i = 0; i < 12; i++) statuses.push(await statusOf(logIn(site, `guess ${i}`)));
+  assert.deepEqual(statuses.slice(9), [401, 429, 429]);
+  const crowd = await Promise.all(Array.from({ length: 30 }, (_, i) => statusOf(logIn(site, `crowd ${i}`))));
+  assert.deepEqual(new Set(crowd), new Set([429]));
+  assert.equal(await statusOf(logIn(site, PASSWORD)), 303);
   await site.post([]);
 });

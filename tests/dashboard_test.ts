@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { ModbusSimulator } from "../lib/sim/modbus_simulator.ts";
 import { launchBrowser } from "../scripts/browser.ts";
 import { freePort, testWith } from "./support/helpers.ts";
+import { meter as linkedMeter, startDisplay } from "./support/link.ts";
 import { PASSWORD, Site } from "./support/site.ts";
 
 const NEEDS = { tools: ["chromium"] };
@@ -102,5 +103,29 @@ testWith(
     await tab.sees(".card", "4 °C");
     await tab.page.getByRole("button", { name: "Log out" }).click();
     await tab.sees("h1", "Log in");
+  },
+);
+
+testWith(
+  NEEDS,
+  "a display lists its sites as they come, and a site's page shows the link go down and come back",
+  async () => {
+    using device = linkedMeter();
+    await using display = await startDisplay({ sites: [{ id: "boat" }, { id: "van" }] });
+    await using tab = await openPage(display.server.url);
+    await tab.sees("[data-site=boat]", "No data yet");
+    await using _source = await Site.start(device.config, {
+      SKERRY_ROLE: "source",
+      SKERRY_UPSTREAM: display.proxy.ingestUrl,
+    });
+    await tab.sees("[data-site=cabin]", /Link up.*1 of 1 online/s);
+    await tab.page.getByRole("link", { name: "Lake cabin" }).click();
+    await tab.sees(".card:not(.old)", "13.28 L/min");
+    display.proxy.set("cut");
+    await tab.sees(".title", "Link down");
+    await tab.sees(".card.old", "The link to the site is down");
+    display.proxy.set("open");
+    await tab.sees(".card:not(.old)", "Main meter");
+    assert.deepEqual(tab.problems, []);
   },
 );

@@ -6,7 +6,7 @@ export const MANIFEST = "manifest.json";
 /** A backup's files: history under data/, and the settings under these names, wherever they came from. */
 export const CONFIG_ENTRY = "skerry.yaml";
 export const DOTENV_ENTRY = "dotenv";
-export const DATA_ENTRY = /^data\/(history\.db)$/;
+export const DATA_ENTRY = /^data\/((?:history|sites\/[a-z][a-z0-9_-]*)\.db)$/;
 
 export interface Manifest {
   version: number;

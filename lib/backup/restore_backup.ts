@@ -66,7 +66,12 @@ export function restoreBackup(backup: string, manifest: Manifest, to: BackupSour
   }
 
   const kept = new Set<string>();
-  for (const name of new Set([...historyFiles(to.dataFolder), "history.db"])) {
+  for (
+    const name of new Set([
+      ...historyFiles(to.dataFolder),
+      ...moves.flatMap(({ entry }) => DATA_ENTRY.exec(entry)?.[1] ?? []),
+    ])
+  ) {
     for (const part of [name, `${name}-wal`, `${name}-shm`, spareCatalogPath(name)]) {
       if (!exists(`${to.dataFolder}/${part}`)) continue;
       Deno.mkdirSync(folderOf(`${to.dataFolder}/${stamp}/${part}`), { recursive: true });

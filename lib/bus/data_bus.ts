@@ -1,10 +1,10 @@
 import type { DeviceInfo, DeviceStatus } from "../model/device.ts";
 import { standardUnit } from "../model/quantities.ts";
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../model/reading.ts";
-import type { DeviceState, MetricState, Points, SiteState } from "../model/state.ts";
+import type { DeviceState, LinkState, MetricState, Points, SiteState } from "../model/state.ts";
 import type { Clock } from "../util/clock.ts";
-import { MINUTE } from "../util/duration.ts";
-import { messageOf } from "../util/errors.ts";
+import { DAY, MINUTE } from "../util/duration.ts";
+import { InputError, messageOf } from "../util/errors.ts";
 import { FaultLog, type Log } from "../util/log.ts";
 import { LiveMetric } from "./live_metric.ts";
 import { RING_SECONDS } from "./ring.ts";
@@ -18,6 +18,11 @@ const FAILURES_TO_OFFLINE = 2;
 /** A silent device that reports no failure turns from stale to offline after this much more silence. */
 const STALE_TO_OFFLINE = 5 * MINUTE;
 
+export interface Condition {
+  down: boolean;
+  reason?: string;
+}
+
 interface LiveDevice {
   info: DeviceInfo;
   metrics: Map<string, LiveMetric>;
@@ -30,6 +35,8 @@ interface LiveDevice {
 
 /** One site's live data: the newest values, each device's status, the last ten minutes, and who listens. */
 export class DataBus {
+  /** Set on a display, for a site that sends to it. */
+  link?: LinkState;
   #devices = new Map<string, LiveDevice>();
   #subscriptions = new Set<Subscription<BusEvent>>();
 
@@ -64,12 +71,30 @@ export class DataBus {
     checkNewMetrics(readings, room, (device) => this.#devices.get(device)?.metrics);
   }
 
-  /** Takes readings made elsewhere. They may be old: each is as fresh as its own time says, and no fresher. */
-  accept(readings: Reading[]): void {
+  /** Throws if describing this device would take the site past its limit. */
+  checkRoomForDevice(device: DeviceInfo): void {
+    const others = [...this.#devices.values()].filter(({ info }) => info.id !== device.id);
+    const size = ({ quantities }: DeviceInfo) => Math.max(1, Object.keys(quantities).length);
+    if (others.reduce((sum, { info }) => sum + size(info), size(device)) <= MAX_METRICS_PER_SITE) return;
+    throw new InputError(
+      `A site can have ${MAX_METRICS_PER_SITE} metrics, and the device ${device.id} would bring too many.`,
+    );
+  }
+
+  /**
+   * Takes readings made elsewhere. They may be old: each is as fresh as its own time says, and no fresher.
+   * `behind` is how far the clock that stamped them is behind ours. With -Infinity they are all old.
+   */
+  accept(readings: Reading[], behind = 0): void {
     const [now, monotonic] = [this.clock.now(), this.clock.monotonic()];
     for (const reading of readings) {
       if (!Object.keys(reading.values).length) continue;
-      const isNews = this.#take(reading, false, now, monotonic);
+      const isNews = this.#take(
+        reading,
+        false,
+        now,
+        monotonic - Math.min(DAY, Math.max(0, now - reading.time - behind)),
+      );
       if (isNews && isRecent(reading.time, now)) this.#emit({ type: "reading", reading, own: false });
     }
   }
@@ -81,14 +106,49 @@ export class DataBus {
     device.failure = reason;
   }
 
-  /** Fills a metric's last ten minutes from history, so that charts survive a restart. Nothing here becomes live. */
-  preload(deviceId: string, quantity: string, { time, value }: Points): void {
-    const { ring } = this.#device(deviceId, false).metrics.getOrInsertComputed(quantity, () => new LiveMetric());
-    time.forEach((at, i) => ring.put(at, value[i]));
+  devices(): DeviceInfo[] {
+    return [...this.#devices.values()].filter(({ known }) => known).map(({ info }) => info);
+  }
+
+  /** What is amiss with each device, as its source has reported. A display is told these, and sets them on its bus. */
+  conditions(): Record<string, Condition> {
+    return Object.fromEntries(
+      this.devices().map(({ id }) => {
+        const { failures, failure, warning, metrics } = this.#devices.get(id)!;
+        const down = failures >= FAILURES_TO_OFFLINE ||
+          (failures > 0 && metrics.values().every(({ time }) => time === -Infinity));
+        return [id, { down, reason: (down ? failure : warning)?.slice(0, 1000) }];
+      }),
+    );
+  }
+
+  /** Takes all other devices out of the live view, until they are heard from again. */
+  keepOnly(deviceIds: string[]): void {
+    for (const [id, device] of this.#devices) device.known &&= deviceIds.includes(id);
+  }
+
+  setCondition(deviceId: string, { down, reason }: Condition): void {
+    const changes = down
+      ? { failures: FAILURES_TO_OFFLINE, failure: reason }
+      : { failures: 0, failure: undefined, warning: reason };
+    Object.assign(this.#devices.get(deviceId) ?? {}, changes);
+  }
+
+  /** Fills the last ten minutes from history or from a backlog, so that charts have no hole. Nothing becomes live. */
+  preload(readings: Reading[]): void {
+    const now = this.clock.now();
+    for (const { device, time, values } of readings) {
+      if (!isRecent(time, now)) continue;
+      const { metrics } = this.#device(device, false);
+      for (const quantity in values) {
+        metrics.getOrInsertComputed(quantity, () => new LiveMetric()).ring.put(time, values[quantity]);
+      }
+    }
   }
 
   state(): SiteState {
     const state: SiteState = { site: this.site, time: this.clock.now(), devices: {}, metrics: {} };
+    if (this.link) state.link = this.link;
     for (const [id, device] of this.#devices) {
       if (device.known) state.devices[id] = this.#deviceState(device, state.metrics);
     }
@@ -114,6 +174,7 @@ export class DataBus {
   ): DeviceState {
     const now = this.clock.monotonic();
     const down = failures >= FAILURES_TO_OFFLINE;
+    const cutOff = this.link?.status === "offline";
     let leastOverdue = Infinity;
     for (const [quantity, metric] of metrics) {
       if (metric.time === -Infinity) continue;
@@ -128,7 +189,9 @@ export class DataBus {
     if (leastOverdue > 0) status = failure || leastOverdue > STALE_TO_OFFLINE ? "offline" : "stale";
     if (down) status = "offline";
     const silence = leastOverdue === Infinity ? "No reading yet" : "No new readings";
-    const reason = status === "online" ? warning : failure ?? silence;
+    let reason = status === "online" ? warning : failure ?? silence;
+    // With the link down nothing is known of the device, least of all that it has failed.
+    if (cutOff && status !== "online" && !down) [status, reason] = ["stale", "The link to the site is down"];
     return {
       name: info.name,
       kind: info.kind,
@@ -139,9 +202,9 @@ export class DataBus {
   }
 
   /** Returns whether any value in the reading is the newest of its metric. */
-  #take({ device, time, values }: Reading, own: boolean, now: number, monotonic: number): boolean {
+  #take({ device, time, values }: Reading, own: boolean, now: number, heard: number): boolean {
     const { metrics } = this.#device(device);
-    const heard = own ? monotonic : monotonic - Math.max(0, now - time);
+
     let isNews = false;
     for (const quantity in values) {
       const metric = metrics.getOrInsertComputed(quantity, () => new LiveMetric());

@@ -2,16 +2,16 @@ import { loadSettings } from "../config/load_settings.ts";
 import { csvHeader, rawCsvRows } from "../csv/write_csv.ts";
 import { unitsOf } from "../model/device.ts";
 import { isoSecond } from "../util/moment.ts";
-import { readingHistory } from "./open_history.ts";
+import { findHistory, readingHistory, timezoneOf } from "./open_history.ts";
 import { readMetrics, readRange } from "./options.ts";
 import { note, Progress, write } from "./output.ts";
 
 export function exportCommand(
-  options: { metrics?: string; from?: string; to?: string; units?: boolean },
+  options: { site?: string; metrics?: string; from?: string; to?: string; units?: boolean },
 ): Promise<void> {
-  const { environment, config } = loadSettings(Deno.env.toObject());
-  const [from, to] = readRange(options, config.site.timezone);
-  return readingHistory(environment.dataFolder, async (file) => {
+  const settings = loadSettings(Deno.env.toObject());
+  return readingHistory(findHistory(settings, options.site), async (file) => {
+    const [from, to] = readRange(options, timezoneOf(file, settings));
     const units = unitsOf(file.catalog.list());
     const metrics = readMetrics(options.metrics, [...units.keys()]);
     const { pruned } = file.notes;

@@ -9,11 +9,12 @@ import { rebuildMetric } from "../store/sqlite/rebuild.ts";
 import { DAY } from "../util/duration.ts";
 import { InputError } from "../util/errors.ts";
 import { isoSecond } from "../util/moment.ts";
-import { changingHistory } from "./open_history.ts";
+import { changingHistory, findHistory, timezoneOf } from "./open_history.ts";
 import { readFlag } from "./options.ts";
 import { count, note, Progress, say } from "./output.ts";
 
 interface Options {
+  site?: string;
   device?: string;
   timezone?: string;
   dateOrder?: DateOrder;
@@ -23,25 +24,29 @@ interface Options {
 }
 
 export async function importCommand(path: string, flags: Options): Promise<void> {
-  const { environment, config } = loadSettings(Deno.env.toObject());
+  const settings = loadSettings(Deno.env.toObject());
   using progress = new Progress();
-  const options: ImportOptions = {
+  const options: Omit<ImportOptions, "siteTimezone"> = {
     ...flags,
     device: flags.device && readFlag("--device", field.name, flags.device),
     timezone: flags.timezone && checkTimezone(flags.timezone),
     decimal: flags.decimal && (flags.decimal === "point" ? "." : ","),
-    siteTimezone: config.site.timezone,
+
     latest: Date.now() + DAY,
     onProgress: (share, values) =>
       progress.update(`Importing: ${Math.floor(100 * share)} %, ${count(values, "value")}`),
   };
-  const { values, metrics, from, to, notes } = await changingHistory(environment.dataFolder, async (file) => {
-    const result = await importCsv(path, targetIn(file), options).catch((error) => {
-      throw error instanceof InputError ? new InputError(`${error.message} Nothing was imported.`) : error;
-    });
-    for (let metric; (metric = file.catalog.wronglyBooked());) finish(rebuildMetric(file, metric));
-    return result;
-  });
+  const { values, metrics, from, to, notes } = await changingHistory(
+    findHistory(settings, flags.site),
+    async (file) => {
+      const result = await importCsv(path, targetIn(file), { ...options, siteTimezone: timezoneOf(file, settings) })
+        .catch((error) => {
+          throw error instanceof InputError ? new InputError(`${error.message} Nothing was imported.`) : error;
+        });
+      for (let metric; (metric = file.catalog.wronglyBooked());) finish(rebuildMetric(file, metric));
+      return result;
+    },
+  );
   progress.clear();
   notes.forEach(note);
   const span = values ? `, from ${isoSecond(from)} to ${isoSecond(to)}` : "";

@@ -1,13 +1,32 @@
-import { historyPath, lockDataFolder } from "../store/data_folder.ts";
+import type { Settings } from "../config/load_settings.ts";
+import { isSiteId } from "../model/reading.ts";
+import { historyPath, lockDataFolder, remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
 import { finish, HistoryFile } from "../store/sqlite/history_file.ts";
 import { isDamage } from "../store/sqlite/records.ts";
-import { fileProblem, InputError, Refusal } from "../util/errors.ts";
-import { exists } from "../util/files.ts";
+import { fileProblem, InputError, quoted, Refusal } from "../util/errors.ts";
+import { exists, folderOf } from "../util/files.ts";
+
+/** A history file, and the data folder that it is in. */
+export interface HistoryPlace {
+  dataFolder: string;
+  path: string;
+}
+
+/** The history that a command means: that of `--site`, else this machine's own, else a display's only site. */
+export function findHistory({ environment: { dataFolder, role }, config }: Settings, site?: string): HistoryPlace {
+  if (site !== undefined && !isSiteId(site)) throw new InputError(`--site: ${quoted(site)} is not a site id.`);
+  const [own, remote] = [historyPath(dataFolder), remoteSiteIds(dataFolder)];
+  const hasOwn = role !== "display" && (exists(own) || !remote.length);
+  if (hasOwn && (site ?? config.site.id) === config.site.id) return { dataFolder, path: own };
+  if (!site && remote.length > 1) {
+    throw new InputError(`There are several sites. Add --site with one of: ${remote.join(", ")}.`);
+  }
+  return { dataFolder, path: remoteHistoryPath(dataFolder, site ?? remote[0] ?? config.site.id) };
+}
 
 /** Runs `read` on an unchanging view of history, even while Skerry is running. */
-export function readingHistory<T>(dataFolder: string, read: (file: HistoryFile) => Promise<T>): Promise<T> {
-  const path = historyPath(dataFolder);
-  if (!exists(path)) throw new Refusal(`There is no history in ${dataFolder}. Check SKERRY_DATA.`);
+export function readingHistory<T>({ path }: HistoryPlace, read: (file: HistoryFile) => Promise<T>): Promise<T> {
+  if (!exists(path)) throw new Refusal(`There is no history at ${path}. Check SKERRY_DATA and --site.`);
   return explained(path, async () => {
     using file = whole(new HistoryFile(path, "snapshot"));
     return await read(file);
@@ -15,10 +34,13 @@ export function readingHistory<T>(dataFolder: string, read: (file: HistoryFile) 
 }
 
 /** Runs `change` as one transaction: if it throws, or the power fails, history is as it was. Skerry must be stopped. */
-export function changingHistory<T>(dataFolder: string, change: (file: HistoryFile) => T | Promise<T>): Promise<T> {
-  const path = historyPath(dataFolder);
+export function changingHistory<T>(
+  { dataFolder, path }: HistoryPlace,
+  change: (file: HistoryFile) => T | Promise<T>,
+): Promise<T> {
   return explained(path, async () => {
     using _lock = lockDataFolder(dataFolder);
+    Deno.mkdirSync(folderOf(path), { recursive: true });
     using file = whole(new HistoryFile(path));
     finish(file.seal());
     file.records.begin();
@@ -47,4 +69,9 @@ async function explained<T>(path: string, work: () => Promise<T>): Promise<T> {
     if (!fromDisk || error instanceof InputError || error instanceof Deno.errors.BrokenPipe) throw error;
     throw new Refusal(`${path} could not be worked on: ${fileProblem(error)}. History is as it was.`);
   }
+}
+
+/** A site that sends to a display brings its own zone. */
+export function timezoneOf(file: HistoryFile, { config }: Settings): string {
+  return file.notes.site?.timezone ?? config.site.timezone;
 }

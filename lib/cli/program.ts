@@ -4,6 +4,7 @@ import { InputError, Refusal } from "../util/errors.ts";
 import { VERSION } from "../version.ts";
 import { note } from "./output.ts";
 
+const SITE = ["--site <id>", "on a display with several sites"] as const;
 const TIME_HELP = "ISO 8601, Unix time, now or -24h";
 
 function createProgram(): Command {
@@ -27,6 +28,7 @@ function createProgram(): Command {
     .option("--stop-bits <count>", "1 or 2", "1")
     .action(async (address, options) => (await import("./scan_command.ts")).scanCommand(address, options));
   command("import <file>", "add a CSV file, plain or gzipped, to history; all of it or nothing")
+    .option(...SITE)
     .option("--device <id>", "the device of the columns that name only a quantity")
     .option("--timezone <zone>", "for times without an offset (default: the site's)")
     .addOption(new Option("--date-order <order>", "how to read 01/02/2026").choices(["dmy", "mdy", "ymd"]))
@@ -35,12 +37,14 @@ function createProgram(): Command {
     .option("--time-column <heading>", "if it has an unusual heading")
     .action(async (file, options) => (await import("./import_command.ts")).importCommand(file, options));
   command("export", "print history as CSV")
+    .option(...SITE)
     .option("--metrics <ids>", "separated by commas; wind.* is all of a device's (default: all)")
     .option("--from <time>", `included: ${TIME_HELP}`)
     .option("--to <time>", "excluded")
     .option("--units", "put each metric's unit in its heading")
     .action(async (options) => (await import("./export_command.ts")).exportCommand(options));
   command("forget", "delete the values in a range of time, such as those stamped by a wrong clock")
+    .option(...SITE)
     .requiredOption("--from <time>", `included: ${TIME_HELP}`)
     .requiredOption("--to <time>", "excluded")
     .option("--metrics <ids>", "separated by commas (default: all)")

@@ -16,9 +16,16 @@ export function stopSignal(): Promise<void> {
 export async function serveUntil(stopped: Promise<void>, settings: Settings, demo = false): Promise<void> {
   const log = stderrLog(systemClock);
   const running = await serve(settings, { clock: systemClock, network: systemNetwork, log, demo });
-  say(demo ? `Skerry demo, with simulated devices: ${running.url}` : `Skerry is serving ${running.url}`);
-  const { config: { sources }, configFile } = settings;
-  if (!demo) {
+  const { config: { sources }, configFile, environment: { role } } = settings;
+  if (demo) say(`Skerry demo, with simulated devices: ${running.url}`);
+  else {say(
+      role === "source"
+        ? `Skerry is a source, with its health at ${running.url}api/v1/health`
+        : `Skerry is serving ${running.url}`,
+    );}
+  if (role === "display" && sources.length) {
+    log(`A display reads no devices, so the sources in ${configFile} are not used.`);
+  } else if (role !== "display" && !demo) {
     log(
       sources.length
         ? `Reading ${count(sources.length, "source")} from ${configFile}.`

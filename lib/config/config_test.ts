@@ -175,7 +175,7 @@ Deno.test("mistakes of syntax and of sense are explained", () => {
 
 Deno.test("an empty file and the starter are valid and contact nothing; the starter's examples are valid too", () => {
   for (const text of ["", "# nothing\n", "sources:\n", starterConfig("UTC")]) assert.deepEqual(parse(text).sources, []);
-  const uncommented = starterConfig("UTC").replace(/^( *)# (?=- | {2}(?!skerry)|retention:|backup:)/gm, "$1");
+  const uncommented = starterConfig("UTC").replace(/^( *)# (?=- | {2}(?!skerry)|retention:|link:|backup:)/gm, "$1");
   const { sources, retention, backup } = parse(uncommented);
   assert.deepEqual([sources.map(({ id }) => id), retention.minFree, backup.daily], [
     ["wind", "house", "meter"],

@@ -5,7 +5,8 @@ import type { DotEnv } from "./dotenv.ts";
 import * as field from "./fields.ts";
 import type { Mistake } from "./mistakes.ts";
 
-export type Role = "standalone";
+export const ROLES = ["standalone", "source", "display"] as const;
+export type Role = typeof ROLES[number];
 
 /** The settings that come from SKERRY_ variables. */
 export interface Environment {
@@ -15,18 +16,34 @@ export interface Environment {
   dataFolder: string;
   host?: string;
   port: number;
+  /** A display's `ws(s)://…/api/ingest`. */
+  upstream?: string;
   secret?: string;
   password?: string;
   public: boolean;
 }
 
-const credential = field.scalar("some text", (text) => {
+export const credential = field.scalar("some text", (text) => {
+  if (/\p{Cc}/u.test(text)) throw new InputError("This has a line break or another control character. Remove it.");
   if (text.length > 1024) throw new InputError("This is too long. Use at most 1024 characters.");
   return text;
 });
 
+const upstream = field.scalar("a display's address", (text) => {
+  const url = URL.parse(text.replace(/^http/i, "ws"));
+  if (!url || !["ws:", "wss:"].includes(url.protocol)) {
+    throw new InputError("This is not a display's address. Write wss://host/api/ingest.");
+  }
+  if (url.username || url.password || url.search || url.hash) {
+    throw new InputError("A token in an address ends up in logs. Leave it out, and set SKERRY_SECRET.");
+  }
+  if (url.pathname === "/") url.pathname = "/api/ingest";
+  return url.href;
+});
+
 const VARIABLES = {
-  SKERRY_ROLE: field.choice<Role>("role", ["standalone"]),
+  SKERRY_ROLE: field.choice("role", ROLES),
+  SKERRY_UPSTREAM: upstream,
   SKERRY_CONFIG: field.text(4096),
   SKERRY_DATA: field.text(4096),
   SKERRY_HOST: field.text(255),
@@ -65,7 +82,19 @@ export function readEnvironment(variables: Map<string, string>, dotEnv: DotEnv, 
   if (values.SKERRY_SECRET && values.SKERRY_SECRET === values.SKERRY_PASSWORD) {
     complain("SKERRY_SECRET", "This equals SKERRY_PASSWORD, so every sender could act as the owner. Use two values.");
   }
+  if (values.SKERRY_ROLE === "source" && !variables.get("SKERRY_UPSTREAM")?.trim()) {
+    complain("SKERRY_UPSTREAM", "A source needs a display to send to. Set this to wss://host/api/ingest.");
+  }
+  if (values.SKERRY_UPSTREAM && values.SKERRY_ROLE === "display") {
+    complain("SKERRY_UPSTREAM", "A display forwards nothing. Remove this, or use another role.");
+  } else if (values.SKERRY_UPSTREAM && !variables.get("SKERRY_SECRET")?.trim()) {
+    complain(
+      "SKERRY_SECRET",
+      "The display lets nobody in without a secret. Set this to its secret, or to this site's token.",
+    );
+  }
   return {
+    upstream: values.SKERRY_UPSTREAM,
     role: values.SKERRY_ROLE ?? "standalone",
     configFile: values.SKERRY_CONFIG,
     dataFolder: values.SKERRY_DATA ?? "./data",

@@ -46,6 +46,13 @@ export function loadSettings(processVariables: Record<string, string>, chosenFil
       mistakes.push({ file, message: `There is no such file. Correct the path, or write one with "skerry init".` });
     }
     const config = parseConfig(file, text ?? "", variables);
+    if (config.sites.some(({ token }) => token && [environment.secret, environment.password].includes(token))) {
+      mistakes.push({
+        file,
+        field: "sites",
+        message: "A site's token equals SKERRY_SECRET or SKERRY_PASSWORD, so it would open more than that site.",
+      });
+    }
     if (!mistakes.length) return { environment, config, configFile: text === undefined ? undefined : file };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;

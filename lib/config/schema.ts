@@ -1,10 +1,12 @@
 import * as z from "zod";
+import { isSiteId } from "../model/reading.ts";
 import { SOURCE_TYPES, type SourceConfig } from "../sources/source_types.ts";
 import type { Retention } from "../store/store.ts";
-import { DAY } from "../util/duration.ts";
+import { DAY, HOUR } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { findTimezone } from "../util/moment.ts";
 import { closest } from "../util/suggest.ts";
+import { credential } from "./environment.ts";
 import * as field from "./fields.ts";
 
 export interface SiteConfig {
@@ -28,13 +30,13 @@ export interface Config {
   sources: SourceConfig[];
   retention: Retention;
   backup?: BackupConfig;
+  /** `batch` is in milliseconds, `spoolLimit` in bytes. */
+  link: { batch?: number; spoolLimit: number };
+  /** On a display: the sites that have a token, a name or a zone of their own here. */
+  sites: { id: string; token?: string; name?: string; timezone?: string }[];
 }
 
 const MAX_SOURCES = 250;
-
-export function isSiteId(text: string): boolean {
-  return /^[a-z][a-z0-9_-]{0,63}$/.test(text);
-}
 
 const siteId = field.scalar("a short name", (text) => isSiteId(text) ? text : field.checkName(text));
 
@@ -71,6 +73,22 @@ const sources = field.crossChecked(field.list(source, MAX_SOURCES), (all, compla
   for (const type of typeNames) SOURCE_TYPES[type].checkTogether(all, complain);
 });
 
+const remoteSite = field.group({
+  id: siteId,
+  token: credential.optional(),
+  name: field.text(80).optional(),
+  timezone: field.scalar("a time zone", checkTimezone).optional(),
+});
+
+const sites = field.crossChecked(field.list(remoteSite, 500), (all, complain) =>
+  all.forEach((site, i) => {
+    for (const key of ["id", "token"] as const) {
+      if (site?.[key] && all.findIndex((other) => other?.[key] === site[key]) < i) {
+        complain([i, key], `Another site has this ${key}. Give each its own.`);
+      }
+    }
+  }));
+
 /** The one schema of skerry.yaml. */
 export const configSchema: z.ZodType<Config> = field.group({
   version: field.scalar("1", (text) => {
@@ -88,17 +106,24 @@ export const configSchema: z.ZodType<Config> = field.group({
     keep: field.duration(DAY, 36_500 * DAY).optional(),
     min_free: field.bytes.optional(),
   }).nullish(),
+  link: field.group({
+    batch: field.duration(5000, HOUR).optional(),
+    spool_limit: field.bytes.optional(),
+  }).nullish(),
+  sites: sites.nullish(),
   backup: field.group({
     folder: field.text(1000),
     at: timeOfDay.optional(),
     daily: field.integer(1, 365).optional(),
     weekly: field.integer(0, 520).optional(),
   }).nullish(),
-}).transform(({ site, sources, retention, backup }): Config => {
+}).transform(({ site, sources, retention, backup, link, sites }): Config => {
   const id = site?.id ?? "home";
   return {
     site: { ...site, id, name: site?.name ?? id, timezone: site?.timezone ?? Temporal.Now.timeZoneId() },
     sources: sources ?? [],
+    link: { batch: link?.batch, spoolLimit: link?.spool_limit ?? 500e6 },
+    sites: sites ?? [],
     retention: { keep: retention?.keep, minFree: retention?.min_free },
     backup: backup ? { at: 180, daily: 7, weekly: 4, ...backup } : undefined,
   };

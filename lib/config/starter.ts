@@ -36,6 +36,10 @@ sources:
 #   keep: 2y
 #   min_free: 500MB
 
+# With SKERRY_UPSTREAM set, readings also go to a display. On a dear link, send them once a minute:
+# link:
+#   batch: 60s
+
 # A nightly copy of data and config:
 # backup:
 #   folder: /mnt/usb/skerry

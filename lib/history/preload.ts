@@ -11,9 +11,13 @@ export async function preloadRing(bus: DataBus, store: Store, now: number): Prom
     const metrics = quantities.map((quantity) => `${device.id}.${quantity}`);
     for await (const all of windows(store, metrics, to - RING_SECONDS, to)) {
       all.forEach(({ seconds, values }, i) => {
-        if (seconds.length) {
-          bus.preload(device.id, quantities[i], { time: seconds.map((s) => s * 1000), value: values });
-        }
+        bus.preload(
+          seconds.map((second, n) => ({
+            device: device.id,
+            time: second * 1000,
+            values: { [quantities[i]]: values[n] },
+          })),
+        );
       });
     }
   }

@@ -1,3 +1,5 @@
+import type { Reading } from "./reading.ts";
+
 export const DEVICE_KINDS = [
   "battery",
   "charger",
@@ -41,4 +43,13 @@ export function unitsOf(devices: DeviceInfo[]): Map<string, string> {
       Object.entries(quantities).map(([name, { unit = "" }]) => [`${id}.${name}`, unit])
     ),
   );
+}
+
+/** A reading with all of a device's quantities and no values, for checking them against a site's limit. */
+export function blankReading({ id, quantities }: DeviceInfo): Reading {
+  return {
+    device: id,
+    time: 0,
+    values: Object.fromEntries(Object.keys(quantities).map((quantity) => [quantity, null])),
+  };
 }

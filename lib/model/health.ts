@@ -15,6 +15,20 @@ export interface Health {
   /** `since` is in Unix milliseconds. `dropped` counts the values that waited for the disk in vain. */
   history: { saving: boolean; since?: number; reason?: string; dropped: number };
   notices: Notice[];
+  /** Present where there is an upstream. */
+  link?: UplinkHealth;
   /** Present when not `ok`. */
   error?: string;
+}
+
+/** The link as its source sees it. */
+export interface UplinkHealth {
+  status: "online" | "offline";
+  since: number;
+  reason?: string;
+  /** Values that wait to be sent. */
+  backlog: number;
+  clock_behind?: number;
+  /** `lost` counts the values that were given up or refused, ever. */
+  spool: { bytes: number; limit: number; lost: number };
 }

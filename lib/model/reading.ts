@@ -13,6 +13,8 @@ export interface Reading {
 export const MAX_NAME_LENGTH = 64;
 export const MAX_TEXT_LENGTH = 256;
 export const MAX_METRICS_PER_SITE = 5000;
+/** Clocks differ a little. A reading further ahead than this would pass for the latest until its time came. */
+export const MAX_AHEAD = 300_000;
 /** The first moment of the year 3000. No stored or queried time reaches it. */
 export const END_OF_TIME = Date.UTC(3000, 0, 1);
 
@@ -57,4 +59,16 @@ export function checkNewMetrics(
       );
     }
   }
+}
+
+export function isSiteId(text: string): boolean {
+  return /^[a-z][a-z0-9_-]{0,63}$/.test(text);
+}
+
+export function isValue(value: unknown): value is Value {
+  return Number.isFinite(value) || value === null || (typeof value === "string" && value.length <= MAX_TEXT_LENGTH);
+}
+
+export function countValues(readings: Reading[]): number {
+  return readings.reduce((sum, { values }) => sum + Object.keys(values).length, 0);
 }

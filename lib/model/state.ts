@@ -1,4 +1,5 @@
 import type { DeviceKind, DeviceStatus } from "./device.ts";
+import type { Notice } from "./health.ts";
 import type { Value } from "./reading.ts";
 
 export interface DeviceState {
@@ -23,6 +24,34 @@ export interface SiteState {
   time: number;
   devices: Record<string, DeviceState>;
   metrics: Record<string, MetricState>;
+  /** On a display: how the site is connected to it. */
+  link?: LinkState;
+}
+
+export interface LinkState {
+  status: "online" | "offline";
+  /** When it became so, if that is known. */
+  since?: number;
+  /** Values that the source has still to send, as far as it has said. */
+  backlog: number;
+  /** Milliseconds by which the source's clock is behind the display's, where that is more than two seconds. */
+  clock_behind?: number;
+}
+
+export interface SiteSummary {
+  id: string;
+  name: string;
+  timezone: string;
+  link?: LinkState;
+  devices: Record<DeviceStatus, number>;
+  /** The battery's state of charge, if the site has one. */
+  soc?: MetricState;
+  notices: Notice[];
+}
+
+export interface SiteList {
+  time: number;
+  sites: SiteSummary[];
 }
 
 /** One metric's values in time order, with times in Unix milliseconds. */

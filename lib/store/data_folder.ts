@@ -1,13 +1,30 @@
+import { isSiteId } from "../model/reading.ts";
 import { Refusal } from "../util/errors.ts";
-import { exists } from "../util/files.ts";
+import { exists, listFolder } from "../util/files.ts";
 
+/** The history of the site that this machine is at. */
 export function historyPath(folder: string): string {
   return `${folder}/history.db`;
 }
 
+/** The history of a site that sends to this display. */
+export function remoteHistoryPath(folder: string, site: string): string {
+  return `${folder}/sites/${site}.db`;
+}
+
+export function remoteSiteIds(folder: string): string[] {
+  return listFolder(`${folder}/sites`).filter((name) => name.endsWith(".db")).map((name) => name.slice(0, -3)).filter(
+    isSiteId,
+  );
+}
+
+export function spoolPath(folder: string): string {
+  return `${folder}/spool`;
+}
+
 /** The history files in a data folder, by their paths within it. */
 export function historyFiles(folder: string): string[] {
-  return exists(historyPath(folder)) ? ["history.db"] : [];
+  return [...exists(historyPath(folder)) ? ["history.db"] : [], ...remoteSiteIds(folder).map((id) => `sites/${id}.db`)];
 }
 
 /**

@@ -17,7 +17,13 @@ const HUNG = 30_000;
 /** Where a recorder's batches go. */
 export type Sink = Pick<Store, "describe" | "write" | "clockStepped">;
 
-type Entry = { readings: Reading[]; values: number } | { shift: number };
+/** A spool, which gets each batch before the store does, and looks after its own failures. */
+export interface Forward {
+  append(readings: Reading[]): Promise<unknown>;
+  clockStepped(shift: number): void;
+}
+
+type Entry = { readings: Reading[]; values: number; forwarded?: Promise<unknown> } | { shift: number };
 
 /** Gathers this machine's readings into batches, and holds on to them until they are on disk. */
 export class Recorder {
@@ -31,7 +37,8 @@ export class Recorder {
   #faults: FaultLog;
   #stop: () => void;
 
-  constructor(private sink: Sink, private clock: Clock, private log: Log) {
+  /** With no `sink`, batches are only forwarded. */
+  constructor(private sink: Sink | undefined, private clock: Clock, private log: Log, private forward?: Forward) {
     this.#watch = new ClockWatch(clock);
     this.#faults = new FaultLog("storage", log, clock);
     this.#stop = every(clock, BATCH_INTERVAL, () => this.flush());
@@ -72,11 +79,15 @@ export class Recorder {
   async #drain(): Promise<void> {
     try {
       const devices = [...this.#devices.values()];
-      if (devices.length) await this.sink.describe(devices);
+      if (devices.length) await this.sink?.describe(devices);
       for (const device of devices) if (this.#devices.get(device.id) === device) this.#devices.delete(device.id);
       while (this.#queue.length) {
         const entry = this.#queue[0];
-        await ("shift" in entry ? this.sink.clockStepped(entry.shift) : this.sink.write(entry.readings, true));
+        if ("shift" in entry) await this.sink?.clockStepped(entry.shift);
+        else {
+          await entry.forwarded;
+          await this.sink?.write(entry.readings, true);
+        }
         this.#queue.shift();
         this.#flushing!.since = this.clock.monotonic();
         this.#faults.recovered();
@@ -89,9 +100,10 @@ export class Recorder {
   #closeBatch(): void {
     if (!this.#gathering.readings.length) return;
     const waiting = this.#queue.reduce((sum, entry) => sum + ("values" in entry ? entry.values : 0), 0);
+    const forwarded = this.forward?.append(this.#gathering.readings);
     // The newest go, so that history has one gap, which begins when memory ran out.
     if (waiting > MAX_WAITING_VALUES) this.dropped += this.#gathering.values;
-    else this.#queue.push(this.#gathering);
+    else this.#queue.push({ ...this.#gathering, forwarded });
     this.#gathering = { readings: [], values: 0 };
   }
 
@@ -101,5 +113,6 @@ export class Recorder {
     this.log(`The clock was set ${shift > 0 ? "forward" : "back"} by ${formatDuration(Math.abs(shift))}.`);
     this.#closeBatch();
     this.#queue.push({ shift });
+    this.forward?.clockStepped(shift);
   }
 }

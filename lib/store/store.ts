@@ -7,14 +7,18 @@ import type { Series } from "./series.ts";
  * A query does a bounded amount of work, so callers page through long ranges.
  */
 export interface Store {
-  /** Remembers devices' names, kinds and units. */
-  describe(devices: DeviceInfo[]): Promise<void>;
+  /** Remembers devices' names, kinds and units. If `limited`, it refuses to take the site past its limit of metrics. */
+  describe(devices: DeviceInfo[], limited?: boolean): Promise<void>;
+  /** Remembers what a site's source calls it, and its time zone. */
+  describeSite(site: SiteLabel): Promise<void>;
   /** Resolves once the readings are on disk. `ownClock` says that this machine's clock gave them their times. */
   write(readings: Reading[], ownClock?: boolean): Promise<void>;
   /** Reports that this machine's clock was just set, by `shift` milliseconds. */
   clockStepped(shift: number): Promise<void>;
   /** Every device that has been stored or described. */
   devices(): Promise<DeviceInfo[]>;
+  /** The newest value of each metric in its device's last recorded hour up to `now`. */
+  latest(now: number): Promise<Reading[]>;
   /** The first values in a range: a series for each metric, and where to read on. */
   read(metrics: string[], from: number, to: number): Promise<Window>;
   /** Statistics between each edge and the next. */
@@ -65,6 +69,12 @@ export interface StoreStatus {
   /** Seconds before this time were dropped by retention. Their rollups and totals remain. */
   pruned?: { before: number; cause: "age" | "disk" };
   uncertain?: UncertainTime[];
+  site?: SiteLabel;
+}
+
+export interface SiteLabel {
+  name: string;
+  timezone: string;
 }
 
 export interface Retention {
@@ -72,4 +82,9 @@ export interface Retention {
   keep?: number;
   /** Bytes to leave free on the disk. */
   minFree?: number;
+}
+
+export interface StoreOptions extends Retention {
+  /** The journal is sealed when it holds this many values, if the hour has not ended first. */
+  journalValues?: number;
 }

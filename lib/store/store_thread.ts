@@ -1,6 +1,6 @@
 import { InputError, Refusal } from "../util/errors.ts";
 import { startWorker } from "../util/worker.ts";
-import type { Retention, Store, StoreStatus } from "./store.ts";
+import type { Store, StoreOptions, StoreStatus } from "./store.ts";
 import type { Answer, Call, Method } from "./thread_messages.ts";
 
 /** Runs SQLite stores on one thread of their own, behind the Store interface. */
@@ -14,13 +14,15 @@ export class StoreThread {
     this.#worker.onmessage = ({ data }: MessageEvent<Answer>) => this.#receive(data);
   }
 
-  async open(path: string, retention: Retention = {}): Promise<Store> {
-    await this.#call(path, "open", [retention]);
+  async open(path: string, options: StoreOptions = {}): Promise<Store> {
+    await this.#call(path, "open", [options]);
     const remote = <M extends Method>(method: M) =>
       ((...args: unknown[]) => this.#call(path, method, args)) as Store[M];
     return {
       describe: remote("describe"),
+      describeSite: remote("describeSite"),
       write: remote("write"),
+      latest: remote("latest"),
       clockStepped: remote("clockStepped"),
       devices: remote("devices"),
       read: remote("read"),

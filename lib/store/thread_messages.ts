@@ -1,4 +1,4 @@
-import type { Retention, Store, StoreStatus } from "./store.ts";
+import type { Store, StoreOptions, StoreStatus } from "./store.ts";
 
 export type Method = Exclude<keyof Store, "status">;
 
@@ -6,7 +6,7 @@ export type Method = Exclude<keyof Store, "status">;
 export type Call =
   & { id: number; path: string }
   & (
-    | { method: "open"; args: [Retention] }
+    | { method: "open"; args: [StoreOptions] }
     | { method: Method; args: unknown[] }
   );
 

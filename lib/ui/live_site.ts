@@ -104,8 +104,12 @@ export class LiveSite {
   /** Fetches the last ten minutes of the charted metrics, on connecting and when the charts gain a line. */
   async #fill(): Promise<void> {
     const wanted = chartsOf(this.state.value).flatMap(({ lines }) => lines.map(({ metric }) => metric));
-    if (wanted.join() === this.#filled) return;
-    const metrics = this.#filled = wanted.join();
+    const metrics = wanted.join();
+    // A backlog fills the server's last ten minutes without any event, so its end is a reason to fetch again.
+    const { status, backlog } = this.state.value.link ?? {};
+    const occasion = `${metrics} ${status} ${!backlog}`;
+    if (!metrics || occasion === this.#filled) return;
+    this.#filled = occasion;
     for (const id of wanted) if (!this.traces.has(id)) this.traces.set(id, { time: [], value: [] });
     const answer = await getJson<{ series: Record<string, Points> }>("recent", {
       site: this.state.value.site,

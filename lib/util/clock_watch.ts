@@ -24,3 +24,8 @@ export class ClockWatch {
     return Math.abs(shift) >= SMALLEST_STEP ? shift : 0;
   }
 }
+
+/** A clock that says a time outside these years is wrong, whatever other clocks say. */
+export function isPlausibleTime(time: number): boolean {
+  return time >= Date.UTC(2024, 0, 1) && time < Date.UTC(2100, 0, 1);
+}

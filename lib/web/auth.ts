@@ -1,4 +1,5 @@
 import type { Clock } from "../util/clock.ts";
+import { bearerOf, matches } from "./credentials.ts";
 import { type Context, HttpError } from "./fresh.ts";
 import { SESSION_LIFETIME, Sessions } from "./sessions.ts";
 import { Throttle } from "./throttle.ts";
@@ -11,13 +12,15 @@ type Caller = Pick<Context<unknown>, "req" | "info">;
 export interface Credentials {
   password?: string;
   secret?: string;
+  /** Sites that may have a token of their own. */
+  sites: { id: string; token?: string }[];
 }
 
 /** Decides who is asking: the owner by password or session, a sender by the secret, or a visitor. */
 export class Auth {
   #sessions?: Sessions;
-  // Apart, so that a sender with an old secret cannot lock the owner out, nor a guesser the senders.
-  #throttles: Record<keyof Credentials, Throttle>;
+  // Apart, so that a sender with an old secret does not slow the owner, nor a guesser the senders.
+  #throttles: Record<"password" | "secret", Throttle>;
 
   constructor(private credentials: Credentials, sessionsPath: string, clock: Clock) {
     if (credentials.password) this.#sessions = new Sessions(sessionsPath, credentials.password, clock);
@@ -35,24 +38,28 @@ export class Auth {
       const session = sessionOf(caller.req);
       return session && await this.#sessions?.isValid(session) ? "owner" : "visitor";
     }
-    this.#holdBack("password", caller);
-    if (matches(token, this.credentials.secret)) return "visitor";
-    if (this.#verify("password", token, caller)) return "owner";
+    const check = () => matches(token, this.credentials.password) ? "owner" : this.#senderOf(token) && "visitor";
+    const viewer = await this.#throttles.password.attempt<Viewer>(clientOf(caller), check);
+    if (viewer) return viewer;
     throw new HttpError(401, "That bearer token is wrong. Send the owner's SKERRY_PASSWORD, or none.");
   }
 
-  /** Throws unless the request carries the secret. */
-  requireSender(caller: Caller): void {
-    if (!this.credentials.secret) throw new HttpError(403, "Nobody may send readings. Set SKERRY_SECRET to allow it.");
-    const token = bearerOf(caller.req);
-    if (token === undefined || !this.#verify("secret", token, caller)) {
-      throw new HttpError(401, `The secret is missing or wrong. Send "Authorization: Bearer <SKERRY_SECRET>".`);
+  /** Throws unless the request carries the secret or a site's token. For a site's token, resolves to that site. */
+  async requireSender(caller: Caller): Promise<string | undefined> {
+    const { secret, sites } = this.credentials;
+    if (!secret && !sites.some(({ token }) => token)) {
+      throw new HttpError(403, "Nobody may send readings. Set SKERRY_SECRET to allow it.");
     }
+    const token = bearerOf(caller.req) ?? "";
+    const sender = await this.#throttles.secret.attempt(clientOf(caller), () => this.#senderOf(token));
+    if (sender) return sender.site;
+    throw new HttpError(401, `The secret is missing or wrong. Send "Authorization: Bearer <SKERRY_SECRET>".`);
   }
 
   /** The Set-Cookie header of a new session; undefined if the password is wrong. */
   async logIn(password: string, caller: Caller): Promise<string | undefined> {
-    if (!this.#sessions || !this.#verify("password", password.trim(), caller)) return undefined;
+    const check = () => matches(password.trim(), this.credentials.password) || undefined;
+    if (!this.#sessions || !await this.#throttles.password.attempt(clientOf(caller), check)) return undefined;
     return cookie(await this.#sessions.begin(), SESSION_LIFETIME, caller.req);
   }
 
@@ -62,35 +69,10 @@ export class Auth {
     return cookie("", 0, req);
   }
 
-  #verify(kind: keyof Credentials, given: string, caller: Caller): boolean {
-    this.#holdBack(kind, caller);
-    const right = matches(given, this.credentials[kind]);
-    if (!right) this.#throttles[kind].failed(clientOf(caller));
-    return right;
-  }
-
-  #holdBack(kind: keyof Credentials, caller: Caller): void {
-    const seconds = this.#throttles[kind].wait(clientOf(caller));
-    if (seconds) throw new HttpError(429, `Too many wrong tries. Wait ${seconds} s.`);
-  }
-}
-
-/** Takes a time that depends only on the length of what was given. */
-function matches(given: string, expected: string | undefined): boolean {
-  if (!expected) return false;
-  let difference = given.length ^ expected.length;
-  for (let i = 0; i < given.length; i++) difference |= given.charCodeAt(i) ^ expected.charCodeAt(i % expected.length);
-  return difference === 0;
-}
-
-function bearerOf(req: Request): string | undefined {
-  const token = /^Bearer +(.*)$/i.exec(req.headers.get("authorization") ?? "")?.[1];
-  try {
-    // Header bytes arrive as Latin-1, and curl sends a password with an ä in it as UTF-8.
-    return token &&
-      new TextDecoder("utf-8", { fatal: true }).decode(Uint8Array.from(token, (char) => char.charCodeAt(0)));
-  } catch {
-    return token;
+  /** Every token is compared, so that the time taken does not tell which one matched. */
+  #senderOf(given: string): { site?: string } | undefined {
+    const [site] = this.credentials.sites.filter(({ token }) => matches(given, token));
+    return matches(given, this.credentials.secret) ? {} : site && { site: site.id };
   }
 }
 

@@ -22,7 +22,24 @@ const name = { type: "string", pattern: "^[a-z][a-z0-9_]*$", maxLength: MAX_NAME
 const numbersOrGaps = list({ type: ["number", "null"] });
 const notes = { "pruned_before?": time, "uncertain?": list(object({ from: time, to: time, shift: integer })) };
 
+const linkStatus = { enum: ["online", "offline"] };
+const notices = list(object({ severity: { enum: ["error", "warning", "info"] }, message: string }));
+const metric = object({ value: ref("Value"), unit: string, time, stale: boolean });
+
 const schemas: Record<string, Schema> = {
+  Link: object({ "status": linkStatus, "since?": time, "backlog": integer, "clock_behind?": integer }),
+  Sites: object({
+    time,
+    sites: list(object({
+      "id": string,
+      "name": string,
+      "timezone": string,
+      "link?": ref("Link"),
+      "devices": object({ online: integer, stale: integer, offline: integer }),
+      "soc?": metric,
+      notices,
+    })),
+  }),
   Error: object({ error: { ...string, description: "What is wrong, and what to do" } }),
   Value: { type: ["number", "string", "null"], maxLength: MAX_TEXT_LENGTH, description: "Null: the device has none" },
   Reading: { ...object({ "device": name, "time?": time, "values": map(ref("Value")) }), additionalProperties: false },
@@ -33,7 +50,13 @@ const schemas: Record<string, Schema> = {
     "demo?": boolean,
     "uptime?": integer,
     "history?": object({ "saving": boolean, "since?": time, "reason?": string, "dropped": integer }),
-    "notices?": list(object({ severity: { enum: ["error", "warning", "info"] }, message: string })),
+    "notices?": notices,
+    "link?": {
+      allOf: [
+        ref("Link"),
+        object({ "reason?": string, "spool": object({ bytes: integer, limit: integer, lost: integer }) }),
+      ],
+    },
     "error?": string,
   }),
   State: object({
@@ -46,7 +69,8 @@ const schemas: Record<string, Schema> = {
       "reason?": string,
       "address?": { ...string, description: "For the owner only" },
     })),
-    metrics: map(object({ value: ref("Value"), unit: string, time, stale: boolean })),
+    "metrics": map(metric),
+    "link?": ref("Link"),
   }),
   Metrics: object({ metrics: map(object({ unit: string })) }),
   Recent: object({ series: map(object({ time: list(time), value: list(ref("Value")) })) }),
@@ -99,13 +123,20 @@ export const OPENAPI = {
     schemas,
     securitySchemes: {
       owner: { type: "http", scheme: "bearer", description: "SKERRY_PASSWORD" },
-      sender: { type: "http", scheme: "bearer", description: "SKERRY_SECRET" },
+      sender: { type: "http", scheme: "bearer", description: "SKERRY_SECRET, or a site's own token" },
     },
   },
   paths: {
-    "/health": get("getHealth", "Whether Skerry is well", [], json(ref("Health")), {
-      503: { description: "History is not being saved", content: json(ref("Health")) },
-    }),
+    "/health": get(
+      "getHealth",
+      "Whether Skerry is well",
+      [query("site", "Only what concerns this site.")],
+      json(ref("Health")),
+      {
+        503: { description: "History is not being saved", content: json(ref("Health")) },
+      },
+    ),
+    "/sites": get("getSites", "Every site at a glance", [], json(ref("Sites"))),
     "/state": get("getState", "The newest value of every metric, and each device's status", [site], json(ref("State"))),
     "/events": get(
       "getEvents",

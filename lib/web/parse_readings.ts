@@ -1,13 +1,11 @@
-import { isName, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
-import { MINUTE } from "../util/duration.ts";
+import { isName, isValue, MAX_AHEAD, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
+
 import { InputError, quoted } from "../util/errors.ts";
 import { fromUnix, isoSecond, parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
 
 export const MAX_READINGS_BYTES = 16 * 2 ** 20;
 export const MAX_READINGS = 250_000;
-/** Clocks differ a little. Anything further ahead would pass for the latest value until its time came. */
-const MAX_AHEAD = 5 * MINUTE;
 /** Parsing takes far more memory for a bracket than for any other byte. */
 const MAX_BRACKETS = 4 * MAX_READINGS;
 const KEYS = ["device", "time", "values"];
@@ -67,9 +65,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 function checkValue(quantity: string, value: unknown): void {
-  if (Number.isFinite(value) || value === null || (typeof value === "string" && value.length <= MAX_TEXT_LENGTH)) {
-    return;
-  }
+  if (isValue(value)) return;
   throw new InputError(
     `"${quantity}" must be a finite number, a text of at most ${MAX_TEXT_LENGTH} characters, or null.`,
   );

@@ -4,17 +4,22 @@ import { InputError, quoted } from "../util/errors.ts";
 import { parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
 import { type Context, HttpError } from "./fresh.ts";
-import type { Site, State } from "./state.ts";
+import type { Site } from "../sites/site.ts";
+import type { State } from "./state.ts";
 import { maySee } from "./visibility.ts";
 
 export const MAX_QUERY_METRICS = 200;
 
 export function siteOf({ url, state: { app } }: Context<State>): Site {
   const id = url.searchParams.get("site");
-  const ids = [...app.sites.keys()];
-  const site = app.sites.get(id || (ids.length === 1 ? ids[0] : ""));
+  const site = id ? app.sites.get(id) : app.sites.implied();
   if (site) return site;
-  throw new HttpError(404, `No site is called ${quoted(id ?? "")}. ${suggest(id ?? "", ids)}`);
+  const ids = app.sites.all().map((site) => site.id);
+  if (!id) throw new InputError(`There are several sites. Add ?site= with one of: ${ids.join(", ")}.`);
+  throw new HttpError(
+    404,
+    `No site is called ${quoted(id)}. ${ids.length ? suggest(id, ids) : "None has connected yet."}`,
+  );
 }
 
 /** The `metrics` parameter, without repeats. */

@@ -1,35 +1,28 @@
-import type { DataBus } from "../bus/data_bus.ts";
+import type { Ingest } from "../link/ingest.ts";
+import type { Site } from "../sites/site.ts";
+import type { Sites } from "../sites/sites.ts";
 import type { Health } from "../model/health.ts";
-import type { Store } from "../store/store.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Log } from "../util/log.ts";
 import type { Assets } from "./assets.ts";
 import type { Auth } from "./auth.ts";
 import type { Intake } from "./body.ts";
-import type { EventHub } from "./event_hub.ts";
 import type { Viewer } from "./visibility.ts";
 
-export interface Site {
-  id: string;
-  name: string;
-  timezone: string;
-  bus: DataBus;
-  store: Store;
-  events: EventHub;
-}
-
-/** Everything that routes may use. serve.ts puts it together. */
+/** Everything that routes may use. serve_web.ts puts it together. */
 export interface App {
   demo: boolean;
   /** Whether visitors may look. */
   public: boolean;
-  sites: Map<string, Site>;
+  sites: Sites;
+  ingest: Ingest;
   auth: Auth;
   assets: Assets;
   intake: Intake;
   clock: Clock;
   log: Log;
-  health(): Health;
+  /** Of everything, or as far as it concerns one site. */
+  health(site?: Site): Health;
 }
 
 /** A request's `ctx.state`. */

@@ -43,3 +43,9 @@ export async function download(url: string, init?: RequestInit): Promise<number>
   for await (const chunk of response.body ?? []) length += chunk.length;
   return length;
 }
+
+/** Seconds of CPU that a process has used. */
+export function cpuSecondsOf(pid: number): number {
+  const fields = Deno.readTextFileSync(`/proc/${pid}/stat`).split(") ")[1].split(" ");
+  return (Number(fields[11]) + Number(fields[12])) / 100;
+}

@@ -23,7 +23,7 @@ export class Site {
   }
 
   async start() {
-    this.server = await startSkerry("serve", { cwd: this.path, env: this.env });
+    this.server = await startSkerry("serve", { cwd: this.path, env: this.env, heapLimit: this.heapLimit });
     return this;
   }
 
@@ -66,6 +66,11 @@ export class Site {
       body: JSON.stringify(readings),
     });
     assert.equal(status, 204, JSON.stringify(body));
+  }
+
+  /** The address at which a source reaches this display. */
+  get ingestUrl() {
+    return `${this.server.url.replace("http", "ws")}api/ingest`;
   }
 
   async history(metric, query = "from=0") {

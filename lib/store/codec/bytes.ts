@@ -107,6 +107,10 @@ export class ByteReader {
     return text;
   }
 
+  rest(): Uint8Array {
+    return this.bytes.subarray(this.#at, this.#at = this.bytes.length);
+  }
+
   chunk(): Uint8Array {
     const length = this.unsigned();
     if (this.#at + length > this.bytes.length) throw new DamageError("a record ends early");

@@ -1,11 +1,10 @@
 import type { Clock } from "../../util/clock.ts";
+import { isPlausibleTime } from "../../util/clock_watch.ts";
 import { HOUR, MINUTE } from "../../util/duration.ts";
 import type { HistoryFile } from "./history_file.ts";
 
 /** How long after a start or a step the clock is on trial: what it stamps stays in the journal, where it can move. */
 const TRIAL = HOUR;
-/** A clock set to a time outside these years is the one that is wrong. */
-const PLAUSIBLE = [Date.UTC(2024, 0, 1), Date.UTC(2100, 0, 1)];
 const MAX_MARKS = 50;
 
 /** The time since this machine's clock was last set, and what to do with its readings if it is set again. */
@@ -40,7 +39,7 @@ export class ClockStretch {
   /** Believes the new time. Readings still in the journal move to it; if some were sealed, all are marked uncertain. */
   stepped(file: HistoryFile, shift: number): void {
     const now = this.clock.now();
-    const plausible = now >= PLAUSIBLE[0] && now < PLAUSIBLE[1];
+    const plausible = isPlausibleTime(now);
     const marks = [...file.notes.uncertain ?? []];
     if (plausible && !this.#sealed) {
       if (this.#firstKey !== undefined) file.journal.shift(this.#firstKey, Math.round(shift / 1000));

@@ -1,11 +1,11 @@
-import type { DeviceInfo } from "../../model/device.ts";
+import { blankReading, type DeviceInfo } from "../../model/device.ts";
 import type { Reading } from "../../model/reading.ts";
 import type { EnergyTotals, StoreStatus, Summary, Window } from "../store.ts";
 import { type Batch, countValues, toBatch } from "./batch.ts";
 import { Catalog } from "./catalog.ts";
 import { energyTotals } from "./energy_totals.ts";
 import { Journal } from "./journal.ts";
-import { NOTES_KEY } from "./keys.ts";
+import { hourOf, NOTES_KEY } from "./keys.ts";
 import { readWindow } from "./read_window.ts";
 import { Reader } from "./reader.ts";
 import { Records } from "./records.ts";
@@ -52,7 +52,8 @@ export class HistoryFile {
     this.notes = notes;
   }
 
-  describe(devices: DeviceInfo[]): void {
+  describe(devices: DeviceInfo[], limited = false): void {
+    if (limited) this.catalog.checkRoomFor(devices.map(blankReading));
     for (const device of devices) this.catalog.describe(device);
     this.catalog.saveWith(this.records);
   }
@@ -92,6 +93,19 @@ export class HistoryFile {
 
   read(metrics: string[], from: number, to: number): Window {
     return readWindow(this.reader(), metrics.map((id) => this.catalog.find(id)), from, to);
+  }
+
+  latest(now: number): Reading[] {
+    const reader = this.reader();
+    return this.catalog.devices.flatMap((device) => {
+      const hour = reader.lastHour(device, hourOf(now / 1000)) ?? -1;
+      return [...device.metrics.values()].flatMap((metric) => {
+        const { seconds, values } = reader.hour(metric, hour);
+        return seconds.length
+          ? { device: device.id, time: seconds.at(-1)! * 1000, values: { [metric.quantity]: values.at(-1)! } }
+          : [];
+      });
+    });
   }
 
   summarize(metric: string, edges: number[]): Summary {

@@ -64,6 +64,14 @@ export class Reader {
     return next < to ? indexOf(next) : undefined;
   }
 
+  /** The last hour, up to and including `hour`, in which a device has values. */
+  lastHour(device: StoredDevice, hour: number): number | undefined {
+    const [from, to] = [keysOf(BLOCKS, device.number)[0], keyOf(BLOCKS, device.number, hour + 1)];
+    let last = this.records.lastKey(from, to) ?? -1;
+    for (const key of this.head.keys()) if (key >= from && key < to && key > last) last = key;
+    return last < 0 ? undefined : indexOf(last);
+  }
+
   /** The hours in which a metric has values that rollups and the ledger do not know yet. */
   unsealedHours(metric: Metric): number[] {
     const hours: number[] = [];

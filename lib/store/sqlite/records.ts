@@ -23,7 +23,7 @@ export class Records {
   constructor(readonly path: string, readonly readOnly = false) {
     this.#db = readOnly ? openReadOnly(path) : new DatabaseSync(path);
     try {
-      this.#db.exec("PRAGMA busy_timeout = 5000; PRAGMA cache_size = -512; PRAGMA cell_size_check = ON");
+      this.#db.exec("PRAGMA busy_timeout = 5000; PRAGMA cache_size = -256; PRAGMA cell_size_check = ON");
       this.#checkFormat();
       if (!readOnly) {
         this.#db.exec(`

@@ -3,7 +3,7 @@ import type { Reading } from "../../model/reading.ts";
 import type { Clock } from "../../util/clock.ts";
 import { fileProblem, InputError, Refusal } from "../../util/errors.ts";
 import { exists, folderOf } from "../../util/files.ts";
-import type { EnergyTotals, Retention, Store, StoreStatus, Summary, Window } from "../store.ts";
+import type { EnergyTotals, SiteLabel, Store, StoreOptions, StoreStatus, Summary, Window } from "../store.ts";
 import { ClockStretch } from "./clock_stretch.ts";
 import { finish, HistoryFile } from "./history_file.ts";
 import { isDamage } from "./records.ts";
@@ -28,7 +28,7 @@ export class SqliteStore implements Store {
   #failure?: StoreStatus["failure"];
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(private path: string, private clock: Clock, private retention: Retention = {}) {
+  constructor(private path: string, private clock: Clock, private options: StoreOptions = {}) {
     this.#stretch = new ClockStretch(clock);
   }
 
@@ -39,8 +39,12 @@ export class SqliteStore implements Store {
     });
   }
 
-  describe(devices: DeviceInfo[]): Promise<void> {
-    return this.#change(({ file }) => file.describe(devices));
+  describe(devices: DeviceInfo[], limited = false): Promise<void> {
+    return this.#change(({ file }) => file.describe(devices, limited));
+  }
+
+  describeSite(site: SiteLabel): Promise<void> {
+    return this.#change(({ file }) => file.note({ site }));
   }
 
   write(readings: Reading[], ownClock = false): Promise<void> {
@@ -63,6 +67,10 @@ export class SqliteStore implements Store {
 
   devices(): Promise<DeviceInfo[]> {
     return this.#query((file) => file.catalog.list());
+  }
+
+  latest(now: number): Promise<Reading[]> {
+    return this.#query((file) => file.latest(now));
   }
 
   read(metrics: string[], from: number, to: number): Promise<Window> {
@@ -161,7 +169,7 @@ export class SqliteStore implements Store {
 
   #adopt(file: HistoryFile): Open {
     this.#failure = undefined;
-    const upkeep = new Upkeep(file, this.#stretch, this.retention, this.clock);
+    const upkeep = new Upkeep(file, this.#stretch, this.options, this.clock);
     return this.#open = { file, upkeep, inode: Deno.statSync(this.path).ino };
   }
 

@@ -1,7 +1,7 @@
 import type { Clock } from "../../util/clock.ts";
 import { HOUR, MINUTE } from "../../util/duration.ts";
 import { folderOf, freeBytes } from "../../util/files.ts";
-import type { Retention } from "../store.ts";
+import type { StoreOptions } from "../store.ts";
 import type { ClockStretch } from "./clock_stretch.ts";
 import type { HistoryFile, Job } from "./history_file.ts";
 import { pruneByAge, pruneForRoom } from "./prune.ts";
@@ -28,7 +28,7 @@ export class Upkeep {
   constructor(
     private file: HistoryFile,
     private stretch: ClockStretch,
-    private retention: Retention,
+    private options: StoreOptions,
     private clock: Clock,
   ) {}
 
@@ -49,13 +49,13 @@ export class Upkeep {
   }
 
   async #nextJob(): Promise<Job | undefined> {
-    const { file, clock, retention } = this;
+    const { file, clock, options } = this;
     this.#sealing = false;
     if (file.notes.damage?.recovering) return await salvage(file);
 
-    if (retention.minFree && clock.monotonic() >= this.#nextDiskCheck) {
+    if (options.minFree && clock.monotonic() >= this.#nextDiskCheck) {
       this.#nextDiskCheck = clock.monotonic() + MINUTE;
-      const short = retention.minFree - await freeBytes(folderOf(file.records.path));
+      const short = options.minFree - await freeBytes(folderOf(file.records.path));
       if (short > 0) return pruneForRoom(file, short, clock.now());
     }
 
@@ -71,14 +71,17 @@ export class Upkeep {
     const metric = file.catalog.wronglyBooked();
     if (metric) return rebuildMetric(file, metric);
 
-    if (retention.keep && this.stretch.age >= SETTLED && clock.monotonic() >= this.#nextAgeCheck) {
+    if (options.keep && this.stretch.age >= SETTLED && clock.monotonic() >= this.#nextAgeCheck) {
       this.#nextAgeCheck = clock.monotonic() + 6 * HOUR;
-      return pruneByAge(file, retention.keep, clock.now());
+      return pruneByAge(file, options.keep, clock.now());
     }
   }
 
   #fullness(): number {
     const { journal } = this.file;
-    return Math.max(journal.size / MAX_HEAD_VALUES, journal.head.size / MAX_HEAD_BLOCKS);
+    return Math.max(
+      journal.size / (this.options.journalValues ?? MAX_HEAD_VALUES),
+      journal.head.size / MAX_HEAD_BLOCKS,
+    );
   }
 }

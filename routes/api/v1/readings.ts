@@ -1,20 +1,25 @@
-import type { Context } from "fresh";
+import { type Context, HttpError } from "fresh";
 import { decodeText } from "../../../lib/util/encoding.ts";
-import { Refusal } from "../../../lib/util/errors.ts";
+import { InputError, Refusal } from "../../../lib/util/errors.ts";
 import { MAX_READINGS_BYTES, parseReadings } from "../../../lib/web/parse_readings.ts";
 import { siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
 
 export const handler = {
-  POST(ctx: Context<State>): Promise<Response> {
-    const { auth, intake, clock } = ctx.state.app;
-    auth.requireSender(ctx);
-    const { store, bus, timezone } = siteOf(ctx);
-    return intake.withBody(ctx.req, MAX_READINGS_BYTES, async (body) => {
+  async POST(ctx: Context<State>): Promise<Response> {
+    const { auth, intake, clock, sites } = ctx.state.app;
+    const allowed = await auth.requireSender(ctx);
+    const id = ctx.url.searchParams.get("site") || allowed || sites.implied()?.id;
+    if (!id) throw new InputError("There are several sites. Add ?site= with the one that these readings are from.");
+    if (allowed && id !== allowed) throw new HttpError(403, "That token is for another site.");
+    // A display makes a site for a sender. Beside a site of its own, an unknown one is more likely a typo.
+    const timezone = (sites.own && !allowed ? siteOf(ctx) : sites.get(id))?.timezone ?? "UTC";
+    return await intake.withBody(ctx.req, MAX_READINGS_BYTES, async (body) => {
       const readings = parseReadings(decodeText(body), clock.now(), timezone);
+      const { bus, save } = await sites.claim(id);
       bus.checkRoomFor(readings);
       try {
-        await store.write(readings);
+        await save(readings);
       } catch (error) {
         // The live view outlasts a failing disk. The sender is still told, so that it keeps its copy.
         if (error instanceof Refusal) bus.accept(readings);

@@ -1,0 +1,254 @@
+import type { DeviceInfo } from "../model/device.ts";
+import { countValues, MAX_AHEAD, type Reading } from "../model/reading.ts";
+import { DamageError } from "../store/codec/bytes.ts";
+import type { Clock } from "../util/clock.ts";
+import { InputError } from "../util/errors.ts";
+import { Allowance } from "./allowance.ts";
+import { type Answer, decodeCommit, encodeAnswer } from "./frames.ts";
+import { clockNotices } from "./link_health.ts";
+import { LiveCodec } from "./live_codec.ts";
+import { Names } from "./names.ts";
+import { decodePack } from "./pack.ts";
+import {
+  Close,
+  Frame,
+  type Hello,
+  LinkError,
+  MAX_FRAME_BYTES,
+  type Message,
+  parseMessage,
+  Reply,
+  REPLY_PATIENCE,
+  SLOWEST_BYTES_PER_SECOND,
+  type Status,
+} from "./protocol.ts";
+import { type RemoteSite, storeDelivery } from "./remote_site.ts";
+
+/** Live readings wait for their commit for this long, and up to this many values. After that the source sends a pack. */
+const HELD_MS = 30_000;
+const HELD_VALUES = 50_000;
+
+export interface DisplaySide {
+  clock: Clock;
+  /** Finds or makes the site that a source says it is. Throws a LinkError if it may not feed it. */
+  admit(hello: Hello): Promise<RemoteSite>;
+  /** Reports a connection that ended through the source's fault. */
+  report(problem: string): void;
+}
+
+/** The display's side of one connection. Whatever the source does wrong ends this connection, and nothing else. */
+export class DisplaySession {
+  #site?: RemoteSite;
+  #heartbeat = 0;
+  #names = new Names();
+  #codec = new LiveCodec(this.#names);
+  #held = new Map<number, { reading: Reading; values: number; at: number }>();
+  #heldValues = 0;
+  #liveCount = 0;
+  /** Described by the source, and not yet on disk. */
+  #undescribed = new Map<string, DeviceInfo>();
+  #status: Omit<Status, "type"> = {};
+  #busy = false;
+  closed = false;
+
+  #cancelTimeout = () => {};
+  #patientUntil = 0;
+  #allowances: Record<"frames" | "bytes" | "values", Allowance>;
+
+  constructor(private socket: WebSocket, private side: DisplaySide) {
+    const { clock } = side;
+    this.#allowances = {
+      frames: new Allowance(200, 2000, clock),
+      bytes: new Allowance(2 ** 18, 4 * MAX_FRAME_BYTES, clock),
+      values: new Allowance(20_000, 400_000, clock),
+    };
+    socket.binaryType = "arraybuffer";
+    socket.onclose = socket.onerror = () => this.close();
+    socket.onmessage = ({ data }) => this.#receive(data).catch((error) => this.#refuse(error));
+    this.#expectFrame();
+  }
+
+  close(code = 1000, reason = ""): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.#cancelTimeout();
+    this.#held.clear();
+    // A close frame has room for 123 bytes.
+    this.socket.close(code, reason.replace(/[^ -~]/g, "?").slice(0, 123));
+    if (!this.#site) return;
+    this.#site.source = undefined;
+    this.#site.bus.link = { status: "offline", since: this.side.clock.now(), backlog: this.#status.backlog ?? 0 };
+  }
+
+  async #receive(data: string | ArrayBuffer): Promise<void> {
+    if (this.closed) return;
+    const bytes = typeof data === "string" ? undefined : new Uint8Array(data);
+    const size = (bytes ?? data as string).length;
+    if (size > MAX_FRAME_BYTES) {
+      throw new LinkError(Close.TOO_LARGE, `A frame is larger than the limit of ${MAX_FRAME_BYTES} bytes`);
+    }
+    // A pack is paced by its reply, so a backlog drains as fast as it can be stored.
+    const isPack = bytes?.[0] === Frame.PACK && size > 1000;
+    if (!isPack) this.#spend("frames", 1), this.#spend("bytes", size);
+    this.#expectFrame();
+
+    const message = bytes ? undefined : parseMessage(data as string);
+    if (message?.type === "hello" && !this.#site) return await this.#answer(() => this.#welcome(message));
+    if (!this.#site || message?.type === "hello") {
+      throw new LinkError(Close.MALFORMED, "A connection begins with one hello, and waits for its reply");
+    }
+    if (!bytes) return message && this.#take(message, this.#site);
+    const body = bytes.subarray(1);
+    switch (bytes[0]) {
+      case Frame.NAMES:
+        return this.#names.learn(body);
+      case Frame.LIVE:
+        return this.#showLive(this.#codec.decode(body), this.#site);
+      case Frame.PING:
+        return await this.#answer(() => this.#undescribed.size ? this.#store([]) : { outcome: Reply.STORED });
+      case Frame.COMMIT:
+        return await this.#answer(() => this.#commit(decodeCommit(body)));
+      case Frame.PACK:
+        return await this.#answer(() => this.#storePack(body));
+      default:
+        throw new LinkError(Close.MALFORMED, "A frame is of no known type");
+    }
+  }
+
+  async #answer(work: () => Omit<Answer, "time"> | Promise<Omit<Answer, "time">>): Promise<void> {
+    if (this.#busy) throw new LinkError(Close.TOO_FAST, "A request came before the last one was answered");
+    this.#busy = true;
+    const answer = await work();
+    this.#busy = false;
+    this.#patientUntil = 0;
+    if (this.closed || this.socket.readyState !== WebSocket.OPEN) return;
+    this.socket.send(encodeAnswer({ ...answer, time: this.side.clock.now() }));
+    this.#expectFrame();
+  }
+
+  async #welcome(hello: Hello): Promise<Omit<Answer, "time">> {
+    const site = await this.side.admit(hello);
+    if (this.closed) return { outcome: Reply.LATER };
+    // The same source again means that its last connection is half dead.
+    if (site.source && site.source.instance !== hello.instance) {
+      throw new LinkError(Close.FORBIDDEN, "Another source is connected with this site id. Give each site its own id.");
+    }
+    site.source?.replace();
+    site.source = { instance: hello.instance, replace: () => this.close() };
+    site.bus.link = { status: "online", since: this.side.clock.now(), backlog: 0 };
+    [this.#site, this.#heartbeat] = [site, hello.heartbeat];
+    return { outcome: Reply.STORED };
+  }
+
+  #take(message: Exclude<Message, Hello>, site: RemoteSite): void {
+    if (message.type === "expect") {
+      this.#patientUntil = this.side.clock.monotonic() + 1000 * message.bytes / SLOWEST_BYTES_PER_SECOND;
+      return this.#expectFrame();
+    }
+    if (message.type === "devices") {
+      for (const device of message.devices) {
+        site.bus.checkRoomForDevice(device);
+        site.bus.describe(device);
+        if (Object.keys(device.quantities).length) this.#undescribed.set(device.id, device);
+      }
+      return;
+    }
+    // The first status names all of the source's devices. Any others have left its config.
+    if (!("backlog" in this.#status)) site.bus.keepOnly(Object.keys(message.conditions ?? {}));
+    const { backlog = 0, clock, notices = [] } = Object.assign(this.#status, message);
+    for (const [id, condition] of Object.entries(message.conditions ?? {})) site.bus.setCondition(id, condition);
+    site.bus.link = {
+      ...site.bus.link!,
+      backlog,
+      clock_behind: Math.abs(clock?.behind ?? 0) > 2000 ? clock!.behind : undefined,
+    };
+    site.sourceNotices = [
+      ...notices.map((notice) => ({ ...notice, message: `At the site: ${notice.message}` })),
+      ...clockNotices(clock?.behind ?? 0),
+    ];
+  }
+
+  #showLive(readings: Reading[], { bus }: RemoteSite): void {
+    const { clock } = this.side;
+    const at = clock.monotonic();
+    this.#spend("values", countValues(readings));
+    for (const reading of readings) {
+      const values = countValues([reading]);
+      this.#held.set(this.#liveCount++, { reading, values, at });
+      this.#heldValues += values;
+    }
+    for (const [number, held] of this.#held) {
+      if (at - held.at < HELD_MS && this.#heldValues <= HELD_VALUES) break;
+      this.#release(number);
+    }
+    try {
+      bus.checkRoomFor(readings);
+    } catch {
+      return; // When these are delivered, the source is told why.
+    }
+    const { behind = 0, corrected = 0 } = this.#status.clock ?? {};
+    bus.accept(readings.filter(({ time }) => time <= clock.now() + MAX_AHEAD), behind - corrected);
+  }
+
+  async #commit(numbers: number[]): Promise<Omit<Answer, "time">> {
+    if (!numbers.every((number) => this.#held.has(number))) return { outcome: Reply.RESEND };
+    return await this.#store([...new Set(numbers)].map((number) => this.#release(number)));
+  }
+
+  async #storePack(bytes: Uint8Array): Promise<Omit<Answer, "time">> {
+    let readings: Reading[];
+    try {
+      readings = decodePack(bytes, this.#names);
+    } catch (error) {
+      // Closing would only bring the same pack again, ahead of all the rest. But nobody has many such packs.
+      if (!(error instanceof DamageError)) throw error;
+      this.#spend("frames", 200);
+      return { outcome: Reply.REFUSED, reason: `it could not read them (${error.message})` };
+    }
+    const answer = await this.#store(readings);
+    if (answer.outcome === Reply.STORED) this.#site!.bus.preload(readings);
+    return answer;
+  }
+
+  async #store(readings: Reading[]): Promise<Omit<Answer, "time">> {
+    const devices = [...this.#undescribed.values()];
+    const answer = await storeDelivery(this.#site!.store, devices, readings, this.side.clock.now());
+    for (const device of answer.outcome === Reply.LATER ? [] : devices) {
+      if (this.#undescribed.get(device.id) === device) this.#undescribed.delete(device.id);
+    }
+    return answer;
+  }
+
+  #release(number: number): Reading {
+    const { reading, values } = this.#held.get(number)!;
+    this.#held.delete(number);
+    this.#heldValues -= values;
+    return reading;
+  }
+
+  #spend(what: "frames" | "bytes" | "values", amount: number): void {
+    if (!this.#allowances[what].spend(amount)) {
+      throw new LinkError(Close.TOO_FAST, `The source sends too many ${what} a second`);
+    }
+  }
+
+  #expectFrame(): void {
+    const { clock } = this.side;
+    this.#cancelTimeout();
+    const patience = this.#heartbeat + REPLY_PATIENCE + Math.max(0, this.#patientUntil - clock.monotonic());
+    this.#cancelTimeout = clock.after(patience, () => this.close(Close.SILENT, "Nothing was heard from the source"));
+  }
+
+  #refuse(error: unknown): void {
+    const known = error instanceof LinkError || error instanceof InputError;
+    const reason = known
+      ? error.message
+      : error instanceof DamageError
+      ? `A frame is malformed: ${error.message}`
+      : "The display failed";
+    if (!this.closed) {
+      this.side.report(`${this.#site ? `site ${this.#site.id}: ` : ""}${reason}${known ? "" : ` (${error})`}`);
+    }
+    this.close(error instanceof LinkError ? error.code : Close.MALFORMED, reason);
+  }
+}

@@ -1,0 +1,51 @@
+import type { Notice } from "../model/health.ts";
+import { DAY, formatDuration } from "../util/duration.ts";
+import { localTime } from "../util/moment.ts";
+import { FAR_CLOCK } from "./spool/epochs.ts";
+import { RESERVE_BYTES, type Spool } from "./spool/spool.ts";
+
+const WARN_AT = 0.75;
+/** A loss is announced for this long. Health counts it for good. */
+const LOSS_NOTICE = 14 * DAY;
+
+/** What the owner should know of the spool. The display shows these too, so they change seldom. */
+export function spoolNotices(spool: Spool, now: number, timezone: string): Notice[] {
+  const notices: Notice[] = [];
+  const { failure, backlog, limit } = spool;
+  if (failure) {
+    const since = localTime(failure.since, timezone);
+    notices.push({
+      severity: "error",
+      message: `The spool cannot be written since ${since}: ${failure.reason}. Readings wait in memory only.`,
+    });
+  }
+  if (backlog.bytes > WARN_AT * limit) {
+    notices.push({
+      severity: "warning",
+      message: "The spool is over three quarters full. At its limit, the oldest readings are given up.",
+    });
+  } else if (spool.hasPacks && spool.free < 3 * RESERVE_BYTES) {
+    notices.push({
+      severity: "warning",
+      message: "The disk is nearly full. Before it fills, the spool gives up its oldest readings.",
+    });
+  }
+  for (const [cause, { values, time, reason }] of Object.entries(spool.state.losses)) {
+    if (now - time > LOSS_NOTICE) continue;
+    const what = cause === "refused"
+      ? `The display refused ${values} values`
+      : `${values || "Some"}${cause === "full" ? " of the oldest" : ""} values were given up`;
+    notices.push({ severity: "warning", message: `${what}, last on ${localTime(time, timezone)}: ${reason}.` });
+  }
+  return notices;
+}
+
+/** Says so if the source's clock is `behind` the display's by too much. */
+export function clockNotices(behind: number): Notice[] {
+  if (Math.abs(behind) <= FAR_CLOCK) return [];
+  const error = `${formatDuration(Math.abs(behind))} ${behind > 0 ? "behind" : "ahead of"}`;
+  return [{
+    severity: "warning",
+    message: `The source's clock is ${error} the display's. The display keeps its readings by its own clock.`,
+  }];
+}

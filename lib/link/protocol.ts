@@ -1,0 +1,118 @@
+// The link between a source and a display. docs/link-protocol.md describes it.
+import * as z from "zod";
+import { DEVICE_KINDS } from "../model/device.ts";
+import { isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
+import { findTimezone } from "../util/moment.ts";
+
+export const PROTOCOL_VERSION = 1;
+
+/** The first byte of a binary frame. PING, COMMIT and PACK are requests: each gets one reply before the next is sent. */
+export const Frame = { NAMES: 1, LIVE: 2, PING: 3, COMMIT: 4, PACK: 5 } as const;
+
+/** The first byte of a reply. */
+export const Reply = {
+  /** It is on the display's disk. */
+  STORED: 0,
+  /** The display no longer holds those live readings. Send them as a pack. */
+  RESEND: 1,
+  /** The display cannot store anything just now. */
+  LATER: 2,
+  /** Some of it, or all, can never be stored. The rest is on disk. */
+  REFUSED: 3,
+} as const;
+
+/** WebSocket close codes. */
+export const Close = {
+  MALFORMED: 4000,
+  VERSION: 4001,
+  FORBIDDEN: 4003,
+  SILENT: 4008,
+  TOO_LARGE: 4013,
+  TOO_FAST: 4029,
+} as const;
+
+export const MAX_FRAME_BYTES = 2 ** 20;
+export const MAX_PACK_VALUES = 100_000;
+export const MAX_LIVE_VALUES = 10_000;
+/** A reply may take this long, plus the time that its request needs on the slowest link worth using. */
+export const REPLY_PATIENCE = 15_000;
+export const SLOWEST_BYTES_PER_SECOND = 500;
+
+/** The other end broke the protocol, or must not go on. The connection is closed with this code and message. */
+export class LinkError extends Error {
+  constructor(readonly code: number, message: string) {
+    super(message);
+  }
+}
+
+const name = z.string().refine(isName);
+const words = z.string().max(1000);
+
+const hello = z.object({
+  type: z.literal("hello"),
+  version: z.literal(PROTOCOL_VERSION),
+  site: z.string().refine(isSiteId),
+  name: z.string().max(80),
+  timezone: z.string().max(64).refine(findTimezone),
+  /** Tells a source that reconnects from another one that has the same site id. */
+  instance: z.string().max(64),
+  /** The longest that the source goes between requests, in milliseconds. */
+  heartbeat: z.int().min(1000).max(600_000),
+});
+
+const devices = z.object({
+  type: z.literal("devices"),
+  devices: z.array(z.object({
+    id: name,
+    name: z.string().max(80),
+    kind: z.enum(DEVICE_KINDS).catch("other"),
+    interval: z.int().min(1).max(86_400_000).optional(),
+    address: words.optional(),
+    quantities: z.record(
+      name,
+      z.object({ unit: z.string().max(16).optional(), wraps: z.number().optional(), coarse: z.boolean().optional() }),
+    ),
+  })).max(MAX_METRICS_PER_SITE),
+});
+
+/** Keys that are left out stay as they were. */
+const status = z.object({
+  type: z.literal("status"),
+  /** By device: `down` if it cannot be read, and why or what else is amiss. */
+  conditions: z.record(name, z.object({ down: z.boolean(), reason: words.optional() })).optional(),
+  /** Values still to come. */
+  backlog: z.int().min(0).optional(),
+  /** Milliseconds by which the source's clock is behind the display's, and how much of that it corrects for. */
+  clock: z.object({ behind: z.int(), corrected: z.int() }).optional(),
+  notices: z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: words })).max(20).optional(),
+});
+
+/** A large pack follows, which on a slow link may take longer than a heartbeat. */
+const expect = z.object({ type: z.literal("expect"), bytes: z.int().min(0).max(MAX_FRAME_BYTES) });
+
+export type Hello = z.infer<typeof hello>;
+export type Status = z.infer<typeof status>;
+export type Message = Hello | Status | z.infer<typeof devices> | z.infer<typeof expect>;
+
+const messages = { hello, devices, status, expect };
+
+/** Reads a source's text frame. Undefined for a type that a later release added. Throws a LinkError. */
+export function parseMessage(text: string): Message | undefined {
+  let json: { type?: unknown; version?: unknown } | undefined;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    // Refused below.
+  }
+  if (typeof json?.type !== "string") throw new LinkError(Close.MALFORMED, "A text frame is not a JSON message");
+  if (json.type === "hello" && json.version !== PROTOCOL_VERSION) {
+    throw new LinkError(
+      Close.VERSION,
+      `The display speaks link protocol ${PROTOCOL_VERSION}, and the source another. Upgrade the older end.`,
+    );
+  }
+  if (!Object.hasOwn(messages, json.type)) return undefined;
+  const result = messages[json.type as keyof typeof messages].safeParse(json);
+  if (result.success) return result.data;
+  throw new LinkError(Close.MALFORMED, `The ${json.type} message has a bad ${String(result.error.issues[0].path[0])}`);
+}

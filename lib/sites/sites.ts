@@ -1,0 +1,145 @@
+import { DataBus } from "../bus/data_bus.ts";
+import type { Config } from "../config/schema.ts";
+import { preloadRing } from "../history/preload.ts";
+import { Close, type Hello, LinkError } from "../link/protocol.ts";
+import { isSiteId } from "../model/reading.ts";
+import { remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
+import { storageHealth } from "../store/storage_health.ts";
+import type { StoreThread } from "../store/store_thread.ts";
+import type { Clock } from "../util/clock.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import type { Log } from "../util/log.ts";
+import { EventHub } from "../web/event_hub.ts";
+import { EMPTY_STORE } from "./empty_store.ts";
+import type { Site } from "./site.ts";
+
+export const MAX_SITES = 500;
+/** A display seals each site's journal at this many values, so that a hundred of them fit in memory. */
+const REMOTE_JOURNAL_VALUES = 30_000;
+
+/** The sites that this process serves: its own, if it has one, and those that send to it. */
+export class Sites implements AsyncDisposable {
+  #sites = new Map<string, Site>();
+  #opening = new Map<string, Promise<Site>>();
+  /** What a display shows until its first source comes. It becomes a site if that source has its id. */
+  #vacant?: Site;
+
+  constructor(
+    readonly own: Site | undefined,
+    private config: Config,
+    private storage: { thread: StoreThread; dataFolder: string },
+    private clock: Clock,
+    private log: Log,
+  ) {
+    if (own) this.#sites.set(own.id, own);
+    for (const { id } of config.sites) if (id !== own?.id) this.#sites.set(id, this.#create(id));
+  }
+
+  /** Opens the sites that have history from earlier runs, with their last values, which show as old. */
+  async load(): Promise<void> {
+    await Promise.all(
+      remoteSiteIds(this.storage.dataFolder).filter((id) => id !== this.own?.id).map(async (id) => {
+        const { bus, store } = await this.claim(id);
+        try {
+          for (const device of await store.devices()) bus.describe(device);
+          const latest = await store.latest(this.clock.now());
+          bus.accept(latest, -Infinity);
+          const since = latest.length ? Math.max(...latest.map(({ time }) => time)) : undefined;
+          // Only a source labels its site. One that is posted to has no link.
+          if (store.status().site) bus.link = { status: "offline", since, backlog: 0 };
+          preloadRing(bus, store, this.clock.now()).catch(() => {});
+        } catch {
+          // Its history cannot be read just now, and its health says why.
+        }
+      }),
+    );
+  }
+
+  all(): Site[] {
+    return [...this.#sites.values()];
+  }
+
+  get(id: string): Site | undefined {
+    return this.#sites.get(id);
+  }
+
+  /** The site that a request means when it names none; undefined if it must choose. */
+  implied(): Site | undefined {
+    if (this.own || this.#sites.size) return this.own ?? (this.#sites.size === 1 ? this.all()[0] : undefined);
+    return this.#vacant ??= this.#create(this.config.site.id);
+  }
+
+  /** The site with this id, made if it is new, and ready to be written to. */
+  claim(id: string): Promise<Site> {
+    if (id === this.own?.id) return Promise.resolve(this.own);
+    if (!isSiteId(id)) throw new InputError(`${quoted(id)} is not a site id. Use lower-case letters, digits, _ and -.`);
+    if (!this.#opening.has(id) && this.#opening.size >= MAX_SITES) {
+      throw new InputError(`This display already has ${MAX_SITES} sites.`);
+    }
+    return this.#opening.getOrInsertComputed(id, async () => {
+      const { thread, dataFolder } = this.storage;
+      const options = { ...this.config.retention, journalValues: REMOTE_JOURNAL_VALUES };
+      const store = await thread.open(remoteHistoryPath(dataFolder, id), options);
+      const site = this.#sites.get(id) ?? (this.#vacant?.id === id ? this.#vacant : this.#create(id));
+      // Its viewers reconnect, and find the real site.
+      if (site !== this.#vacant) this.#vacant?.events.close();
+      this.#vacant = undefined;
+      this.#sites.set(id, site);
+      site.store = store;
+      this.#label(site, store.status().site);
+      return site;
+    });
+  }
+
+  /** The site that a source says it is. `allowed` is the one site that its token is good for, if it has such a token. */
+  async admit({ site: id, name, timezone, instance }: Hello, allowed?: string): Promise<Site> {
+    if (allowed && allowed !== id) {
+      throw new LinkError(Close.FORBIDDEN, "The token is for another site. Check site.id at the source.");
+    }
+    if (id === this.own?.id && this.config.sources.length) {
+      throw new LinkError(Close.FORBIDDEN, "That site id is the display's own. Give the source another site.id.");
+    }
+    const site = await this.claim(id);
+    if (site !== this.own && (site.source?.instance ?? instance) === instance) {
+      this.#label(site, { name, timezone });
+      await site.store.describeSite({ name, timezone }).catch(() => {});
+    }
+    return site;
+  }
+
+  closeEvents(): void {
+    for (const site of [...this.all(), this.#vacant]) site?.events.close();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.allSettled([...this.#opening.values()].map(async (opening) => (await opening).store.close()));
+  }
+
+  /** The display's config has the last word on a site's name and zone. */
+  #label(site: Site, told?: { name: string; timezone: string }): void {
+    const configured = this.config.sites.find(({ id }) => id === site.id);
+    site.name = configured?.name ?? told?.name ?? site.id;
+    site.timezone = configured?.timezone ?? told?.timezone ?? this.config.site.timezone;
+  }
+
+  #create(id: string): Site {
+    const { clock } = this;
+    const bus = new DataBus(id, clock, this.log);
+    const site: Site = {
+      id,
+      name: id,
+      timezone: "UTC",
+      bus,
+      store: EMPTY_STORE,
+      events: new EventHub(bus, clock),
+      sourceNotices: [],
+      save: (readings) => site.store.write(readings),
+      health() {
+        const { history, notices } = storageHealth(site.store.status(), { dropped: 0 }, clock.now(), site.timezone);
+        return { history, notices: [...notices, ...site.sourceNotices] };
+      },
+    };
+    this.#label(site);
+    return site;
+  }
+}

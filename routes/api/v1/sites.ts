@@ -1,0 +1,9 @@
+import type { Context } from "fresh";
+import { siteSummaries } from "../../../lib/web/site_summaries.ts";
+import type { State } from "../../../lib/web/state.ts";
+
+export const handler = {
+  GET({ state }: Context<State>): Response {
+    return Response.json(siteSummaries(state));
+  },
+};

@@ -1,0 +1,78 @@
+import { manifest } from "./manifest.gen.ts";
+import { BackupSchedule } from "./lib/backup/schedule.ts";
+import { filesOf, type Settings } from "./lib/config/load_settings.ts";
+import { preloadRing } from "./lib/history/preload.ts";
+import { Ingest } from "./lib/link/ingest.ts";
+import type { Store } from "./lib/store/store.ts";
+import type { StoreThread } from "./lib/store/store_thread.ts";
+import { Assets, builtAssetsFolder } from "./lib/web/assets.ts";
+import { Auth } from "./lib/web/auth.ts";
+import { Intake } from "./lib/web/body.ts";
+import { EventHub } from "./lib/web/event_hub.ts";
+import { createRouter } from "./lib/web/router.ts";
+import type { App, State } from "./lib/web/state.ts";
+import { combined, healthOf } from "./lib/sites/health.ts";
+import type { Outside, OwnSite } from "./lib/sites/own_site.ts";
+import type { Site } from "./lib/sites/site.ts";
+import { Sites } from "./lib/sites/sites.ts";
+
+export interface Web {
+  handler: Deno.ServeHandler;
+  health: App["health"];
+  /** Ends event streams and links, which would otherwise keep the server from stopping. */
+  hangUp(): void;
+}
+
+/** Puts together pages, API and ingest, for the roles that have them. What needs stopping is added to `parts`. */
+export async function prepareWeb(
+  settings: Settings,
+  { thread, own, process }: {
+    thread: StoreThread;
+    own?: OwnSite & { store: Store };
+    process: Parameters<typeof healthOf>[1];
+  },
+  { clock, log }: Outside,
+  parts: AsyncDisposableStack,
+): Promise<Web> {
+  const { environment, config } = settings;
+  const { dataFolder } = environment;
+  const ownSite: Site | undefined = own && {
+    ...config.site,
+    bus: own.bus,
+    store: own.store,
+    events: new EventHub(own.bus, clock),
+    sourceNotices: [],
+    save: own.save,
+    health: own.health,
+  };
+  // Without history the charts merely start empty, and health says why.
+  if (own) preloadRing(own.bus, own.store, clock.now()).catch(() => {});
+  const sites = parts.use(new Sites(ownSite, config, { thread, dataFolder }, clock, log));
+  await sites.load();
+  const backups = config.backup &&
+    parts.use(new BackupSchedule(filesOf(environment), config.backup, config.site.timezone, clock, log));
+
+  const app: App = {
+    demo: process.demo,
+    public: environment.public,
+    sites,
+    ingest: new Ingest((hello, allowed) => sites.admit(hello, allowed), clock, log),
+    auth: new Auth({ ...environment, sites: config.sites }, `${dataFolder}/sessions.json`, clock),
+    assets: new Assets(builtAssetsFolder()),
+    intake: new Intake(),
+    clock,
+    log,
+    health(site) {
+      const health = combined(site ? [site] : sites.all(), ownSite?.id);
+      return healthOf({ ...health, notices: [...health.notices, ...backups?.notices() ?? []] }, process, clock);
+    },
+  };
+  return {
+    handler: createRouter(manifest, (): State => ({ app, viewer: "visitor" })),
+    health: app.health,
+    hangUp() {
+      app.ingest.close();
+      sites.closeEvents();
+    },
+  };
+}
