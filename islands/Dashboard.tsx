@@ -5,6 +5,7 @@ import type { SiteState } from "../lib/model/state.ts";
 import type { EnergyTotals } from "../lib/store/store.ts";
 import { Charts } from "../lib/ui/Charts.tsx";
 import { DeviceCard } from "../lib/ui/DeviceCard.tsx";
+import { labelOf } from "../lib/ui/format.ts";
 import { cardsOf } from "../lib/ui/layout.ts";
 import { linkWords } from "../lib/ui/link_words.ts";
 import { LiveSite } from "../lib/ui/live_site.ts";
@@ -46,7 +47,7 @@ export default function Dashboard(props: DashboardProps): VNode {
   return (
     <>
       <div class="title">
-        <h1>{props.name}</h1>
+        <h1>{props.name === state.site ? labelOf(props.name) : props.name}</h1>
         {!(link === "live" && state.link?.status === "offline") && (
           <span class={`link ${link}`} role="status">{LINK_WORDS[link]}</span>
         )}

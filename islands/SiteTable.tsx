@@ -36,7 +36,6 @@ export default function SiteTable(initial: SiteList): VNode {
     <>
       <div class="title">
         <h1>Sites</h1>
-        <span class="caption">{list.sites.length}</span>
       </div>
       {lost && <p class="notice warning" role="alert">Disconnected from Skerry, so this list is old. Trying again…</p>}
       <ul class={`panel sites ${lost ? "old" : ""}`}>

@@ -44,6 +44,8 @@ export default function Login({ data, state }: PageProps<Data, State>): VNode {
   return (
     <form class="panel sheet login" method="post" action="login">
       <h1>Log in</h1>
+      {/* Password managers file a password under a name. */}
+      <input name="username" autocomplete="username" value="owner" hidden />
       <label for="password">Owner's password</label>
       <input id="password" name="password" type="password" autocomplete="current-password" required autofocus />
       {data.problem && <p class="problem" role="alert">{data.problem}</p>}

@@ -52,7 +52,7 @@ testWith(NEEDS, "a changed register reaches the page, a silent device says why, 
   await tab.sees("[data-metric='meter.power']", "987 W");
   await tab.sees("[data-metric='meter.voltage']", "12.51 V");
   device.answer = undefined;
-  await tab.sees(".card.old", /Offline.*987.*No answer within 1 s. Last reading \d+ s ago/s);
+  await tab.sees(".card.old", /Offline.*987.*No answer within 1 s. Last reading \d+\ss ago/s);
   device.answer = [5, 1200];
   await tab.sees(".card:not(.old)", "12.00 V");
   await tab.page.getByRole("button", { name: "24 h" }).click();

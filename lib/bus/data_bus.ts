@@ -1,37 +1,17 @@
-import type { DeviceInfo, DeviceStatus } from "../model/device.ts";
-import { standardUnit } from "../model/quantities.ts";
+import type { DeviceInfo } from "../model/device.ts";
+
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../model/reading.ts";
-import type { DeviceState, LinkState, MetricState, Points, SiteState } from "../model/state.ts";
+import type { LinkState, Points, SiteState } from "../model/state.ts";
 import type { Clock } from "../util/clock.ts";
-import { DAY, MINUTE } from "../util/duration.ts";
+import { DAY } from "../util/duration.ts";
 import { InputError, messageOf } from "../util/errors.ts";
 import { FaultLog, type Log } from "../util/log.ts";
-import { LiveMetric } from "./live_metric.ts";
+import { type Condition, LiveDevice } from "./live_device.ts";
 import { RING_SECONDS } from "./ring.ts";
 import { type Listener, Subscription } from "./subscription.ts";
 
 /** `own` tells a reading of this process's sources from one that was sent to it, and is stored already. */
 export type BusEvent = { type: "reading"; reading: Reading; own: boolean } | { type: "device"; device: DeviceInfo };
-
-/** One missed poll is not yet an outage. */
-const FAILURES_TO_OFFLINE = 2;
-/** A silent device that reports no failure turns from stale to offline after this much more silence. */
-const STALE_TO_OFFLINE = 5 * MINUTE;
-
-export interface Condition {
-  down: boolean;
-  reason?: string;
-}
-
-interface LiveDevice {
-  info: DeviceInfo;
-  metrics: Map<string, LiveMetric>;
-  /** False for one that is only in the preloaded ring, such as a source that has left the config. */
-  known: boolean;
-  failures: number;
-  failure?: string;
-  warning?: string;
-}
 
 /** One site's live data: the newest values, each device's status, the last ten minutes, and who listens. */
 export class DataBus {
@@ -60,7 +40,7 @@ export class DataBus {
 
   /** Takes a reading that a source has just made. `warning` says what is amiss with it, if anything. */
   publish(reading: Reading, warning?: string): void {
-    Object.assign(this.#device(reading.device), { failures: 0, failure: undefined, warning });
+    this.#device(reading.device).condition = { down: false, reason: warning };
     this.#take(reading, true, this.clock.now(), this.clock.monotonic());
     this.#emit({ type: "reading", reading, own: true });
   }
@@ -101,9 +81,7 @@ export class DataBus {
 
   /** Records that a device could not be read. `reason` is shown to visitors, so it must hold no address. */
   fail(deviceId: string, reason: string): void {
-    const device = this.#device(deviceId);
-    device.failures++;
-    device.failure = reason;
+    this.#device(deviceId).fail(reason);
   }
 
   devices(): DeviceInfo[] {
@@ -112,14 +90,7 @@ export class DataBus {
 
   /** What is amiss with each device, as its source has reported. A display is told these, and sets them on its bus. */
   conditions(): Record<string, Condition> {
-    return Object.fromEntries(
-      this.devices().map(({ id }) => {
-        const { failures, failure, warning, metrics } = this.#devices.get(id)!;
-        const down = failures >= FAILURES_TO_OFFLINE ||
-          (failures > 0 && metrics.values().every(({ time }) => time === -Infinity));
-        return [id, { down, reason: (down ? failure : warning)?.slice(0, 1000) }];
-      }),
-    );
+    return Object.fromEntries(this.devices().map(({ id }) => [id, this.#devices.get(id)!.condition]));
   }
 
   /** Takes all other devices out of the live view, until they are heard from again. */
@@ -127,11 +98,9 @@ export class DataBus {
     for (const [id, device] of this.#devices) device.known &&= deviceIds.includes(id);
   }
 
-  setCondition(deviceId: string, { down, reason }: Condition): void {
-    const changes = down
-      ? { failures: FAILURES_TO_OFFLINE, failure: reason }
-      : { failures: 0, failure: undefined, warning: reason };
-    Object.assign(this.#devices.get(deviceId) ?? {}, changes);
+  setCondition(deviceId: string, condition: Condition): void {
+    const device = this.#devices.get(deviceId);
+    if (device) device.condition = condition;
   }
 
   /** Fills the last ten minutes from history or from a backlog, so that charts have no hole. Nothing becomes live. */
@@ -139,9 +108,9 @@ export class DataBus {
     const now = this.clock.now();
     for (const { device, time, values } of readings) {
       if (!isRecent(time, now)) continue;
-      const { metrics } = this.#device(device, false);
+      const live = this.#device(device, false);
       for (const quantity in values) {
-        metrics.getOrInsertComputed(quantity, () => new LiveMetric()).ring.put(time, values[quantity]);
+        live.metric(quantity).ring.put(time, values[quantity]);
       }
     }
   }
@@ -150,7 +119,9 @@ export class DataBus {
     const state: SiteState = { site: this.site, time: this.clock.now(), devices: {}, metrics: {} };
     if (this.link) state.link = this.link;
     for (const [id, device] of this.#devices) {
-      if (device.known) state.devices[id] = this.#deviceState(device, state.metrics);
+      if (device.known) {
+        state.devices[id] = device.state(this.clock.monotonic(), this.link?.status === "offline", state.metrics);
+      }
     }
     return state;
   }
@@ -167,47 +138,13 @@ export class DataBus {
     return series;
   }
 
-  /** Adds the device's metrics to `into`, and returns the device's own state. */
-  #deviceState(
-    { info, metrics, failures, failure, warning }: LiveDevice,
-    into: Record<string, MetricState>,
-  ): DeviceState {
-    const now = this.clock.monotonic();
-    const down = failures >= FAILURES_TO_OFFLINE;
-    const cutOff = this.link?.status === "offline";
-    let leastOverdue = Infinity;
-    for (const [quantity, metric] of metrics) {
-      if (metric.time === -Infinity) continue;
-      const overdue = now - metric.heard - metric.patience(info.interval);
-      leastOverdue = Math.min(leastOverdue, overdue);
-      const unit = Object.hasOwn(info.quantities, quantity)
-        ? info.quantities[quantity].unit ?? ""
-        : standardUnit(quantity);
-      into[`${info.id}.${quantity}`] = { value: metric.value, unit, time: metric.time, stale: down || overdue > 0 };
-    }
-    let status: DeviceStatus = "online";
-    if (leastOverdue > 0) status = failure || leastOverdue > STALE_TO_OFFLINE ? "offline" : "stale";
-    if (down) status = "offline";
-    const silence = leastOverdue === Infinity ? "No reading yet" : "No new readings";
-    let reason = status === "online" ? warning : failure ?? silence;
-    // With the link down nothing is known of the device, least of all that it has failed.
-    if (cutOff && status !== "online" && !down) [status, reason] = ["stale", "The link to the site is down"];
-    return {
-      name: info.name,
-      kind: info.kind,
-      status,
-      ...(reason && { reason }),
-      ...(info.address && { address: info.address }),
-    };
-  }
-
   /** Returns whether any value in the reading is the newest of its metric. */
   #take({ device, time, values }: Reading, own: boolean, now: number, heard: number): boolean {
-    const { metrics } = this.#device(device);
+    const live = this.#device(device);
 
     let isNews = false;
     for (const quantity in values) {
-      const metric = metrics.getOrInsertComputed(quantity, () => new LiveMetric());
+      const metric = live.metric(quantity);
       if (isRecent(time, now)) metric.ring.put(time, values[quantity]);
       // A value stamped while the clock was far ahead must not outrank all that come after it.
       if (!own && time < metric.time && metric.time < now + RING_SECONDS * 1000) continue;
@@ -218,12 +155,7 @@ export class DataBus {
   }
 
   #device(id: string, known = true): LiveDevice {
-    const device = this.#devices.getOrInsertComputed(id, () => ({
-      info: { id, name: id, kind: "other", quantities: {} },
-      metrics: new Map(),
-      known,
-      failures: 0,
-    }));
+    const device = this.#devices.getOrInsertComputed(id, () => new LiveDevice(id));
     device.known ||= known;
     return device;
   }

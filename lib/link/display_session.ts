@@ -5,6 +5,7 @@ import type { Clock } from "../util/clock.ts";
 import { InputError } from "../util/errors.ts";
 import { Allowance } from "./allowance.ts";
 import { type Answer, decodeCommit, encodeAnswer } from "./frames.ts";
+import { HeldReadings } from "./held_readings.ts";
 import { clockNotices } from "./link_health.ts";
 import { LiveCodec } from "./live_codec.ts";
 import { Names } from "./names.ts";
@@ -24,10 +25,6 @@ import {
 } from "./protocol.ts";
 import { type RemoteSite, storeDelivery } from "./remote_site.ts";
 
-/** Live readings wait for their commit for this long, and up to this many values. After that the source sends a pack. */
-const HELD_MS = 30_000;
-const HELD_VALUES = 50_000;
-
 export interface DisplaySide {
   clock: Clock;
   /** Finds or makes the site that a source says it is. Throws a LinkError if it may not feed it. */
@@ -42,9 +39,7 @@ export class DisplaySession {
   #heartbeat = 0;
   #names = new Names();
   #codec = new LiveCodec(this.#names);
-  #held = new Map<number, { reading: Reading; values: number; at: number }>();
-  #heldValues = 0;
-  #liveCount = 0;
+  #held = new HeldReadings();
   /** Described by the source, and not yet on disk. */
   #undescribed = new Map<string, DeviceInfo>();
   #status: Omit<Status, "type"> = {};
@@ -72,7 +67,8 @@ export class DisplaySession {
     if (this.closed) return;
     this.closed = true;
     this.#cancelTimeout();
-    this.#held.clear();
+    this.#held = new HeldReadings();
+
     // A close frame has room for 123 bytes.
     this.socket.close(code, reason.replace(/[^ -~]/g, "?").slice(0, 123));
     if (!this.#site) return;
@@ -170,17 +166,9 @@ export class DisplaySession {
 
   #showLive(readings: Reading[], { bus }: RemoteSite): void {
     const { clock } = this.side;
-    const at = clock.monotonic();
+
     this.#spend("values", countValues(readings));
-    for (const reading of readings) {
-      const values = countValues([reading]);
-      this.#held.set(this.#liveCount++, { reading, values, at });
-      this.#heldValues += values;
-    }
-    for (const [number, held] of this.#held) {
-      if (at - held.at < HELD_MS && this.#heldValues <= HELD_VALUES) break;
-      this.#release(number);
-    }
+    this.#held.add(readings, clock.monotonic());
     try {
       bus.checkRoomFor(readings);
     } catch {
@@ -191,8 +179,8 @@ export class DisplaySession {
   }
 
   async #commit(numbers: number[]): Promise<Omit<Answer, "time">> {
-    if (!numbers.every((number) => this.#held.has(number))) return { outcome: Reply.RESEND };
-    return await this.#store([...new Set(numbers)].map((number) => this.#release(number)));
+    const readings = this.#held.take(numbers);
+    return readings ? await this.#store(readings) : { outcome: Reply.RESEND };
   }
 
   async #storePack(bytes: Uint8Array): Promise<Omit<Answer, "time">> {
@@ -217,13 +205,6 @@ export class DisplaySession {
       if (this.#undescribed.get(device.id) === device) this.#undescribed.delete(device.id);
     }
     return answer;
-  }
-
-  #release(number: number): Reading {
-    const { reading, values } = this.#held.get(number)!;
-    this.#held.delete(number);
-    this.#heldValues -= values;
-    return reading;
   }
 
   #spend(what: "frames" | "bytes" | "values", amount: number): void {

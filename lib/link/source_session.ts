@@ -83,8 +83,12 @@ export class SourceSession {
       timers.defer(
         bus.subscribe("link", (event) => event.type === "reading" ? this.#gather(event.reading, event.own) : undefined),
       );
-      timers.defer(every(clock, 1000, () => this.#sendStatus()));
     }
+    timers.defer(every(clock, 1000, () => {
+      this.#sendStatus();
+      // A device's first values do not wait for a batch.
+      if (batch) this.#sendSnapshot(true);
+    }));
     // A display that cannot store is asked less and less often, since each try costs the bytes again.
     for (let beat = 0, rest = 0, due = 0;; beat++) {
       const delivering = beat >= due;
@@ -121,7 +125,6 @@ export class SourceSession {
       const caughtUp = delivery.originals && !this.stalled && !spool.hasPacks;
       this.backlog = caughtUp ? 0 : spool.backlog.values;
       if (caughtUp || this.stalled) return true;
-      if (this.side.batch) this.#sendStatus();
     }
     this.backlog = 0;
     return asked;
@@ -173,11 +176,11 @@ export class SourceSession {
   }
 
   /** Sends the newest value of each metric that has one newer than in the last snapshot. */
-  #sendSnapshot(): void {
+  #sendSnapshot(onlyFirst = false): void {
     const { bus, spool } = this.side;
     const readings = new Map<string, Reading>();
     for (const [id, { value, time }] of Object.entries(bus.state().metrics)) {
-      if (this.#snapshotted.get(id) === time) continue;
+      if (onlyFirst ? this.#snapshotted.has(id) : this.#snapshotted.get(id) === time) continue;
       this.#snapshotted.set(id, time);
       const [device, quantity] = splitMetric(id);
       readings.getOrInsert(`${device} ${time}`, { device, time, values: {} }).values[quantity] = value;

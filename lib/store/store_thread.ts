@@ -1,12 +1,17 @@
 import { InputError, Refusal } from "../util/errors.ts";
+import { takingTurns } from "../util/in_turn.ts";
 import { startWorker } from "../util/worker.ts";
 import type { Store, StoreOptions, StoreStatus } from "./store.ts";
 import type { Answer, Call, Method } from "./thread_messages.ts";
+
+const MAX_WAITING_QUERIES = 500;
 
 /** Runs SQLite stores on one thread of their own, behind the Store interface. */
 export class StoreThread {
   #worker = startWorker("store_worker", import.meta.url);
   #nextId = 0;
+  #queryLanes = [takingTurns(), takingTurns()];
+  #queries = 0;
   #waiting = new Map<number, PromiseWithResolvers<unknown>>();
   #statuses = new Map<string, StoreStatus>();
 
@@ -16,6 +21,8 @@ export class StoreThread {
 
   async open(path: string, options: StoreOptions = {}): Promise<Store> {
     await this.#call(path, "open", [options]);
+    const query = <M extends Method>(method: M) =>
+      ((...args: unknown[]) => this.#query(path, method, args)) as Store[M];
     const remote = <M extends Method>(method: M) =>
       ((...args: unknown[]) => this.#call(path, method, args)) as Store[M];
     return {
@@ -25,9 +32,9 @@ export class StoreThread {
       latest: remote("latest"),
       clockStepped: remote("clockStepped"),
       devices: remote("devices"),
-      read: remote("read"),
-      summarize: remote("summarize"),
-      energy: remote("energy"),
+      read: query("read"),
+      summarize: query("summarize"),
+      energy: query("energy"),
       close: remote("close"),
       status: () => this.#statuses.get(path) ?? {},
     };
@@ -38,6 +45,16 @@ export class StoreThread {
     this.#worker.terminate();
     for (const { reject } of this.#waiting.values()) reject(new Refusal("Skerry is stopping."));
     this.#waiting.clear();
+  }
+
+  /** Queries wait here and not in the thread's inbox, so however many there are, a write has at most two ahead of it. */
+  #query(path: string, method: Method, args: unknown[]): Promise<unknown> {
+    if (this.#queries >= MAX_WAITING_QUERIES) {
+      return Promise.reject(new Refusal("Too many history queries are waiting. Try again shortly."));
+    }
+    this.#queries++;
+    const [inLane] = this.#queryLanes.reverse();
+    return inLane(() => this.#call(path, method, args)).finally(() => this.#queries--);
   }
 
   #call(path: string, method: Call["method"], args: unknown[]): Promise<unknown> {

@@ -1,4 +1,4 @@
-import { closeSync, constants, openSync, writeSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, writeSync } from "node:fs";
 import { isatty, ReadStream } from "node:tty";
 import { type ByteStream, type StreamHandlers, TransportError } from "./byte_stream.ts";
 import type { SerialSettings } from "./endpoint.ts";
@@ -30,7 +30,16 @@ export async function openSerial(
     throw error;
   }
 
+  const { rdev } = fstatSync(fd);
   const input = new ReadStream(fd);
+  // The stream usually opens the port again for itself, and then closes only its own descriptor.
+  input.once("close", () => {
+    try {
+      if (fstatSync(fd).rdev === rdev) closeSync(fd);
+    } catch {
+      // This time it closed ours.
+    }
+  });
   let open = true;
   const close = () => {
     if (open) input.destroy();

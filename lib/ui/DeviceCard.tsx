@@ -33,7 +33,9 @@ export function DeviceCard({ card, state, today, now, connected }: Props): VNode
   const headline = metric(card.headline);
   const newest = Math.max(...[headline, ...card.details.map(metric)].map((one) => one?.time ?? -Infinity));
   const live = connected && status === "online";
-  const age = newest > -Infinity ? `${formatDuration(Math.max(1000, now - newest))} ago` : undefined;
+  const age = newest > -Infinity
+    ? `${formatDuration(Math.max(1000, now - newest)).replace(" ", "\u00a0")} ago`
+    : undefined;
   const totals = (TODAY[kind] ?? TODAY_OTHERWISE).flatMap(([label, from, quantities]) => {
     const kwh = quantities.reduce<number | undefined>((sum, quantity) => {
       const part = today?.[from][`${card.device}.${quantity}`];

@@ -49,8 +49,6 @@ export class LineChart {
             },
           },
           y: {
-            grace: "6%",
-            bounds: "data",
             grid: { color: ({ tick }) => this.#style(tick?.value === 0 ? "--zero" : "--grid"), drawTicks: false },
             border: { display: false },
             afterFit: (scale) => scale.width = Math.max(scale.width, 48),
@@ -59,7 +57,6 @@ export class LineChart {
               font,
               padding: 8,
               maxTicksLimit: 7,
-              includeBounds: false,
               callback: (value) => formatNumber(Number(value)),
             },
           },

@@ -4,17 +4,15 @@ import type { Reading } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
+import { ViewerStream } from "./viewer_stream.ts";
 import { type Viewer, visibleReadings, visibleState } from "./visibility.ts";
 
 export const MAX_VIEWERS = 2000;
-/** A viewer with this much unread is dropped. Viewers share their bytes, so this is also about the cost of all. */
-const MAX_UNREAD_BYTES = 2 ** 20;
 const MAX_REPLAY_BYTES = 2 * 2 ** 20;
 /** Devices answer within moments of each other, so a short wait puts them in one event. */
 const GATHER_MS = 100;
 const PING_MS = 5000;
 
-type Stream = ReadableStreamDefaultController<Uint8Array>;
 /** One event, encoded once for each kind of viewer. */
 type Frames = Record<Viewer, Uint8Array>;
 
@@ -22,7 +20,7 @@ const encoder = new TextEncoder();
 
 /** Streams one site's bus to its viewers as server-sent events. It costs nothing until the first one comes. */
 export class EventHub {
-  #viewers = new Map<Stream, { viewer: Viewer; allowance: number }>();
+  #viewers = new Map<ViewerStream, Viewer>();
   /** Ids from another run of the process must not match. */
   #run = crypto.randomUUID().slice(0, 8);
   #sequence = 0;
@@ -50,21 +48,15 @@ export class EventHub {
     // With a replay to follow, an id on the state would skip it if the connection broke in between.
     const state = event("state", visibleState(viewer, this.bus.state()), missed.length ? undefined : this.#id());
     const opening = [encoder.encode(`retry: 2000\n${state}`), ...missed.map((frames) => frames[viewer])];
-    let stream: Stream;
-    return new ReadableStream({
-      start: (controller) => {
-        for (const bytes of opening) if (bytes.length) controller.enqueue(bytes);
-        this.#viewers.set(stream = controller, { viewer, allowance: MAX_UNREAD_BYTES - controller.desiredSize! });
-      },
-      cancel: () => void this.#viewers.delete(stream),
-    }, { highWaterMark: 0, size: (bytes) => bytes.length });
+    const stream: ViewerStream = new ViewerStream(opening, () => this.#viewers.delete(stream));
+    this.#viewers.set(stream, viewer);
+    return stream.body;
   }
 
   close(): void {
     for (const stop of this.#stops) stop();
     this.#cancelFlush?.();
     for (const stream of this.#viewers.keys()) stream.close();
-    this.#viewers.clear();
   }
 
   #start(): void {
@@ -104,12 +96,7 @@ export class EventHub {
 
   #send(frames: Frames): void {
     if (frames.visitor.length) this.#lastSent = this.clock.monotonic();
-    for (const [stream, { viewer, allowance }] of this.#viewers) {
-      if (-stream.desiredSize! > allowance) {
-        this.#viewers.delete(stream);
-        stream.error(new ViewerDropped());
-      } else if (frames[viewer].length) stream.enqueue(frames[viewer]);
-    }
+    for (const [stream, viewer] of this.#viewers) if (frames[viewer].length) stream.send(frames[viewer]);
   }
 
   #remember(frames: Frames): Frames {
@@ -134,8 +121,6 @@ export class EventHub {
     return `${this.#run}-${this.#sequence}`;
   }
 }
-
-export class ViewerDropped extends Error {}
 
 function event(name: string, data: unknown, id?: string): string {
   return `event: ${name}\n${id ? `id: ${id}\n` : ""}data: ${JSON.stringify(data)}\n\n`;

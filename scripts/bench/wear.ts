@@ -1,4 +1,5 @@
 import { DatabaseSync } from "node:sqlite";
+import { Spool } from "../../lib/link/spool/spool.ts";
 import type { Reading } from "../../lib/model/reading.ts";
 import { BATCH_INTERVAL } from "../../lib/store/recorder.ts";
 import { SqliteStore } from "../../lib/store/sqlite/sqlite_store.ts";
@@ -46,6 +47,12 @@ export async function* wear(): AsyncGenerator<Result> {
     });
     await store.close();
 
+    const spool = await Spool.open(`${folder}/spool`, 500e6, systemClock, "bench");
+    const spooled = await megabytesPerHour(async (batch) => {
+      await spool.append(batch, true);
+      await (await spool.next())?.done();
+    });
+
     using plain = new DatabaseSync(`${folder}/plain.db`);
     plain.exec(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE rows (time, metric, value, PRIMARY KEY (time, metric)) WITHOUT ROWID",
@@ -65,6 +72,7 @@ export async function* wear(): AsyncGenerator<Result> {
       against: { name: "a SQLite row per value", value: baseline },
       target: { limit: 7 },
     };
+    yield { what: "Written by the spool, with the link up", value: spooled, unit: "MB/h" };
   } finally {
     Deno.removeSync(folder, { recursive: true });
   }

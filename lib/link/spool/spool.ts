@@ -1,6 +1,7 @@
 import { countValues, type Reading } from "../../model/reading.ts";
 import type { Clock } from "../../util/clock.ts";
 import { fileProblem } from "../../util/errors.ts";
+import { takingTurns } from "../../util/in_turn.ts";
 import { inChunks, weightOf } from "../pack.ts";
 import { Epochs } from "./epochs.ts";
 import { readSegment, SegmentWriter, type SpoolRecord } from "./segment.ts";
@@ -49,7 +50,7 @@ export class Spool {
   #log?: { segment: Segment; writer: SegmentWriter; records: number; weight: number };
   #nextNumber = 1;
   #stateUnsaved = true;
-  #turn: Promise<unknown> = Promise.resolve();
+  #inTurn = takingTurns();
 
   private constructor(
     private files: SpoolFiles,
@@ -69,8 +70,9 @@ export class Spool {
     if (lastEpoch > (state.epochs.at(-1)?.id ?? 0)) {
       state.epochs.push({ id: lastEpoch, boot: "", origin: 0, shift: 0, settled: true });
     }
+    const lastRunsEpoch = state.epochs.at(-1)?.id;
     const spool = new Spool(files, state, new Epochs(state.epochs, boot, clock.now(), clock.uptime()), limit, clock);
-    await spool.#recover(segments);
+    await spool.#recover(segments, lastRunsEpoch);
     return spool;
   }
 
@@ -92,12 +94,7 @@ export class Spool {
   append(readings: Reading[], own: boolean): Promise<boolean> {
     const epoch = this.epochs.current.id;
     const records = inChunks(readings.toSorted((a, b) => a.time - b.time), RECORD_WEIGHT)
-      .map((chunk) => ({
-        readings: chunk,
-        own,
-        epoch,
-        weight: chunk.reduce((sum, reading) => sum + weightOf(reading), 0),
-      }));
+      .map((chunk) => toTail({ readings: chunk, own }, epoch));
     return this.#inTurn(async () => {
       for (const record of records) await this.#append(record);
       return !this.failure;
@@ -144,20 +141,19 @@ export class Spool {
     return this.#inTurn(() => this.#closeLog().then(() => true, () => this.#tail.length === 0));
   }
 
-  async #recover(segments: Segment[]): Promise<void> {
+  async #recover(segments: Segment[], lastRunsEpoch?: number): Promise<void> {
     this.#nextNumber = (segments.at(-1)?.number ?? 0) + 1;
     this.#packs = segments.filter(({ values }) => values !== undefined);
     const logs = segments.filter(({ values }) => values === undefined);
     for (const log of logs) {
       const { records, confirmed, damaged } = readSegment(await this.files.read(log).catch(() => new Uint8Array()));
       if (damaged) this.#lose("damaged", 0, "a file of the spool was damaged");
-      this.interrupted = records.slice(-REPLAYED_RECORDS).flatMap(({ readings }) => readings);
+      // If the clock was set after them, the store has moved its own copies.
+      if (log.epoch === lastRunsEpoch) {
+        this.interrupted = records.slice(-REPLAYED_RECORDS).flatMap(({ readings }) => readings);
+      }
       for (const record of records.slice(confirmed)) {
-        this.#tail.push({
-          ...record,
-          epoch: log.epoch,
-          weight: record.readings.reduce((sum, reading) => sum + weightOf(reading), 0),
-        });
+        this.#tail.push(toTail(record, log.epoch));
       }
     }
     try {
@@ -269,12 +265,10 @@ export class Spool {
   #failed(error: unknown): void {
     this.failure = { since: this.failure?.since ?? this.clock.now(), reason: fileProblem(error) };
   }
+}
 
-  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-    const result = this.#turn.then(work);
-    this.#turn = result.catch(() => {});
-    return result;
-  }
+function toTail(record: SpoolRecord, epoch: number): TailRecord {
+  return { ...record, epoch, weight: record.readings.reduce((sum, reading) => sum + weightOf(reading), 0) };
 }
 
 /** A file takes whole blocks. */

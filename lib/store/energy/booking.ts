@@ -8,7 +8,7 @@ export const QUARTER = 900;
 /** No site's power comes near this. Larger values are stored, but count toward no total or peak. */
 export const MAX_WATTS = 1e6;
 
-/** One hour's energy by quarter, in whole mWh so that sums are exact. NaN where nothing was measured. */
+/** One hour's energy by quarter, in whole µWh so that sums are exact. NaN where nothing was measured. */
 export interface Booking {
   forward: number[];
   reverse: number[];
@@ -39,7 +39,7 @@ export function bookPower({ seconds, values }: Series, start: number, role: Powe
     for (let at = Math.max(start, seconds[i]); at < end;) {
       const quarter = Math.floor((at - start) / QUARTER);
       const until = Math.min(end, start + (quarter + 1) * QUARTER);
-      const amount = value * role.watts * (until - at) / 3.6;
+      const amount = value * role.watts * (until - at) * 1e6 / 3600;
       add(booking.forward, quarter, Math.max(0, amount));
       add(booking.reverse, quarter, Math.max(0, -amount));
       at = until;
@@ -63,7 +63,7 @@ export function bookCounter(
     const value = values[i];
     if (typeof value !== "number") continue;
     const [next, kwh] = stepCounter(state, seconds[i], value, role);
-    if (state || kwh) add(booking.forward, Math.floor((seconds[i] - 1 - start) / QUARTER), kwh * 1e6);
+    if (state || kwh) add(booking.forward, Math.floor((seconds[i] - 1 - start) / QUARTER), kwh * 1e9);
     state = next;
   }
   return [rounded(booking), state];

@@ -37,7 +37,7 @@ export function energyTotals(reader: Reader, catalog: Catalog, edges: number[]):
     });
   }
   for (const totals of periods.flatMap(({ energy, reverse }) => [energy, reverse])) {
-    for (const id in totals) totals[id] /= 1e6;
+    for (const id in totals) totals[id] = Math.round(totals[id] / 1000) / 1e6;
   }
   return periods;
 }

@@ -7,6 +7,8 @@ const KIND = 2 ** 48;
 
 export const CATALOG_KEY = 1;
 export const NOTES_KEY = 2;
+/** Written and deleted to see whether the disk works. */
+export const PROBE_KEY = 3;
 /** A device's values in one hour. */
 export const BLOCKS = 1 * KIND;
 /** Marks a device's hour whose block was dropped or lost. Its rollups and totals are then the best record. */

@@ -36,7 +36,7 @@ export function saveBookings(records: Records, metric: Metric, booked: Map<numbe
   }
 }
 
-/** Calls `visit`, in time order, with the mWh of each measured quarter hour in a range. `unsaved` overrides the file. */
+/** Calls `visit`, in time order, with the µWh of each measured quarter hour in a range. `unsaved` overrides the file. */
 export function forEachQuarter(
   records: Records,
   metric: Metric,

@@ -3,9 +3,11 @@ import type { Reading } from "../../model/reading.ts";
 import type { Clock } from "../../util/clock.ts";
 import { fileProblem, InputError, Refusal } from "../../util/errors.ts";
 import { exists, folderOf } from "../../util/files.ts";
+import { takingTurns } from "../../util/in_turn.ts";
 import type { EnergyTotals, SiteLabel, Store, StoreOptions, StoreStatus, Summary, Window } from "../store.ts";
 import { ClockStretch } from "./clock_stretch.ts";
 import { finish, HistoryFile } from "./history_file.ts";
+import { PROBE_KEY } from "./keys.ts";
 import { isDamage } from "./records.ts";
 import { setAside } from "./salvage.ts";
 import { Upkeep } from "./upkeep.ts";
@@ -14,6 +16,8 @@ import { Upkeep } from "./upkeep.ts";
 const VERIFIED_BYTES = 4 * 2 ** 20;
 /** How long a query waits for a recovery before it is turned away. */
 const RECOVERY_PATIENCE = 3000;
+
+const IDLE_RETRY = 15_000;
 
 interface Open {
   file: HistoryFile;
@@ -26,7 +30,9 @@ export class SqliteStore implements Store {
   #open?: Open;
   #stretch: ClockStretch;
   #failure?: StoreStatus["failure"];
-  #turn: Promise<unknown> = Promise.resolve();
+  #lastWrite = 0;
+  /** Calls may await, so they take turns: none sees the file swapped under it. */
+  #inTurn = takingTurns();
 
   constructor(private path: string, private clock: Clock, private options: StoreOptions = {}) {
     this.#stretch = new ClockStretch(clock);
@@ -49,6 +55,7 @@ export class SqliteStore implements Store {
 
   write(readings: Reading[], ownClock = false): Promise<void> {
     return this.#change(async ({ file, upkeep }) => {
+      this.#lastWrite = this.clock.monotonic();
       while (upkeep.behind && await upkeep.step());
       if (ownClock) this.#stretch.stamped(file.journal.nextKey);
       file.write(readings, ownClock);
@@ -62,7 +69,16 @@ export class SqliteStore implements Store {
 
   /** Does one short step of sealing, pruning or recovery. Resolves to false when nothing more is due. */
   upkeep(): Promise<boolean> {
-    return this.#change(({ upkeep }) => upkeep.step()).catch(() => false);
+    return this.#change(({ file, upkeep }) => {
+      // With nobody writing, nothing else would show that the disk has recovered.
+      if (this.#failure && this.clock.monotonic() - this.#lastWrite > IDLE_RETRY) {
+        this.#lastWrite = this.clock.monotonic();
+        file.records.put(PROBE_KEY, new Uint8Array(2000));
+        file.records.delete(PROBE_KEY);
+        this.#failure = undefined;
+      }
+      return upkeep.step();
+    }).catch(() => false);
   }
 
   devices(): Promise<DeviceInfo[]> {
@@ -176,13 +192,6 @@ export class SqliteStore implements Store {
   #close(): void {
     this.#open?.file.close();
     this.#open = undefined;
-  }
-
-  /** Calls may await, so they take turns: none sees the file swapped under it. */
-  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-    const result = this.#turn.then(work);
-    this.#turn = result.catch(() => {});
-    return result;
   }
 }
 

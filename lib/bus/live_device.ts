@@ -1,0 +1,82 @@
+import type { DeviceInfo, DeviceStatus } from "../model/device.ts";
+import { standardUnit } from "../model/quantities.ts";
+import type { DeviceState, MetricState } from "../model/state.ts";
+import { MINUTE } from "../util/duration.ts";
+import { LiveMetric } from "./live_metric.ts";
+
+/** One missed poll is not yet an outage. */
+const FAILURES_TO_OFFLINE = 2;
+/** A silent device that reports no failure turns from stale to offline after this much more silence. */
+const STALE_TO_OFFLINE = 5 * MINUTE;
+
+/** What a source knows of a device that its readings do not show: that it is `down` and why, or what else is amiss. */
+export interface Condition {
+  down: boolean;
+  reason?: string;
+}
+
+/** One device's metrics, and the rules by which it is online, stale or offline. */
+export class LiveDevice {
+  info: DeviceInfo;
+  readonly metrics = new Map<string, LiveMetric>();
+  /** False for one that is only in the ring, such as a source that has left the config. */
+  known = false;
+  #failures = 0;
+  #reason?: string;
+
+  constructor(id: string) {
+    this.info = { id, name: id, kind: "other", quantities: {} };
+  }
+
+  get condition(): Condition {
+    const neverRead = () => this.metrics.values().every(({ time }) => time === -Infinity);
+    const down = this.#failures >= FAILURES_TO_OFFLINE || (this.#failures > 0 && neverRead());
+    return { down, reason: down || !this.#failures ? this.#reason?.slice(0, 1000) : undefined };
+  }
+
+  set condition({ down, reason }: Condition) {
+    [this.#failures, this.#reason] = [down ? FAILURES_TO_OFFLINE : 0, reason];
+  }
+
+  fail(reason: string): void {
+    this.#failures++;
+    this.#reason = reason;
+  }
+
+  metric(quantity: string): LiveMetric {
+    return this.metrics.getOrInsertComputed(quantity, () => new LiveMetric());
+  }
+
+  /** Adds its metrics to `into`, and returns its own state. `now` is monotonic; `cutOff` says that its link is down. */
+  state(now: number, cutOff: boolean, into: Record<string, MetricState>): DeviceState {
+    const { id, name, kind, address, interval, quantities } = this.info;
+    const condition = this.condition;
+    let leastOverdue = Infinity;
+    for (const [quantity, metric] of this.metrics) {
+      if (metric.time === -Infinity) continue;
+      const overdue = now - metric.heard - metric.patience(interval);
+      leastOverdue = Math.min(leastOverdue, overdue);
+      const unit = Object.hasOwn(quantities, quantity) ? quantities[quantity].unit ?? "" : standardUnit(quantity);
+      into[`${id}.${quantity}`] = {
+        value: metric.value,
+        unit,
+        time: metric.time,
+        stale: condition.down || overdue > 0,
+      };
+    }
+    const [status, reason] = this.#judge(condition, leastOverdue, cutOff);
+    return { name, kind, status, ...(reason && { reason }), ...(address && { address }) };
+  }
+
+  #judge({ down, reason }: Condition, overdue: number, cutOff: boolean): [DeviceStatus, string | undefined] {
+    if (down) return ["offline", reason];
+    if (overdue <= 0) return ["online", reason];
+    // With the link down nothing is known of the device, least of all that it has failed.
+    if (cutOff) return ["stale", "The link to the site is down"];
+    if (this.#failures) return ["offline", this.#reason];
+    return [
+      overdue > STALE_TO_OFFLINE ? "offline" : "stale",
+      overdue === Infinity ? "No reading yet" : "No new readings",
+    ];
+  }
+}
