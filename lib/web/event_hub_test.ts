@@ -22,7 +22,7 @@ Deno.test("a viewer that stops reading is dropped, and one that reads carries on
     assert.equal((await nextEvent(reading, "readings")).data[0].values.i, i);
   }
   assert.equal(hub.viewerCount, 1);
-  assert.deepEqual(await Array.fromAsync(stalled), []);
+  await assert.rejects(stalled.getReader().read());
 });
 
 Deno.test("Last-Event-ID replays exactly what was missed, and an id from another run replays nothing", async () => {

@@ -30,7 +30,11 @@ export class ViewerStream {
       this.#waiting = false;
       return this.#controller.enqueue(bytes);
     }
-    if (this.#room < 0) return this.close();
+    if (this.#room < 0) {
+      // Only an error makes Deno close the socket. It logs what it is given, so that is a line and not a stack.
+      this.#controller.error("A viewer stopped reading, and was dropped.");
+      return this.#end();
+    }
     this.#unread.push(bytes);
     this.#room -= bytes.length;
   }

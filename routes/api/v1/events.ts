@@ -8,8 +8,6 @@ export const handler = {
     const { events } = siteOf(ctx);
     return new Response(req.method === "HEAD" ? null : events.open(state.viewer, req.headers.get("last-event-id")), {
       headers: {
-        // So that a viewer who is dropped loses its socket too.
-        "connection": "close",
         "content-type": "text/event-stream",
         // These keep proxies from holding events back.
         "cache-control": "no-store, no-transform",
