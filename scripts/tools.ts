@@ -47,13 +47,25 @@ export function installLine(tools: Tool[]): string {
 export function installTools(tools: Tool[]): Tool[] {
   const missing = tools.filter((tool) => !findTool(tool));
   const asRoot = Deno.uid() === 0 ? [] : ["sudo", "-n"];
-  const apt = (...args: string[]) => {
-    const [command, ...rest] = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", ...args];
-    return succeeds(command, rest, args[0] === "--version" ? "null" : "inherit");
+  const run = (output: "null" | "inherit", ...line: string[]) => {
+    const [command, ...args] = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", ...line];
+    return succeeds(command, args, output);
   };
-  if (!missing.length || !apt("--version")) return missing;
+  if (!missing.length || !run("null", "apt-get", "--version")) return missing;
   console.error(`Installing ${missing.join(", ")}…`);
-  apt("update");
-  apt("install", "-y", "--no-install-recommends", ...missing.flatMap((tool) => TOOLS[tool].packages));
+  run("inherit", "apt-get", "-qq", "update");
+  run(
+    "inherit",
+    "apt-get",
+    "-qq",
+    "install",
+    "-y",
+    "--no-install-recommends",
+    ...missing.flatMap((tool) => TOOLS[tool].packages),
+  );
+  // Debian starts these as servers on every interface. Tests start their own, on loopback.
+  for (const service of ["caddy", "victoria-metrics"] as const) {
+    if (missing.includes(service)) run("null", "systemctl", "disable", "--now", service);
+  }
   return missing.filter((tool) => !findTool(tool));
 }

@@ -6,7 +6,7 @@ import { Refusal } from "../util/errors.ts";
 import { stderrLog } from "../util/log.ts";
 import { count, say } from "./output.ts";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 /** Resolves when the process is asked to stop. Further signals are ignored: wrappers tend to deliver one twice. */
 export function stopSignal(): Promise<void> {
