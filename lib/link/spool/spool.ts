@@ -113,12 +113,17 @@ export class Spool {
     return this.#inTurn(async () => {
       while (this.#packs.length) {
         const pack = this.#packs[0];
-        const { records } = readSegment(await this.files.read(pack).catch(() => new Uint8Array()));
+        const bytes = await this.#read(pack);
+        if (!bytes) {
+          this.#packs.shift();
+          continue;
+        }
+        const { records } = readSegment(bytes);
         const missing = pack.values! - countValues(records.flatMap(({ readings }) => readings));
         const forget = async () => {
           if (this.#packs[0] !== pack) return; // The limit has taken it meanwhile.
           this.#packs.shift();
-          if (missing > 0) this.#lose("damaged", missing, "a file of the spool was damaged");
+          if (missing > 0) await this.#keepDamaged(bytes, missing);
           await this.files.remove(pack);
         };
         if (records.length) {
@@ -144,10 +149,13 @@ export class Spool {
   async #recover(segments: Segment[], lastRunsEpoch?: number): Promise<void> {
     this.#nextNumber = (segments.at(-1)?.number ?? 0) + 1;
     this.#packs = segments.filter(({ values }) => values !== undefined);
-    const logs = segments.filter(({ values }) => values === undefined);
-    for (const log of logs) {
-      const { records, confirmed, damaged } = readSegment(await this.files.read(log).catch(() => new Uint8Array()));
-      if (damaged) this.#lose("damaged", 0, "a file of the spool was damaged");
+    const logs: Segment[] = [];
+    for (const log of segments.filter(({ values }) => values === undefined)) {
+      const bytes = await this.#read(log);
+      if (!bytes) continue;
+      logs.push(log);
+      const { records, confirmed, damaged } = readSegment(bytes);
+      if (damaged) await this.#keepDamaged(bytes, 0);
       // If the clock was set after them, the store has moved its own copies.
       if (log.epoch === lastRunsEpoch) {
         this.interrupted = records.slice(-REPLAYED_RECORDS).flatMap(({ readings }) => readings);
@@ -162,6 +170,16 @@ export class Spool {
     } catch (error) {
       this.#failed(error);
     }
+  }
+
+  /** A file that cannot be read just now stays where it is, and is tried again at the next start. */
+  #read(segment: Segment): Promise<Uint8Array | void> {
+    return this.files.read(segment).catch(() => this.#lose("damaged", 0, "a file of the spool cannot be read"));
+  }
+
+  async #keepDamaged(bytes: Uint8Array, missing: number): Promise<void> {
+    this.#lose("damaged", missing, "a file of the spool was damaged");
+    await this.files.keepUnsent(this.clock.now(), bytes).catch(() => {});
   }
 
   async #append(record: TailRecord): Promise<void> {
@@ -236,7 +254,7 @@ export class Spool {
       this.#inTurn(async () => {
         if (refused) {
           this.#lose("refused", refused.values || countValues(readings), refused.reason);
-          await this.files.keepRefused(this.clock.now(), packBytes([{ readings, own: false }])).catch(() => {});
+          await this.files.keepUnsent(this.clock.now(), packBytes([{ readings, own: false }])).catch(() => {});
         }
         await forget();
         await this.#saveState().catch(() => {});

@@ -1,10 +1,11 @@
+import { crc32 } from "../../store/codec/frame.ts";
 import { Refusal } from "../../util/errors.ts";
 import { freeBytes } from "../../util/files.ts";
 import type { Epoch } from "./epochs.ts";
 
 const SPOOL_VERSION = 1;
 const SEGMENT_NAME = /^(\d+)-(\d+)(?:-(\d+))?\.(log|pack)$/;
-const REFUSED_KEPT = 20;
+const UNSENT_KEPT = 20;
 
 /** Values that will never reach the display. */
 export interface Loss {
@@ -83,13 +84,13 @@ export class SpoolFiles {
     return Deno.remove(`${this.folder}/${nameOf(segment)}`).catch(() => {});
   }
 
-  /** Keeps the newest few deliveries that the display refused, for a bug report or a rescue. */
-  async keepRefused(time: number, bytes: Uint8Array): Promise<void> {
-    const folder = `${this.folder}/refused`;
+  /** Keeps the newest few files that were damaged or that the display refused, for a bug report or a rescue. */
+  async keepUnsent(time: number, bytes: Uint8Array): Promise<void> {
+    const folder = `${this.folder}/unsent`;
     await Deno.mkdir(folder, { recursive: true });
-    await Deno.writeFile(`${folder}/${time}-0-0.pack`, bytes);
+    await Deno.writeFile(`${folder}/${time}-${crc32(bytes)}.pack`, bytes);
     const names = (await Array.fromAsync(Deno.readDir(folder))).map(({ name }) => name).sort();
-    for (const name of names.slice(0, -REFUSED_KEPT)) await Deno.remove(`${folder}/${name}`);
+    for (const name of names.slice(0, -UNSENT_KEPT)) await Deno.remove(`${folder}/${name}`);
   }
 
   freeBytes(): Promise<number> {

@@ -103,7 +103,20 @@ Deno.test("a damaged file and a refused delivery are counted, and hold up nothin
   assert.deepEqual(numbers(await site.drain()), upTo(300, 200));
   await site.open();
   assert.match(site.notices(), /200 values were given up.*was damaged.*The display refused 200 values.*: no/);
-  assert.equal(listFolder(`${site.folder}/refused`).length, 1);
+  assert.equal(listFolder(`${site.folder}/unsent`).length, 2);
+});
+
+Deno.test("a file that cannot be read for a while is left alone, and sent after the next start", async () => {
+  await using site = await rig();
+  for (let i = 0; i < 2; i++) await site.record(100).then(() => site.spool.close());
+  const path = `${site.folder}/${listFolder(site.folder)[0]}`;
+  Deno.renameSync(path, `${path}.away`);
+  Deno.mkdirSync(path);
+  assert.deepEqual(numbers(await site.drain()), upTo(200, 100));
+  Deno.removeSync(path);
+  Deno.renameSync(`${path}.away`, path);
+  await site.open();
+  assert.deepEqual(numbers(await site.drain()), upTo(100));
 });
 
 Deno.test("the spool warns before its limit, then gives up the oldest and says how much", async () => {
