@@ -80,7 +80,7 @@ const remoteSite = field.group({
   timezone: field.scalar("a time zone", checkTimezone).optional(),
 });
 
-const sites = field.crossChecked(field.list(remoteSite, 500), (all, complain) =>
+const sites = field.crossChecked(field.list(remoteSite, 250), (all, complain) =>
   all.forEach((site, i) => {
     for (const key of ["id", "token"] as const) {
       if (site?.[key] && all.findIndex((other) => other?.[key] === site[key]) < i) {

@@ -13,7 +13,7 @@ import { EventHub } from "../web/event_hub.ts";
 import { EMPTY_STORE } from "./empty_store.ts";
 import type { Site } from "./site.ts";
 
-export const MAX_SITES = 500;
+export const MAX_SITES = 250;
 /** A display seals each site's journal at this many values, so that a hundred of them fit in memory. */
 const REMOTE_JOURNAL_VALUES = 30_000;
 
