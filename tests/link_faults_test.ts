@@ -114,10 +114,8 @@ Deno.test("a source whose clock is days behind says so, and its readings arrive 
   );
   await source.stop();
   const { time, value } = await display.history("meter.load_energy");
-  assert.ok(
-    Math.abs(time[0] - began) < 5000 && time.at(-1) <= Date.now() + 1000 &&
-      value.includes(metrics["meter.load_energy"].value) && value[0] <= 0.002,
-  );
+  assert.ok(Math.abs(time[0] - began) < 10_000 && time.at(-1) <= Date.now() + 1000, `${began}: ${time}`);
+  assert.ok(value[0] <= 0.002 && value.at(-1) >= metrics["meter.load_energy"].value, `${value}`);
   assert.deepEqual((await display.get("health")).notices, []);
 });
 

@@ -35,7 +35,7 @@ export function decodeCommit(bytes: Uint8Array): number[] {
 export interface Answer {
   /** One of Reply. */
   outcome: number;
-  /** The display's clock, in Unix milliseconds, to the second. */
+  /** The display's clock, in Unix milliseconds. */
   time: number;
   /** For REFUSED: how many values, or 0 for all. */
   refused?: number;
@@ -44,7 +44,7 @@ export interface Answer {
 
 export function encodeAnswer({ outcome, time, refused = 0, reason }: Answer): Uint8Array<ArrayBuffer> {
   const out = new ByteWriter();
-  out.unsigned(Math.round(time / 1000));
+  out.unsigned(time);
   if (reason) {
     out.unsigned(refused);
     out.text(reason.slice(0, 300));
@@ -57,7 +57,7 @@ export function decodeAnswer(bytes: Uint8Array): Answer {
   const input = new ByteReader(bytes);
   return {
     outcome: input.byte(),
-    time: input.unsigned() * 1000,
+    time: input.unsigned(),
     ...(!input.done && { refused: input.unsigned(), reason: input.text() }),
   };
 }

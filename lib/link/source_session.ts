@@ -157,7 +157,7 @@ export class SourceSession {
     const { clock, spool } = this.side;
     if (this.#displayOffset === undefined) return;
     const behind = this.#displayOffset + clock.monotonic() - clock.now();
-    // Replies give whole seconds, so smaller changes are noise that is not worth a message.
+    // Smaller changes are the link's own delays, and not worth a message.
     if (Math.abs(behind - this.#behind) > 2000) this.#behind = Math.round(behind);
     spool.correctClock({ behind });
   }
