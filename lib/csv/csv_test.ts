@@ -118,6 +118,11 @@ Deno.test("local times follow the rows through the hour that repeats, and one th
   await assert.rejects(timesIn(["2025-03-30 03:30"]), /does not exist in Europe\/Helsinki.*--timezone/);
 });
 
+Deno.test("a text in the rows is never taken for the header", async () => {
+  const { readings } = await read('time,x,y\n2026-01-01,"a\nb",time\n2026-01-02,c,,\n');
+  assert.deepEqual(readings.map(({ values }) => values), [{ x: "a\nb", y: "time" }, { x: "c" }]);
+});
+
 Deno.test("a bad row or header is named by its line", async () => {
   const good = "time,x,y\n2026-01-01,1,2\n\n";
   const cases = [

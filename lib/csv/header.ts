@@ -44,7 +44,7 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
       if (!timeColumns.length || cells.filter(Boolean).length <= timeColumns.length) return [];
       // A title such as "Date;1.4.2026" has a time column too. The real header has names, and times below it.
       const below = lines.slice(i + 1).filter((line) => /\w/.test(line)).slice(0, 2).map((line) =>
-        splitLine(line, delimiter)
+        line.split(delimiter)
       );
       const fit = Number(cells.every((cell) => !/^[\d\s.,:/TZ+-]+$/.test(cell))) +
         Number(below.some((row) => /\d\d/.test(row[timeColumns[0]] ?? "")));
@@ -53,7 +53,12 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
       return [{ delimiter, line: i + 1, cells, timeColumns, timeNote, fit }];
     })
   );
-  const [best] = candidates.sort((a, b) =>
+  // Once rows have begun under a header, a later line that looks like one is a text in those rows.
+  const first = candidates.find(({ fit }) => fit === 2);
+  const isRow = (text: string, i: number) =>
+    i >= first!.line && /^\W?\d.*\d\d/.test(text.split(first!.delimiter)[first!.timeColumns[0]] ?? "");
+  const rowsBegin = first ? lines.findIndex(isRow) : -1;
+  const [best] = candidates.filter(({ line }) => rowsBegin < 0 || line <= rowsBegin).sort((a, b) =>
     b.fit - a.fit || b.cells.filter(Boolean).length - a.cells.filter(Boolean).length
   );
   if (best) return best;
