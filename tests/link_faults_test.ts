@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { loadSettings } from "../lib/config/load_settings.ts";
 import { Spool } from "../lib/link/spool/spool.ts";
+import { prepareOwnSite } from "../lib/sites/own_site.ts";
+import { BATCH_INTERVAL } from "../lib/store/recorder.ts";
 import { systemNetwork } from "../lib/transport/connect.ts";
 import { systemClock } from "../lib/util/clock.ts";
 import { DAY } from "../lib/util/duration.ts";
@@ -198,3 +200,31 @@ testWith(
     assert.match(login.headers.get("set-cookie"), /; Secure/);
   },
 );
+
+Deno.test("a reading that is still gathering when the link sees the clock step gets its true time too", async () => {
+  await using display = await startDisplay("");
+  await using folder = new Site();
+  const variables = {
+    SKERRY_ROLE: "source",
+    SKERRY_UPSTREAM: display.ingestUrl,
+    SKERRY_SECRET: SECRET,
+    SKERRY_DATA: folder.path,
+  };
+  let error = -3 * DAY;
+  // The recorder's own timer never fires, so the link's heartbeat is the first to look at the clock.
+  const after = (ms, callback) => ms === BATCH_INTERVAL ? () => {} : systemClock.after(ms, callback);
+  const clock = { ...systemClock, now: () => Date.now() + error, after };
+  const site = await prepareOwnSite(loadSettings(variables, `${folder.path}/skerry.yaml`), undefined, {
+    clock,
+    log() {},
+  });
+  site.start();
+  await until("the clock is checked", () => site.health().link.clock_behind);
+  const trueTime = Date.now();
+  site.bus.publish({ device: "a", time: clock.now(), values: { x: 1 } });
+  error = 0;
+  await until("the link has seen the step", () => Math.abs(site.health().link.clock_behind) < 5000);
+  await site.stop();
+  const { time } = await display.history("a.x");
+  assert.ok(time.length === 1 && Math.abs(time[0] - trueTime) < 5000, `${trueTime}: ${time}`);
+});

@@ -27,6 +27,8 @@ export interface SourceSide {
   batch?: number;
   /** What the source's own health has to say. */
   notices(): Notice[];
+  /** Has a step of this machine's clock passed on to the spool, if there has been one. */
+  noticeClockStep(): void;
 }
 
 /** The source's side of one connection: the live view first, then the spool in order, and a heartbeat when idle. */
@@ -155,6 +157,8 @@ export class SourceSession {
 
   #checkClock(): void {
     const { clock, spool } = this.side;
+    // First, or a step of our own clock would pass for one of the display's, and misplace the batch under way.
+    this.side.noticeClockStep();
     if (this.#displayOffset === undefined) return;
     const behind = this.#displayOffset + clock.monotonic() - clock.now();
     // Smaller changes are the link's own delays, and not worth a message.

@@ -74,6 +74,7 @@ export async function prepareOwnSite(settings: Settings, store: Store | undefine
         clock,
         batch: config.link.batch,
         notices: () => storage().notices,
+        noticeClockStep: () => recorder.noticeClockStep(),
       };
       uplink = link &&
         new link.Uplink({ url: upstream!, token: secret!, dial: outside.dial ?? link.systemDial }, side, log);

@@ -55,14 +55,14 @@ export class Recorder {
   }
 
   record(reading: Reading): void {
-    this.#checkClock();
+    this.noticeClockStep();
     this.#gathering.readings.push(reading);
     this.#gathering.values += Object.keys(reading.values).length;
   }
 
   /** Writes what has gathered. Never rejects: what fails is kept for the next time. */
   flush(): Promise<void> {
-    this.#checkClock();
+    this.noticeClockStep();
     this.#closeBatch();
     this.#flushing ??= { since: this.clock.monotonic(), done: this.#drain().finally(() => this.#flushing = undefined) };
     return this.#flushing.done;
@@ -107,7 +107,8 @@ export class Recorder {
     this.#gathering = { readings: [], values: 0 };
   }
 
-  #checkClock(): void {
+  /** If the clock has been set, ends the batch that the old one stamped, and passes the step on behind it. */
+  noticeClockStep(): void {
     const shift = this.#watch.step();
     if (!shift) return;
     this.log(`The clock was set ${shift > 0 ? "forward" : "back"} by ${formatDuration(Math.abs(shift))}.`);
