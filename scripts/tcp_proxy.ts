@@ -1,3 +1,5 @@
+import { sleep, systemClock } from "../lib/util/clock.ts";
+
 /** A TCP proxy on loopback that counts bytes, and can cut, stall and delay what passes. */
 export class TcpProxy implements Disposable {
   readonly port: number;
@@ -40,16 +42,15 @@ export class TcpProxy implements Disposable {
   }
 
   async #pump(from: Deno.TcpConn, to: Deno.TcpConn): Promise<void> {
-    const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
     const whileStalled = async () => {
-      while (this.mode === "stalled") await pause(20);
+      while (this.mode === "stalled") await sleep(systemClock, 20);
     };
     const buffer = new Uint8Array(65_536);
     this.#connections.add(from);
     try {
       from.setNoDelay(true);
       for (let count; (count = await from.read(buffer)) !== null;) {
-        if (this.delay) await pause(this.delay);
+        if (this.delay) await sleep(systemClock, this.delay);
         await whileStalled();
         this.bytes += count;
         for (let sent = 0; sent < count;) sent += await to.write(buffer.subarray(sent, count));

@@ -2,7 +2,7 @@ import { loadSettings } from "../config/load_settings.ts";
 import { windows } from "../history/paging.ts";
 import { forget } from "../store/sqlite/forget.ts";
 import type { HistoryFile } from "../store/sqlite/history_file.ts";
-import { changingHistory, findHistory, readingHistory, timezoneOf } from "./open_history.ts";
+import { changingHistory, findHistory, readingHistory, requireHistory, timezoneOf } from "./open_history.ts";
 import { readMetrics, readRange } from "./options.ts";
 import { count, say } from "./output.ts";
 
@@ -13,18 +13,19 @@ export async function forgetCommand(
   const place = findHistory(settings, options.site);
   const rangeIn = (file: HistoryFile) => readRange(options, timezoneOf(file, settings));
   const metricsIn = ({ catalog }: HistoryFile) => readMetrics(options.metrics, catalog.metrics.map(({ id }) => id));
-  let found = 0;
-  await readingHistory(place, async (file) => {
-    for await (const all of windows(file, metricsIn(file), ...rangeIn(file))) {
-      for (const { seconds } of all) found += seconds.length;
-    }
-  });
   if (options.yes) {
+    requireHistory(place);
     const removed = await changingHistory(
       place,
       (file) => forget(file, metricsIn(file).map((id) => file.catalog.find(id)!), ...rangeIn(file)),
     );
     return say(`Deleted ${count(removed, "value")}.`);
   }
+  let found = 0;
+  await readingHistory(place, async (file) => {
+    for await (const all of windows(file, metricsIn(file), ...rangeIn(file))) {
+      for (const { seconds } of all) found += seconds.length;
+    }
+  });
   say(`That range holds ${count(found, "value")}.${found ? " Add --yes to delete them for good." : ""}`);
 }

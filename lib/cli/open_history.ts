@@ -24,9 +24,14 @@ export function findHistory({ environment: { dataFolder, role }, config }: Setti
   return { dataFolder, path: remoteHistoryPath(dataFolder, site ?? remote[0] ?? config.site.id) };
 }
 
-/** Runs `read` on an unchanging view of history, even while Skerry is running. */
-export function readingHistory<T>({ path }: HistoryPlace, read: (file: HistoryFile) => Promise<T>): Promise<T> {
+export function requireHistory({ path }: HistoryPlace): void {
   if (!exists(path)) throw new Refusal(`There is no history at ${path}. Check SKERRY_DATA and --site.`);
+}
+
+/** Runs `read` on an unchanging view of history, even while Skerry is running. */
+export function readingHistory<T>(place: HistoryPlace, read: (file: HistoryFile) => Promise<T>): Promise<T> {
+  const { path } = place;
+  requireHistory(place);
   return explained(path, async () => {
     using file = whole(new HistoryFile(path, "snapshot"));
     return await read(file);

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { isSiteId } from "../model/reading.ts";
+import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import { SOURCE_TYPES, type SourceConfig } from "../sources/source_types.ts";
 import type { Retention } from "../store/store.ts";
 import { DAY, HOUR } from "../util/duration.ts";
@@ -80,7 +80,7 @@ const remoteSite = field.group({
   timezone: field.scalar("a time zone", checkTimezone).optional(),
 });
 
-const sites = field.crossChecked(field.list(remoteSite, 250), (all, complain) =>
+const sites = field.crossChecked(field.list(remoteSite, MAX_SITES), (all, complain) =>
   all.forEach((site, i) => {
     for (const key of ["id", "token"] as const) {
       if (site?.[key] && all.findIndex((other) => other?.[key] === site[key]) < i) {

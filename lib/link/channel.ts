@@ -2,14 +2,11 @@ import type { Clock } from "../util/clock.ts";
 import { type Answer, decodeAnswer } from "./frames.ts";
 import { Close, REPLY_PATIENCE, SLOWEST_BYTES_PER_SECOND } from "./protocol.ts";
 
-/** Dials a display. Tests may pass in their own. */
-export type Dial = (url: string, token: string) => WebSocket;
-
-export const systemDial: Dial = (url, token) => {
+export function dial(url: string, token: string): WebSocket {
   // A header holds bytes, so the token goes as UTF-8.
   const authorization = `Bearer ${String.fromCharCode(...new TextEncoder().encode(token))}`;
   return new WebSocket(url, { headers: { authorization } } as never);
-};
+}
 
 /** The link is down. The message is for people, and holds no address. `refused` says that the display did it. */
 export class LinkDown extends Error {

@@ -1,5 +1,5 @@
 // The source's half of the link, loaded only by a site that has an upstream.
-export { systemDial } from "./channel.ts";
+
 export { bootId } from "./spool/epochs.ts";
 export { Spool } from "./spool/spool.ts";
 export { Uplink } from "./uplink.ts";

@@ -1,7 +1,7 @@
 import type { Notice, UplinkHealth } from "../model/health.ts";
 import { sleep } from "../util/clock.ts";
 import { FaultLog, type Log } from "../util/log.ts";
-import { Channel, type Dial, LinkDown } from "./channel.ts";
+import { Channel, dial, LinkDown } from "./channel.ts";
 import { clockNotices, spoolNotices } from "./link_health.ts";
 import { SourceSession, type SourceSide } from "./source_session.ts";
 
@@ -28,7 +28,7 @@ export class Uplink {
   #running: Promise<void>;
 
   /** `side.notices` gives the site's other notices, which go to the display with the spool's. */
-  constructor(private connect: { url: string; token: string; dial: Dial }, private side: SourceSide, private log: Log) {
+  constructor(private connect: { url: string; token: string }, private side: SourceSide, private log: Log) {
     this.#since = side.clock.now();
     this.#running = this.#run();
   }
@@ -91,7 +91,7 @@ export class Uplink {
 
   /** Resolves to why the connection ended. */
   async #connectOnce(onWelcome: () => void): Promise<LinkDown> {
-    const { url, token, dial } = this.connect;
+    const { url, token } = this.connect;
 
     try {
       using channel = this.#channel = new Channel(dial(url, token), this.side.clock);

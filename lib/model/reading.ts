@@ -13,6 +13,7 @@ export interface Reading {
 export const MAX_NAME_LENGTH = 64;
 export const MAX_TEXT_LENGTH = 256;
 export const MAX_METRICS_PER_SITE = 5000;
+export const MAX_SITES = 250;
 /** Clocks differ a little. A reading further ahead than this would pass for the latest until its time came. */
 export const MAX_AHEAD = 300_000;
 /** The first moment of the year 3000. No stored or queried time reaches it. */

@@ -1,7 +1,8 @@
 import { DataBus } from "../bus/data_bus.ts";
 import type { Settings } from "../config/load_settings.ts";
-import type { Dial } from "../link/channel.ts";
+
 import type { Spool } from "../link/spool/spool.ts";
+import type { Uplink } from "../link/uplink.ts";
 import type { Health } from "../model/health.ts";
 import type { Reading } from "../model/reading.ts";
 import { loadSources } from "../sources/load_sources.ts";
@@ -13,12 +14,12 @@ import type { Network } from "../transport/connect.ts";
 import type { Clock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
 import type { Log } from "../util/log.ts";
+import type { SiteHealth } from "./health.ts";
 
 export interface Outside {
   clock: Clock;
   network: Network;
   log: Log;
-  dial?: Dial;
 }
 
 /** The site that this machine is at: its sources, and the way of their readings to the store, the spool or both. */
@@ -27,7 +28,7 @@ export interface OwnSite {
   /** Begins polling, and dials the display if there is one. */
   start(): void;
   save(readings: Reading[]): Promise<void>;
-  health(): Pick<Health, "history" | "notices" | "link">;
+  health(): SiteHealth;
   /** Resolves to whether every reading is on disk. */
   stop(): Promise<boolean>;
 }
@@ -60,7 +61,7 @@ export async function prepareOwnSite(settings: Settings, store: Store | undefine
   const runSources = await loadSources(config.sources, { sink: bus, clock, network, signal: stopping.signal }, log);
   const storage = () => storageHealth(store?.status() ?? {}, recorder, clock.now(), config.site.timezone);
   let sources: Promise<void> | undefined;
-  let uplink: InstanceType<NonNullable<typeof link>["Uplink"]> | undefined;
+  let uplink: Uplink | undefined;
 
   return {
     bus,
@@ -77,7 +78,7 @@ export async function prepareOwnSite(settings: Settings, store: Store | undefine
         noticeClockStep: () => recorder.noticeClockStep(),
       };
       uplink = link &&
-        new link.Uplink({ url: upstream!, token: secret!, dial: outside.dial ?? link.systemDial }, side, log);
+        new link.Uplink({ url: upstream!, token: secret! }, side, log);
     },
     async save(readings) {
       const spooled = await spool?.append(readings, false) ?? true;

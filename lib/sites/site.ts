@@ -1,6 +1,5 @@
-import type { DataBus } from "../bus/data_bus.ts";
 import type { RemoteSite } from "../link/remote_site.ts";
-import type { Store } from "../store/store.ts";
+
 import type { EventHub } from "../web/event_hub.ts";
 import type { Health } from "../model/health.ts";
 import type { Reading } from "../model/reading.ts";
@@ -9,8 +8,7 @@ import type { Reading } from "../model/reading.ts";
 export interface Site extends RemoteSite {
   name: string;
   timezone: string;
-  bus: DataBus;
-  store: Store;
+
   events: EventHub;
   /** Puts readings that were posted to it on disk. */
   save(readings: Reading[]): Promise<void>;

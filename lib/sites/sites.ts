@@ -2,7 +2,7 @@ import { DataBus } from "../bus/data_bus.ts";
 import type { Config } from "../config/schema.ts";
 import { preloadRing } from "../history/preload.ts";
 import { Close, type Hello, LinkError } from "../link/protocol.ts";
-import { isSiteId } from "../model/reading.ts";
+import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import { remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { StoreThread } from "../store/store_thread.ts";
@@ -13,7 +13,6 @@ import { EventHub } from "../web/event_hub.ts";
 import { EMPTY_STORE } from "./empty_store.ts";
 import type { Site } from "./site.ts";
 
-export const MAX_SITES = 250;
 /** A display seals each site's journal at this many values, so that a hundred of them fit in memory. */
 const REMOTE_JOURNAL_VALUES = 30_000;
 
