@@ -1,4 +1,4 @@
-// Builds dist/: the server as bundles, which need about 18 MB less memory than loose modules, and the browser's files.
+// Builds dist/: the server as bundles, which need about 14 MiB less memory than loose modules, and the browser's files.
 import { exists, listFolder, removeIfThere } from "../lib/util/files.ts";
 import { deno, filesUnder, productFiles, ROOT } from "./files.ts";
 import { clientEntry, serverManifest } from "./manifest.ts";
