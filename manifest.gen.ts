@@ -3,99 +3,121 @@ import type { Manifest } from "./lib/web/router.ts";
 import * as route0 from "./routes/_app.tsx";
 import * as route1 from "./routes/_middleware.ts";
 import * as route2 from "./routes/alarms.tsx";
-import * as route3 from "./routes/api/archive/day/[date].ts";
-import * as route4 from "./routes/api/archive/days.ts";
-import * as route5 from "./routes/api/chia.ts";
-import * as route6 from "./routes/api/events.ts";
-import * as route7 from "./routes/api/forecast.ts";
-import * as route8 from "./routes/api/health.ts";
-import * as route9 from "./routes/api/history.ts";
-import * as route10 from "./routes/api/ingest.ts";
-import * as route11 from "./routes/api/recent.ts";
-import * as route12 from "./routes/api/stats.ts";
-import * as route13 from "./routes/api/v1/alarms/[id]/acknowledge.ts";
-import * as route14 from "./routes/api/v1/alarms/index.ts";
-import * as route15 from "./routes/api/v1/alarms/log.ts";
-import * as route16 from "./routes/api/v1/energy.ts";
-import * as route17 from "./routes/api/v1/events.ts";
-import * as route18 from "./routes/api/v1/forecast.ts";
-import * as route19 from "./routes/api/v1/health.ts";
-import * as route20 from "./routes/api/v1/history.ts";
-import * as route21 from "./routes/api/v1/metrics.ts";
-import * as route22 from "./routes/api/v1/notifiers/[id]/try.ts";
-import * as route23 from "./routes/api/v1/notifiers/index.ts";
-import * as route24 from "./routes/api/v1/openapi.json.ts";
-import * as route25 from "./routes/api/v1/readings.ts";
-import * as route26 from "./routes/api/v1/recent.ts";
-import * as route27 from "./routes/api/v1/sites.ts";
-import * as route28 from "./routes/api/v1/state.ts";
-import * as route29 from "./routes/assets/[version]/[name].ts";
-import * as route30 from "./routes/devices.tsx";
-import * as route31 from "./routes/history.tsx";
-import * as route32 from "./routes/index.tsx";
-import * as route33 from "./routes/login.tsx";
-import * as route34 from "./routes/logout.ts";
-import * as route35 from "./routes/manifest.webmanifest.ts";
-import * as route36 from "./routes/metrics.ts";
-import * as route37 from "./routes/overlay.tsx";
-import * as route38 from "./routes/sites.tsx";
+import * as route3 from "./routes/anchor.tsx";
+import * as route4 from "./routes/api/archive/day/[date].ts";
+import * as route5 from "./routes/api/archive/days.ts";
+import * as route6 from "./routes/api/chia.ts";
+import * as route7 from "./routes/api/events.ts";
+import * as route8 from "./routes/api/forecast.ts";
+import * as route9 from "./routes/api/health.ts";
+import * as route10 from "./routes/api/history.ts";
+import * as route11 from "./routes/api/ingest.ts";
+import * as route12 from "./routes/api/recent.ts";
+import * as route13 from "./routes/api/stats.ts";
+import * as route14 from "./routes/api/v1/alarms/[id]/acknowledge.ts";
+import * as route15 from "./routes/api/v1/alarms/index.ts";
+import * as route16 from "./routes/api/v1/alarms/log.ts";
+import * as route17 from "./routes/api/v1/anchor/[action].ts";
+import * as route18 from "./routes/api/v1/anchor/index.ts";
+import * as route19 from "./routes/api/v1/anchor/track.ts";
+import * as route20 from "./routes/api/v1/energy.ts";
+import * as route21 from "./routes/api/v1/events.ts";
+import * as route22 from "./routes/api/v1/forecast.ts";
+import * as route23 from "./routes/api/v1/health.ts";
+import * as route24 from "./routes/api/v1/history.ts";
+import * as route25 from "./routes/api/v1/metrics.ts";
+import * as route26 from "./routes/api/v1/notifiers/[id]/try.ts";
+import * as route27 from "./routes/api/v1/notifiers/index.ts";
+import * as route28 from "./routes/api/v1/openapi.json.ts";
+import * as route29 from "./routes/api/v1/readings.ts";
+import * as route30 from "./routes/api/v1/recent.ts";
+import * as route31 from "./routes/api/v1/sites.ts";
+import * as route32 from "./routes/api/v1/state.ts";
+import * as route33 from "./routes/assets/[version]/[name].ts";
+import * as route34 from "./routes/devices.tsx";
+import * as route35 from "./routes/history.tsx";
+import * as route36 from "./routes/index.tsx";
+import * as route37 from "./routes/login.tsx";
+import * as route38 from "./routes/logout.ts";
+import * as route39 from "./routes/manifest.webmanifest.ts";
+import * as route40 from "./routes/metrics.ts";
+import * as route41 from "./routes/overlay.tsx";
+import * as route42 from "./routes/signalk/index.ts";
+import * as route43 from "./routes/signalk/v1/api/[...path].ts";
+import * as route44 from "./routes/signalk/v1/api/index.ts";
+import * as route45 from "./routes/signalk/v1/auth/login.ts";
+import * as route46 from "./routes/signalk/v1/stream.ts";
+import * as route47 from "./routes/sites.tsx";
 import * as island0 from "./islands/Alarms.tsx";
-import * as island1 from "./islands/Dashboard.tsx";
-import * as island2 from "./islands/Devices.tsx";
-import * as island3 from "./islands/History.tsx";
-import * as island4 from "./islands/Overlay.tsx";
-import * as island5 from "./islands/SiteTable.tsx";
-import * as island6 from "./islands/ThemeButton.tsx";
+import * as island1 from "./islands/Anchor.tsx";
+import * as island2 from "./islands/BoatDashboard.tsx";
+import * as island3 from "./islands/Dashboard.tsx";
+import * as island4 from "./islands/Devices.tsx";
+import * as island5 from "./islands/History.tsx";
+import * as island6 from "./islands/Overlay.tsx";
+import * as island7 from "./islands/SiteTable.tsx";
+import * as island8 from "./islands/ThemeButton.tsx";
 
 export const manifest: Manifest = {
   routes: {
     "_app.tsx": route0,
     "_middleware.ts": route1,
     "alarms.tsx": route2,
-    "api/archive/day/[date].ts": route3,
-    "api/archive/days.ts": route4,
-    "api/chia.ts": route5,
-    "api/events.ts": route6,
-    "api/forecast.ts": route7,
-    "api/health.ts": route8,
-    "api/history.ts": route9,
-    "api/ingest.ts": route10,
-    "api/recent.ts": route11,
-    "api/stats.ts": route12,
-    "api/v1/alarms/[id]/acknowledge.ts": route13,
-    "api/v1/alarms/index.ts": route14,
-    "api/v1/alarms/log.ts": route15,
-    "api/v1/energy.ts": route16,
-    "api/v1/events.ts": route17,
-    "api/v1/forecast.ts": route18,
-    "api/v1/health.ts": route19,
-    "api/v1/history.ts": route20,
-    "api/v1/metrics.ts": route21,
-    "api/v1/notifiers/[id]/try.ts": route22,
-    "api/v1/notifiers/index.ts": route23,
-    "api/v1/openapi.json.ts": route24,
-    "api/v1/readings.ts": route25,
-    "api/v1/recent.ts": route26,
-    "api/v1/sites.ts": route27,
-    "api/v1/state.ts": route28,
-    "assets/[version]/[name].ts": route29,
-    "devices.tsx": route30,
-    "history.tsx": route31,
-    "index.tsx": route32,
-    "login.tsx": route33,
-    "logout.ts": route34,
-    "manifest.webmanifest.ts": route35,
-    "metrics.ts": route36,
-    "overlay.tsx": route37,
-    "sites.tsx": route38,
+    "anchor.tsx": route3,
+    "api/archive/day/[date].ts": route4,
+    "api/archive/days.ts": route5,
+    "api/chia.ts": route6,
+    "api/events.ts": route7,
+    "api/forecast.ts": route8,
+    "api/health.ts": route9,
+    "api/history.ts": route10,
+    "api/ingest.ts": route11,
+    "api/recent.ts": route12,
+    "api/stats.ts": route13,
+    "api/v1/alarms/[id]/acknowledge.ts": route14,
+    "api/v1/alarms/index.ts": route15,
+    "api/v1/alarms/log.ts": route16,
+    "api/v1/anchor/[action].ts": route17,
+    "api/v1/anchor/index.ts": route18,
+    "api/v1/anchor/track.ts": route19,
+    "api/v1/energy.ts": route20,
+    "api/v1/events.ts": route21,
+    "api/v1/forecast.ts": route22,
+    "api/v1/health.ts": route23,
+    "api/v1/history.ts": route24,
+    "api/v1/metrics.ts": route25,
+    "api/v1/notifiers/[id]/try.ts": route26,
+    "api/v1/notifiers/index.ts": route27,
+    "api/v1/openapi.json.ts": route28,
+    "api/v1/readings.ts": route29,
+    "api/v1/recent.ts": route30,
+    "api/v1/sites.ts": route31,
+    "api/v1/state.ts": route32,
+    "assets/[version]/[name].ts": route33,
+    "devices.tsx": route34,
+    "history.tsx": route35,
+    "index.tsx": route36,
+    "login.tsx": route37,
+    "logout.ts": route38,
+    "manifest.webmanifest.ts": route39,
+    "metrics.ts": route40,
+    "overlay.tsx": route41,
+    "signalk/index.ts": route42,
+    "signalk/v1/api/[...path].ts": route43,
+    "signalk/v1/api/index.ts": route44,
+    "signalk/v1/auth/login.ts": route45,
+    "signalk/v1/stream.ts": route46,
+    "sites.tsx": route47,
   },
   islands: {
     "Alarms": island0,
-    "Dashboard": island1,
-    "Devices": island2,
-    "History": island3,
-    "Overlay": island4,
-    "SiteTable": island5,
-    "ThemeButton": island6,
+    "Anchor": island1,
+    "BoatDashboard": island2,
+    "Dashboard": island3,
+    "Devices": island4,
+    "History": island5,
+    "Overlay": island6,
+    "SiteTable": island7,
+    "ThemeButton": island8,
   },
 };

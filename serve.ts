@@ -74,7 +74,8 @@ export async function serve(
   office.outbox.configure(config.notifiers);
   await own?.start();
   const findSite = web?.findSite ??
-    ((id = config.site.id) => id === config.site.id ? { ...config.site, bus: own!.bus } : undefined);
+    ((id = config.site.id) =>
+      id === config.site.id ? { ...config.site, bus: own!.bus, sentences: own!.sentences } : undefined);
   parts.defer(() => outputs?.[Symbol.asyncDispose]());
   async function configureOutputs({ outputs: wanted = [] }: Settings["config"]): Promise<void> {
     if (wanted.length) {

@@ -1,3 +1,5 @@
+import { ANCHOR } from "./lib/model/vessel.ts";
+import type { SignalKStreams } from "./lib/outputs/signalk/server.ts";
 import { manifest } from "./manifest.gen.ts";
 import { testLetter } from "./lib/alarms/notifiers/letter.ts";
 import { BackupSchedule } from "./lib/backup/schedule.ts";
@@ -58,6 +60,8 @@ export async function prepareWeb(
     alarms: own.alarms,
     sourceNotices: [],
     save: own.save,
+    obey: own.obey,
+    sentences: own.sentences,
     health: own.health,
   };
   // Without history the charts merely start empty, and health says why.
@@ -106,6 +110,7 @@ export async function prepareWeb(
   await schedule();
 
   let wendy: Wendy | undefined;
+  let streams: SignalKStreams | undefined;
   const about = {
     version: environment.wendyVersion ?? VERSION,
     model: () => config.forecast?.model ?? (config.forecast?.provider === "windy" ? "gfs" : "best_match"),
@@ -120,6 +125,10 @@ export async function prepareWeb(
     assets: new Assets(builtAssetsFolder()),
     intake: new Intake(),
     wendy: () => import("./lib/wendy/mod.ts").then(({ Wendy }) => wendy ??= new Wendy(sites, about, clock)),
+    async signalK() {
+      const server = await import("./lib/outputs/signalk/server.ts");
+      return { ...server, streams: streams ??= new server.SignalKStreams(clock) };
+    },
     clock,
     log,
     notifiers: { status: () => outbox.status(), test: (id) => outbox.test(id, testLetter(config.site, clock.now())) },
@@ -129,7 +138,14 @@ export async function prepareWeb(
       const health = combined(site ? [site] : sites.all(), ownSite?.id);
       const notices = [...health.notices, ...shared.notices(), ...backups?.notices() ?? []];
       const looks = site &&
-        [app.assets.version, site.name, site.timezone, app.dashboard(site), Boolean(config.forecast)];
+        [
+          app.assets.version,
+          site.name,
+          site.timezone,
+          app.dashboard(site),
+          Boolean(config.forecast),
+          site.bus.has(ANCHOR),
+        ];
       return {
         ...healthOf({ ...health, notices, outputs: shared.outputs?.(site?.id) }, process, clock),
         revision: looks && shortHash(JSON.stringify(looks)),
@@ -151,6 +167,7 @@ export async function prepareWeb(
     hangUp() {
       app.ingest.close();
       wendy?.close();
+      streams?.close();
       sites.closeEvents();
     },
   };

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Panel } from "../lib/model/panels.ts";
 import { chartedIn } from "../lib/ui/auto_layout.ts";
+import { InstrumentsPanel } from "../lib/ui/boat/InstrumentsPanel.tsx";
 import { overlayPanels } from "../lib/ui/overlay_layout.ts";
 import { AnyPanel } from "../lib/ui/panels/AnyPanel.tsx";
 import { type SiteProps, useLiveView, ViewContext } from "../lib/ui/view.ts";
@@ -14,17 +15,21 @@ export interface OverlayProps extends SiteProps {
   chroma?: string;
 }
 
-const isWide = ({ type }: Panel) => type === "chart" || type === "forecast";
+const isWide = ({ type }: Panel) => type === "chart" || type === "forecast" || type === "instruments";
 
 export default function Overlay({ configured, chosen, scale, chroma, ...props }: OverlayProps): VNode {
-  const view = useLiveView(props, (state) => chartedIn(overlayPanels(state, configured, chosen), state));
+  // Whoever is logged in on the mixer, a stream is for everyone.
+  const view = useLiveView(
+    { ...props, owner: false },
+    (state) => chartedIn(overlayPanels(state, configured, chosen), state),
+  );
   const panels = overlayPanels(view.state, configured, chosen);
   // Not in the HTML, where the content security policy allows no style.
   useEffect(() => document.documentElement.style.setProperty("--scale", String(scale)), []);
   const trouble = !view.connected ? "Disconnected" : view.state.link?.status === "offline" && "No link to the site";
   const cells = (wide: boolean) =>
     panels.filter((panel) => isWide(panel) === wide).map((panel, i) => (
-      <AnyPanel key={`${i} ${panel.title}`} panel={panel} />
+      <AnyPanel key={`${i} ${panel.title}`} panel={panel} Instruments={InstrumentsPanel} />
     ));
   return (
     <ViewContext.Provider value={view}>

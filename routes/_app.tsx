@@ -1,12 +1,14 @@
 import type { PageProps } from "fresh";
 import type { VNode } from "preact";
 import ThemeButton from "../islands/ThemeButton.tsx";
+import { isBoat } from "../lib/model/vessel.ts";
 import { Icon, type IconName } from "../lib/ui/Icon.tsx";
 import { preferenceOf, queryOf, titleOf } from "../lib/web/site_props.ts";
 import type { State } from "../lib/web/state.ts";
 
 const PAGES: [path: string, label: string, icon: IconName][] = [
   ["", "Dashboard", "other"],
+  ["anchor", "Anchor", "anchor"],
   ["history", "History", "history"],
   ["devices", "Devices", "devices"],
   ["alarms", "Alarms", "alarms"],
@@ -19,6 +21,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
   const current = PAGES.find(([page]) => page === path);
   const isOverlay = path === "overlay";
   const site = current || isOverlay ? all.find((site) => id ? site.id === id : all.length === 1) : undefined;
+  const hasAnchor = site && isBoat(site.bus.state());
   const theme = preferenceOf({ url, req }, "theme", ["light", "dark"]);
   return (
     <html lang="en" class={isOverlay ? "overlay" : undefined} data-theme={isOverlay ? "dark" : theme}>
@@ -41,7 +44,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
             </a>
             {site && (
               <nav aria-label="Pages">
-                {PAGES.map(([page, label, icon]) => (
+                {PAGES.filter(([page]) => page !== "anchor" || hasAnchor).map(([page, label, icon]) => (
                   <a
                     key={page}
                     href={`./${page}${queryOf(app, site)}`}

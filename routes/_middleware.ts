@@ -1,5 +1,7 @@
 import { type Context, HttpError } from "fresh";
+import { CommandError } from "../lib/model/command.ts";
 import { InputError, Refusal } from "../lib/util/errors.ts";
+import { isFromAnotherSite } from "../lib/web/requests.ts";
 import { errorResponse, redirect } from "../lib/web/responses.ts";
 import type { State } from "../lib/web/state.ts";
 
@@ -9,9 +11,15 @@ const HEADERS = Object.entries({
   "referrer-policy": "same-origin",
 });
 
+const CORS = Object.entries({
+  "access-control-allow-origin": "*",
+  "access-control-allow-headers": "authorization, content-type",
+});
+const SIGNAL_K_OPEN = /^\/signalk(\/v1\/auth\/login)?\/?$/;
+
 /** What even a private site shows to anyone. */
 const ALWAYS_OPEN = /^\/(login|logout|manifest\.webmanifest|assets\/.*|api\/v1\/health)\/?$/;
-const PAGES = /^\/(|sites|history|devices|alarms|overlay)$/;
+const PAGES = /^\/(|sites|history|devices|alarms|overlay|anchor|controls)$/;
 /** Routes that check the secret themselves, and have no viewer. */
 const FOR_SENDERS = /^\/api\/(v1\/readings|ingest)\/?$/;
 
@@ -19,9 +27,10 @@ const FOR_SENDERS = /^\/api\/(v1\/readings|ingest)\/?$/;
 const WENDYS = /^\/api\/(?!v1\/)/;
 
 export async function handler(ctx: Context<State>): Promise<Response> {
-  const response = await admit(ctx).catch((error) => failure(error, ctx));
+  const isSignalK = /^\/signalk(\/|$)/.test(ctx.url.pathname);
+  const response = await (isSignalK ? admitToSignalK : admit)(ctx).catch((error) => failure(error, ctx));
   if (response.status === 101) return response;
-  for (const [name, value] of HEADERS) response.headers.set(name, value);
+  for (const [name, value] of isSignalK ? [...HEADERS, ...CORS] : HEADERS) response.headers.set(name, value);
   if (!response.headers.has("cache-control")) response.headers.set("cache-control", "no-store");
   return response;
 }
@@ -38,19 +47,23 @@ async function admit(ctx: Context<State>): Promise<Response> {
   throw new HttpError(401, `This site is private. Log in, or send "Authorization: Bearer <SKERRY_PASSWORD>".`);
 }
 
-function isFromAnotherSite({ headers }: Request): boolean {
-  const site = headers.get("sec-fetch-site");
-  if (site) return site !== "same-origin" && site !== "none";
-  // Browsers leave that header out on plain HTTP.
-  const origin = headers.get("origin");
-  return origin !== null &&
-    ![headers.get("host"), headers.get("x-forwarded-host")].includes(URL.parse(origin)?.host ?? "");
+/** Its clients are other sites' pages by design. They log in with a token, and the owner's cookie is no good to them. */
+async function admitToSignalK(ctx: Context<State>): Promise<Response> {
+  const { req, url, state } = ctx;
+  if (req.method === "OPTIONS") return new Response(null, { status: 204 });
+  if (SIGNAL_K_OPEN.test(url.pathname)) return await ctx.next();
+  const token = /^(?:Bearer|JWT) +(\S+)$/i.exec(req.headers.get("authorization") ?? "")?.[1] ??
+    url.searchParams.get("token");
+  state.viewer = await state.app.auth.viewerOf(ctx, { token: token || undefined, noCookie: isFromAnotherSite(req) });
+  if (state.viewer === "owner" || state.app.public) return await ctx.next();
+  throw new HttpError(401, "This site is private. Log in at /signalk/v1/auth/login, with the owner's password.");
 }
 
 function failure(error: unknown, { req, url, state }: Context<State>): Response {
   if (error instanceof HttpError) {
     return errorResponse(error.status, error.message || "There is nothing at this address. See /api/v1/openapi.json.");
   }
+  if (error instanceof CommandError) return errorResponse(error.status, error.message);
   if (error instanceof InputError) return errorResponse(400, error.message);
   if (error instanceof Refusal) return errorResponse(503, error.message);
   state.app.log(`${req.method} ${url.pathname.slice(0, 200)} failed: ${(error as Error)?.stack ?? error}`);

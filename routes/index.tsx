@@ -1,8 +1,11 @@
 import { type Context, page, type PageProps, type PageResponse } from "fresh";
 import type { VNode } from "preact";
-import Dashboard, { type DashboardProps } from "../islands/Dashboard.tsx";
+import BoatDashboard from "../islands/BoatDashboard.tsx";
+import Dashboard from "../islands/Dashboard.tsx";
 import SiteTable from "../islands/SiteTable.tsx";
 import type { SiteList } from "../lib/model/state.ts";
+import { isBoat } from "../lib/model/vessel.ts";
+import type { DashboardProps } from "../lib/ui/Board.tsx";
 import { siteOf } from "../lib/web/query.ts";
 import { panelProps } from "../lib/web/site_props.ts";
 import { siteSummaries } from "../lib/web/site_summaries.ts";
@@ -21,5 +24,7 @@ export const handler = {
 };
 
 export default function Home({ data }: PageProps<DashboardProps | SiteList>): VNode {
-  return "sites" in data ? <SiteTable {...data} /> : <Dashboard {...data} />;
+  if ("sites" in data) return <SiteTable {...data} />;
+  const hasInstruments = isBoat(data.state) || data.panels?.some(({ type }) => type === "instruments");
+  return hasInstruments ? <BoatDashboard {...data} /> : <Dashboard {...data} />;
 }

@@ -72,8 +72,8 @@ export class Server implements AsyncDisposable {
   }
 }
 
-export function startSkerry(command: "serve" | "demo", options: Options): Promise<Server> {
-  return Server.start(skerryCommand([command], options));
+export function startSkerry(command: "serve" | "demo" | string[], options: Options): Promise<Server> {
+  return Server.start(skerryCommand([command].flat(), options));
 }
 
 /** A temporary folder that is removed when disposed of. */

@@ -27,6 +27,7 @@ const TOOLS = {
   "openssl": { packages: ["openssl"], find: onPath("openssl") },
   "dbus": { packages: ["dbus"], find: onPath("dbus-daemon") },
   "dbusmock": { packages: ["python3-dbusmock"], find: pythonWith("dbusmock") },
+
   "ffmpeg": { packages: ["ffmpeg"], find: onPath("ffmpeg") },
   "shellcheck": { packages: ["shellcheck"], find: onPath("shellcheck") },
   "docker-compose": { packages: ["docker-compose"], find: onPath("docker-compose") },

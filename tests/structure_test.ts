@@ -15,6 +15,7 @@ const MAY_IMPORT = {
     "lib/config/broker_fields.ts",
     "lib/config/web_fields.ts",
   ],
+  "lib/boat": ["lib/alarms", "lib/bus", "lib/config/fields.ts"],
   "lib/forecast": ["lib/transport", "lib/config/fields.ts", "lib/config/web_fields.ts"],
   "lib/store/victoria": ["lib/store", "lib/transport"],
   "lib/store": [],
@@ -24,6 +25,8 @@ const MAY_IMPORT = {
     "lib/config",
     "lib/store/energy",
     "lib/sources/venus_mqtt/services.ts",
+    "lib/sources/signalk/paths.ts",
+    "lib/sources/nmea0183/sentence.ts",
     "lib/version.ts",
   ],
   "lib/mcp": ["lib/transport/byte_stream.ts", "lib/store/store.ts"],
@@ -39,6 +42,7 @@ const MAY_IMPORT = {
     "lib/history",
     "lib/version.ts",
     "lib/ui/view.ts",
+    "lib/outputs/signalk/server.ts",
     "lib/wendy/mod.ts",
   ],
   "lib/wendy": [
@@ -56,6 +60,7 @@ const MAY_IMPORT = {
   "islands": ["lib/ui", "lib/store/store.ts"],
   "routes": [
     "lib/outputs/prometheus.ts",
+    "lib/version.ts",
     "islands",
     "lib/ui",
     "lib/web",

@@ -30,9 +30,14 @@ export type WatchConfig = Partial<Record<typeof BUILT_IN[number], Watch | false>
 /** `{house.voltage}` in a message. */
 export const PLACEHOLDER = /\{\s*([a-z]\w*\.\w+)\s*\}/g;
 
-const wait = field.oneOf((input) => input === "0" ? field.number() : field.duration(0, 7 * DAY));
+/** A length of time that may be a bare 0. */
+export function waitField(max: number): field.Field<number> {
+  return field.oneOf((input) => input === "0" ? field.number() : field.duration(0, max));
+}
 
-const conduct = {
+const wait = waitField(7 * DAY);
+
+export const conductFields = {
   for: wait.optional(),
   clear_for: wait.optional(),
   severity: field.choice("severity", SEVERITIES).optional(),
@@ -55,13 +60,13 @@ export const alarmsSchema: field.Field<AlarmRule[]> = field.withOwnIds(
       when: expressionField,
       clear: expressionField.optional(),
       message: message.optional(),
-      ...conduct,
+      ...conductFields,
     }),
     200,
   ),
 );
 
-const watch = field.orOff(field.group({ ...conduct, ignore: field.oneOrList(field.text(64), 250).optional() }))
+const watch = field.orOff(field.group({ ...conductFields, ignore: field.oneOrList(field.text(64), 250).optional() }))
   .optional();
 
 export const watchSchema: field.Field<WatchConfig> = field.group(

@@ -114,6 +114,10 @@ export class DataBus {
     else this.#device(deviceId).fail(reason);
   }
 
+  has(deviceId: string): boolean {
+    return this.#devices.get(deviceId)?.known ?? false;
+  }
+
   devices(): DeviceInfo[] {
     return [...this.#devices.values()].filter(({ known }) => known).map(({ info }) => info);
   }

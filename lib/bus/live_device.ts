@@ -1,5 +1,6 @@
 import type { DeviceInfo, DeviceStatus } from "../model/device.ts";
 import { standardUnit } from "../model/quantities.ts";
+import { SITE } from "../model/reading.ts";
 import type { DeviceState, MetricState } from "../model/state.ts";
 import { MINUTE } from "../util/duration.ts";
 import { LiveMetric } from "./live_metric.ts";
@@ -33,7 +34,7 @@ export class LiveDevice {
 
   get info(): DeviceInfo {
     const { id, derived } = this;
-    const isWhole = id === "site" && Object.keys(derived).length > 0;
+    const isWhole = id === SITE && Object.keys(derived).length > 0;
     const info = this.described ??
       { id, name: isWhole ? "Site" : id, kind: isWhole ? "system" : "other", quantities: {} };
     return Object.keys(derived).length ? { ...info, quantities: { ...derived, ...info.quantities } } : info;

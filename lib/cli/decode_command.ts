@@ -1,6 +1,7 @@
 import * as field from "../config/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
 import { CAPTURE_READERS, type CaptureOptions } from "../sources/captures.ts";
+import { parityField } from "../sources/marine/config.ts";
 import { keyField } from "../sources/victron_ble/config.ts";
 import { fileProblem, InputError, quoted } from "../util/errors.ts";
 import { suggest } from "../util/suggest.ts";
@@ -13,7 +14,7 @@ const FORMATS = Object.keys(CAPTURE_READERS) as (keyof typeof CAPTURE_READERS)[]
 export async function decodeCommand(
   name: string,
   path: string,
-  flags: { key?: string; source?: string },
+  flags: { key?: string; source?: string; parity?: string; ais?: boolean },
 ): Promise<void> {
   if (/^modbus$/i.test(name)) {
     throw new InputError(
@@ -24,9 +25,13 @@ export async function decodeCommand(
   const options = flags.source ? configured(flags.source, format) : {};
   if (flags.key !== undefined) options.key = readFlag("--key", keyField, flags.key);
 
+  if (flags.parity) options.parity = readFlag("--parity", parityField, flags.parity);
+  options.ais = flags.ais;
+
   let [readings, problems] = [0, 0];
   for await (const finding of CAPTURE_READERS[format](await open(path), options)) {
     if ("values" in finding) say((readings++, JSON.stringify(finding)));
+    else if ("note" in finding) note(`${path}: ${finding.note}`);
     else if (++problems <= MAX_PROBLEMS_SHOWN) note(`${path}: ${finding.problem}`);
   }
   if (problems > MAX_PROBLEMS_SHOWN) note(`… and ${count(problems - MAX_PROBLEMS_SHOWN, "more problem")}.`);
@@ -36,7 +41,7 @@ export async function decodeCommand(
 function configured(id: string, format: string): CaptureOptions {
   const sources = loadSettings(Deno.env.toObject()).config.sources.filter(({ type }) => type === format);
   const source = sources.find((source) => source.id === id);
-  if (source) return { ...source };
+  if (source) return { ...source } as CaptureOptions;
   const advice = sources.length ? ` ${suggest(id, sources.map(({ id }) => id))}` : "";
   throw new InputError(`--source: The config has no ${format} source called ${quoted(id)}.${advice}`);
 }

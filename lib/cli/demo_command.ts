@@ -1,25 +1,30 @@
 import { readEnvironment } from "../config/environment.ts";
 import { ConfigError, type Mistake } from "../config/mistakes.ts";
 import { parseConfig } from "../config/parse_config.ts";
-import { DemoSite } from "../sim/demo_site.ts";
-import { historyPath } from "../store/data_folder.ts";
 import { systemClock } from "../util/clock.ts";
+import { note } from "./output.ts";
 import { serveUntil, stopSignal } from "./serve_command.ts";
 
 /** All that the demo takes from the environment. It reads no .env and no config, and knows no real data folder. */
 const VARIABLES = ["SKERRY_HOST", "SKERRY_PORT", "SKERRY_PASSWORD", "SKERRY_SECRET", "SKERRY_PUBLIC"];
 
-export async function demoCommand(): Promise<void> {
+export async function demoCommand({ boat }: { boat?: boolean } = {}): Promise<void> {
   const stopped = stopSignal();
   const mistakes: Mistake[] = [];
   const variables = new Map(VARIABLES.map((name) => [name, Deno.env.get(name) ?? ""]));
   const environment = readEnvironment(variables, { variables: new Map(), mistakes }, mistakes);
   if (mistakes.length) throw new ConfigError(mistakes);
 
+  if (boat && !environment.password) {
+    environment.password = crypto.randomUUID().slice(0, 8);
+    note(`The position and the anchor watch are the owner's. Log in with the password ${environment.password}`);
+  }
+
   const dataFolder = Deno.makeTempDirSync({ prefix: "skerry-demo-" });
   try {
-    using site = new DemoSite(systemClock, Temporal.Now.timeZoneId());
-    site.writePast(historyPath(dataFolder));
+    const Demo = boat ? (await import("../sim/demo_boat.ts")).DemoBoat : (await import("../sim/demo_site.ts")).DemoSite;
+    using site = new Demo(systemClock, Temporal.Now.timeZoneId());
+    site.prepare(dataFolder);
     const config = parseConfig("demo", site.config(), new Map());
     await serveUntil(stopped, {
       config,

@@ -15,7 +15,8 @@ function createProgram(): Command {
   command("serve", "read the configured devices, keep their history and serve the dashboard")
     .action(async () => (await import("./serve_command.ts")).serveCommand());
   command("demo", "serve a simulated cabin; touches no real config or data")
-    .action(async () => (await import("./demo_command.ts")).demoCommand());
+    .option("--boat", "a yacht at anchor instead")
+    .action(async (options) => (await import("./demo_command.ts")).demoCommand(options));
   command("init [file]", "write a commented starter config")
     .option("--from-wendy", "print the config that equals the WENDY_ and CHIA_ variables, or write it to the file")
     .action(async (file, options) => (await import("./config_commands.ts")).initCommand(file, options));
@@ -43,9 +44,14 @@ function createProgram(): Command {
     .option("--stop-bits <count>", "1 or 2", "1")
     .action(async (address, options) => (await import("./scan_command.ts")).scanCommand(address, options));
   command("decode <format> <file>", "print the readings in a capture, as a line of JSON each; - reads standard input")
-    .addHelpText("after", "\nThe format is vedirect, mk2, victron-ble, venus-mqtt, mqtt or ds18b20.")
+    .addHelpText(
+      "after",
+      "\nThe format is vedirect, mk2, victron-ble, venus-mqtt, mqtt, ds18b20, nmea0183, nmea2000 or seatalk.",
+    )
     .option("--key <hex>", "the device's key, for victron-ble")
-    .option("--source <id>", "take the id, key or topics from this source in the config")
+    .option("--parity <kind>", "space or odd: how raw seatalk was read (default: space)")
+    .option("--ais", "print other ships too, for nmea0183")
+    .option("--source <id>", "take the id and settings from this source in the config")
     .action(async (format, file, options) =>
       (await import("./decode_command.ts")).decodeCommand(format, file, options)
     );

@@ -225,3 +225,16 @@ export function readVariables<Fields extends Record<string, z.ZodType>>(
   }
   return values;
 }
+
+/** Milliseconds, in a request's JSON: a number of seconds, or text such as `20m`. */
+export function optionDuration(min: number, max: number): Field<number> {
+  return z.preprocess((input) => /^[\d.]+$/.test(String(input)) ? `${input}s` : input, duration(min, max));
+}
+
+/** Reads a request's JSON by the config's rules. A null is left out. Throws an InputError at the first mistake. */
+export function readOptions<T>(schema: z.ZodType<T>, options: Record<string, unknown>): T {
+  const result = schema.safeParse(Object.fromEntries(Object.entries(options).filter(([, value]) => value !== null)));
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw new InputError(`${quoted(path.join("."))}: ${message}`);
+}

@@ -2,31 +2,19 @@
 import { PLACEHOLDER } from "../alarms/config.ts";
 import { SUN_FUNCTIONS } from "../derive/functions.ts";
 import { metricsIn, nodesOf, parseExpression } from "../derive/syntax.ts";
-import { TOTALS, TOTALS_DEVICE } from "../derive/totals.ts";
+import { TOTALS } from "../derive/totals.ts";
 import type { PanelMetric } from "../model/panels.ts";
-import { isMetricId, splitMetric } from "../model/reading.ts";
+import { isMetricId, SITE, splitMetric } from "../model/reading.ts";
+import { ANCHOR } from "../model/vessel.ts";
 import { tagsIn } from "../outputs/http/tags.ts";
 import { type Offer, offerOf } from "../sources/offers.ts";
 import type { SourceConfig } from "../sources/source_types.ts";
 import { closest, slipOf, suggest } from "../util/suggest.ts";
+import { isBoatConfig } from "./boat_checks.ts";
+import { type Draft, items } from "./draft.ts";
 import type { Complain } from "./fields.ts";
-import type { Config } from "./schema.ts";
 
 type Path = Parameters<Complain>[0];
-/** While mistakes are being gathered, any part may be missing or half read. */
-type Draft =
-  & {
-    [Key in "sources" | "derived" | "alarms" | "notifiers" | "outputs" | "watch" | "totals" | "posted"]?:
-      | Config[Key]
-      | null;
-  }
-  & {
-    site?: { latitude?: number; longitude?: number } | null;
-    dashboard?: Config["dashboard"] | null;
-  };
-
-const items = <T>(list: T[] | null | undefined): [number, T][] =>
-  Array.isArray(list) ? [...list.entries()].filter(([, item]) => item && typeof item === "object") : [];
 
 function expressionsOf({ derived, alarms }: Draft): { text: string; path: Path }[] {
   return [
@@ -78,7 +66,7 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
   const derived = items(config.derived).map(([, { metric }]) => metric).filter(Boolean);
   const made = [
     ...derived,
-    ...config.totals === false ? [] : Object.keys(TOTALS).map((quantity) => `${TOTALS_DEVICE}.${quantity}`),
+    ...config.totals === false ? [] : Object.keys(TOTALS).map((quantity) => `${SITE}.${quantity}`),
   ];
   const isOpen = mayPost || !sources.length;
 
@@ -100,6 +88,7 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
   function problemWith(metric: string): string | undefined {
     const [device, quantity] = splitMetric(metric);
     if (made.includes(metric) || posted.includes(device)) return undefined;
+    if (device === ANCHOR && isBoatConfig(config)) return undefined;
     const offer = offerIn(sources, device);
     const ours = made.filter((id) => id.startsWith(`${device}.`)).map((id) => splitMetric(id)[1]);
     if (!offer && !ours.length) return problemWithDevice(device);
@@ -126,9 +115,13 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
       .find(Boolean);
     if (problem) complain(["totals", key], problem);
   }
+  const gps = config.boat && config.boat.gps;
+  const gpsProblem = gps && !posted.includes(gps) && !offerIn(sources, gps) && problemWithDevice(gps);
+  if (gpsProblem) complain(["boat", "gps"], gpsProblem);
   checkNotify(config, complain);
 
-  const mayHaveGps = mayPost || sources.some(({ type }) => type === "venus-mqtt" || type === "mqtt");
+  const mayHaveGps = mayPost || isBoatConfig(config) ||
+    sources.some(({ type }) => type === "venus-mqtt" || type === "mqtt");
   for (const { text, path } of config.site?.latitude === undefined && !mayHaveGps ? expressionsOf(config) : []) {
     if (nodesOf(parseExpression(text)).some((node) => "call" in node && SUN_FUNCTIONS.includes(node.call))) {
       complain(path, "The sun's place depends on the site's. Set site.latitude and site.longitude.");
@@ -149,11 +142,12 @@ function offerIn(sources: SourceConfig[], device: string): Offer | undefined {
   }
 }
 
-function checkNotify({ alarms, watch, notifiers }: Draft, complain: Complain): void {
+function checkNotify({ alarms, watch, notifiers, boat }: Draft, complain: Complain): void {
   const ids = items(notifiers).map(([, { id }]) => id);
   const users = [
     ...items(alarms).map(([i, rule]) => [["alarms", i], rule] as const),
     ...Object.entries(watch ?? {}).map(([name, conduct]) => [["watch", name], conduct] as const),
+    [["boat", "anchor"], boat && boat.anchor] as const,
   ];
   for (const [path, conduct] of users) {
     const unknown = conduct && Array.isArray(conduct.notify) && conduct.notify.find((id) => id && !ids.includes(id));

@@ -1,6 +1,7 @@
 import type * as z from "zod";
 import { type AlarmRule, alarmsSchema, type WatchConfig, watchSchema } from "../alarms/config.ts";
 import { type NotifierConfig, notifiersSchema } from "../alarms/notifiers/config.ts";
+import { type BoatConfig, boatSchema } from "../boat/config.ts";
 import { type DerivedConfig, derivedSchema, type TotalsConfig, totalsSchema } from "../derive/config.ts";
 import { type ForecastConfig, forecastSchema } from "../forecast/config.ts";
 import type { DashboardConfig } from "../model/panels.ts";
@@ -13,6 +14,7 @@ import { DAY, HOUR } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { findTimezone } from "../util/moment.ts";
 import { closest } from "../util/suggest.ts";
+import { checkBoat, isBoatConfig } from "./boat_checks.ts";
 import { dashboardSchema } from "./dashboard_fields.ts";
 import { credential } from "./environment.ts";
 import * as field from "./fields.ts";
@@ -45,6 +47,8 @@ export interface Config {
   watch: WatchConfig;
   notifiers: NotifierConfig[];
   outputs: OutputConfig[];
+  /** Present for a site with a marine source, or that says it is a boat. */
+  boat?: BoatConfig;
   forecast?: ForecastConfig;
   dashboard: DashboardConfig;
   retention: Retention;
@@ -130,6 +134,7 @@ const keys = field.group({
   watch: watchSchema.nullish(),
   notifiers: notifiersSchema.nullish(),
   outputs: outputsSchema.nullish(),
+  boat: boatSchema.nullish(),
   forecast: forecastSchema.nullish(),
   dashboard: dashboardSchema.nullish(),
   retention: field.group({
@@ -151,7 +156,10 @@ const keys = field.group({
 
 /** The one schema of skerry.yaml. `mayPost` says that devices which it does not name can send readings over HTTP. */
 export function configSchema(mayPost: boolean): z.ZodType<Config> {
-  return field.crossChecked(keys, (draft, complain) => checkReferences(draft, complain, mayPost)).transform(
+  return field.crossChecked(keys, (draft, complain) => {
+    checkReferences(draft, complain, mayPost);
+    checkBoat(draft, complain);
+  }).transform(
     withDefaults,
   );
 }
@@ -168,6 +176,7 @@ function withDefaults({ site, sources, retention, backup, link, sites, ...rest }
     watch: rest.watch ?? {},
     notifiers: rest.notifiers ?? [],
     outputs: rest.outputs ?? [],
+    boat: isBoatConfig({ sources, boat: rest.boat }) ? rest.boat || {} : undefined,
     forecast: rest.forecast || undefined,
     dashboard: rest.dashboard ?? { units: {} },
     link: { batch: link?.batch, spoolLimit: link?.spool_limit ?? 500e6 },

@@ -2,17 +2,25 @@ import type { DataBus } from "../bus/data_bus.ts";
 import type { QuantityInfo } from "../model/device.ts";
 import type { Position } from "../model/position.ts";
 import { standardUnit } from "../model/quantities.ts";
-import { splitMetric, type Value } from "../model/reading.ts";
+import { SITE, splitMetric, type Value } from "../model/reading.ts";
+import type { SiteState } from "../model/state.ts";
 import type { Clock } from "../util/clock.ts";
 import { roundTo, tidy } from "../util/decimal.ts";
 import { type DerivedConfig, inOrder, type TotalsConfig } from "./config.ts";
 import { compile, type Expression, scopeOf } from "./expression.ts";
-import { TOTALS, Totals, TOTALS_DEVICE } from "./totals.ts";
+import { TOTALS, Totals } from "./totals.ts";
 
 export interface DeriveSettings {
   site: Partial<Position> & { timezone: string };
   derived: DerivedConfig[];
   totals: TotalsConfig | false;
+}
+
+/** A value that other code has worked out. */
+export interface Worked {
+  metric: string;
+  value: Value;
+  unit?: string;
 }
 
 /** The units of expressions that are one such call. */
@@ -61,19 +69,19 @@ export class Deriver {
   }
 
   /** To be called once a second. */
-  work(): void {
+  work(more: (state: SiteState) => Worked[] = () => []): void {
     const state = this.bus.state();
     const outer = scopeOf(state, this.#settings.site, this.clock);
     const results = new Map<string, { value: Value; unit?: string }>();
     const add = (metric: string, value: Value, unit?: string) =>
       this.bus.isMeasured(...splitMetric(metric)) || results.set(metric, { value, unit });
 
-    const totals =
-      this.#totals?.work(this.bus.devices().filter(({ id }) => id !== TOTALS_DEVICE), state, outer.monotonic) ?? {};
+    const totals = this.#totals?.work(this.bus.devices().filter(({ id }) => id !== SITE), state, outer.monotonic) ?? {};
     for (const [quantity, { unit }] of Object.entries(TOTALS)) {
       if (quantity in totals) this.#totalled.add(quantity);
-      if (this.#totalled.has(quantity)) add(`${TOTALS_DEVICE}.${quantity}`, totals[quantity] ?? null, unit);
+      if (this.#totalled.has(quantity)) add(`${SITE}.${quantity}`, totals[quantity] ?? null, unit);
     }
+    for (const { metric, value, unit } of more(state)) add(metric, value, unit);
     const scope = { ...outer, value: (id: string) => results.has(id) ? results.get(id)!.value : outer.value(id) };
     for (const { config, expression, unit } of this.#formulas) {
       add(config.metric, finished(expression(scope), config), unit);

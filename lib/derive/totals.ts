@@ -7,7 +7,6 @@ import { BatteryBanks, isSameVoltage } from "./battery_banks.ts";
 import type { TotalsConfig } from "./config.ts";
 import { Window } from "./window.ts";
 
-export const TOTALS_DEVICE = "site";
 export const TOTALS: Record<string, QuantityInfo> = {
   production: { unit: "W" },
   ac_in_power: { unit: "W" },

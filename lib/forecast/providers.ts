@@ -2,6 +2,7 @@
 import type { ForecastPoint } from "../model/forecast.ts";
 import type { Position } from "../model/position.ts";
 import { roundTo } from "../util/decimal.ts";
+import { isObject } from "../util/json.ts";
 import type { ForecastConfig } from "./config.ts";
 
 /** An answer cannot be used. The message quotes nothing of it, since it may repeat the key or the position. */
@@ -24,8 +25,6 @@ const METRES_PER_SECOND: Record<string, number> = {
   "kn": 1852 / 3600,
 };
 const MAX_POINTS = 5000;
-
-const isObject = (value: unknown): value is Json => typeof value === "object" && value !== null;
 
 /** Reads element `i` of a series, in our unit. What is not a number within the bounds is unknown. */
 function series(values: unknown, factor: number, min: number, max: number): (i: number) => number | null {

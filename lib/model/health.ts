@@ -40,7 +40,7 @@ export interface UplinkHealth {
 
 export interface OutputStatus {
   id: string;
-  type: "mqtt" | "http";
+  type: "mqtt" | "http" | "nmea0183";
   status: "starting" | "online" | "slow" | "offline";
   reason?: string;
   /** When it last delivered. */

@@ -10,6 +10,15 @@ export interface Reading {
   values: Record<string, Value>;
 }
 
+/** An NMEA 0183 sentence that is passed on as it came, and the metrics that it carries. */
+export interface Relayed {
+  sentence: string;
+  metrics: string[];
+}
+
+/** The device that holds a site's totals. */
+export const SITE = "site";
+
 export const MAX_NAME_LENGTH = 64;
 export const MAX_TEXT_LENGTH = 256;
 export const MAX_METRICS_PER_SITE = 5000;

@@ -3,8 +3,9 @@ import * as field from "../config/fields.ts";
 import { patternField, unitsField } from "../config/unit_fields.ts";
 import { headersField, urlField } from "../config/web_fields.ts";
 import type { UnitChoices } from "../model/units.ts";
+import { parseEndpoint } from "../transport/endpoint.ts";
 import { DAY, MINUTE, SECOND } from "../util/duration.ts";
-import { InputError } from "../util/errors.ts";
+import { InputError, quoted } from "../util/errors.ts";
 import { checkTemplate } from "./http/tags.ts";
 
 interface Common {
@@ -38,7 +39,18 @@ export interface HttpOutputConfig extends Common {
   units?: UnitChoices;
 }
 
-export type OutputConfig = MqttOutputConfig | HttpOutputConfig;
+type Address = { host: string; port: number };
+
+/** It has `listen` or `send_to`. Positions go unless they are switched off, since a plotter is for them. */
+export interface NmeaOutputConfig extends Common {
+  type: "nmea0183";
+  listen?: Address;
+  send_to?: Address;
+  sentences?: string[];
+  except?: string[];
+}
+
+export type OutputConfig = MqttOutputConfig | HttpOutputConfig | NmeaOutputConfig;
 
 const common = <Type extends string>(type: Type, longest: number) => ({
   id: field.name,
@@ -65,6 +77,23 @@ const templateUrl = field.scalar("an address such as https://example.org/path", 
   return checkTemplate(text);
 });
 
+const address = (scheme: string, example: string) =>
+  field.scalar(`an address such as ${example}`, (text) => {
+    const endpoint = text.toLowerCase().startsWith(`${scheme}://`) && parseEndpoint(text, { [scheme]: 10110 });
+    if (endpoint && endpoint.kind === "network") return { host: endpoint.host, port: endpoint.port };
+    throw new InputError(`Write this as ${example}. "listen" is for TCP, and "send_to" for UDP.`);
+  });
+
+const sentences = field.oneOrList(
+  field.scalar("a type of sentence, such as RMC", (text) => {
+    if (/^[$!]?[a-z0-9*]{1,10}$/i.test(text)) return text.replace(/^[$!]/, "").toUpperCase();
+    throw new InputError(`${quoted(text)} is not a sentence. Write RMC, GPGSV or P*.`);
+  }),
+  100,
+);
+
+const { metrics: _metrics, interval: _interval, ...nmeaCommon } = common("nmea0183", SECOND);
+
 const output = field.byType<OutputConfig>("output", {
   mqtt: field.crossChecked(
     field.group({
@@ -77,6 +106,18 @@ const output = field.byType<OutputConfig>("output", {
       venus: field.oneOf<string | boolean>((input) => isSwitch(input) ? field.boolean : portal).optional(),
     }),
     checkBroker,
+  ),
+  nmea0183: field.crossChecked(
+    field.group({
+      ...nmeaCommon,
+      listen: address("tcp", "tcp://0.0.0.0:10110").optional(),
+      send_to: address("udp", "udp://192.168.1.255:10110").optional(),
+      sentences: sentences.optional(),
+      except: sentences.optional(),
+    }),
+    (keys, complain) => {
+      if ("listen" in keys === "send_to" in keys) complain([], `Give one of "listen" for TCP, and "send_to" for UDP.`);
+    },
   ),
   http: field.crossChecked(
     field.group({

@@ -1,6 +1,8 @@
 import type { DataBus } from "../bus/data_bus.ts";
 import { isPosition } from "../model/quantities.ts";
+import type { Relayed } from "../model/reading.ts";
 import { matchesPattern } from "../model/units.ts";
+import type { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
 import type { OutputConfig } from "./config.ts";
 
@@ -9,6 +11,8 @@ export interface OutputSite {
   name: string;
   timezone: string;
   bus: DataBus;
+  /** NMEA 0183 as it arrives, at this machine's own site. */
+  sentences?: Broadcast<Relayed>;
 }
 
 export interface OutputContext {

@@ -8,6 +8,7 @@ import type { OutputContext, OutputSite, RunOutput } from "./output.ts";
 const LOADERS = {
   mqtt: async () => (await import("./mqtt/output.ts")).runMqttOutput,
   http: async () => (await import("./http/output.ts")).runHttpOutput,
+  nmea0183: async () => (await import("./nmea0183/output.ts")).runNmeaOutput,
 };
 
 interface Running {

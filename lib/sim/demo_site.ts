@@ -1,8 +1,9 @@
-import { TOTALS, TOTALS_DEVICE } from "../derive/totals.ts";
-import type { Reading } from "../model/reading.ts";
+import { TOTALS } from "../derive/totals.ts";
+import { type Reading, SITE } from "../model/reading.ts";
 import { decodeProfile } from "../sources/modbus/decode.ts";
 import { quantitiesOf } from "../sources/modbus/profile.ts";
 import { type ProfileName, PROFILES } from "../sources/modbus/profiles/mod.ts";
+import { historyPath } from "../store/data_folder.ts";
 import { HistoryFile } from "../store/sqlite/history_file.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { roundTo } from "../util/decimal.ts";
@@ -54,7 +55,7 @@ function totalsOf(readings: Reading[]): Reading {
   const production = roundTo(of("wind") + of("solar") + of("stream"), 1);
   const consumption = roundTo(Math.max(0, production - of("house")), 1);
   const values = { production, ac_in_power: 0, consumption, battery_power: of("house"), soc: of("house", "soc") };
-  return { device: TOTALS_DEVICE, time: readings[0].time, values };
+  return { device: SITE, time: readings[0].time, values };
 }
 
 /** The cabin behind a simulated TriStar, GX, SmartShunt, MK3 and thermometer on loopback, with a week of its past. */
@@ -110,14 +111,14 @@ export class DemoSite implements Disposable {
     });
   }
 
-  /** Runs the cabin up to now, and writes what its devices would have reported into a new history file. */
-  writePast(path: string): void {
-    using file = new HistoryFile(path);
+  /** Runs the cabin up to now, and writes what its devices would have reported into a new data folder. */
+  prepare(dataFolder: string): void {
+    using file = new HistoryFile(historyPath(dataFolder));
     file.describe(DEVICES.map(({ id, name, profile }) => (
       { id, name, kind: PROFILES[profile].kind, quantities: quantitiesOf(PROFILES[profile]) }
     )));
     file.describe([{ id: FRIDGE.id, name: FRIDGE.name, kind: "sensor", quantities: { temperature: { unit: "°C" } } }]);
-    file.describe([{ id: TOTALS_DEVICE, name: "Site", kind: "system", quantities: TOTALS }]);
+    file.describe([{ id: SITE, name: "Site", kind: "system", quantities: TOTALS }]);
     const start = this.#second();
     let second = start - PAST[0].back;
     PAST.forEach(({ step }, i) => {

@@ -1,10 +1,12 @@
+import type { Check } from "../alarms/book.ts";
 import { deviceChecks, historyCheck, silenceChecks } from "../alarms/built_in.ts";
 import { Rules } from "../alarms/rules.ts";
 import type { DataBus } from "../bus/data_bus.ts";
 import { referencesOf } from "../config/references.ts";
 import type { Config } from "../config/schema.ts";
-import { Deriver } from "../derive/deriver.ts";
+import { Deriver, type Worked } from "../derive/deriver.ts";
 import { scopeOf } from "../derive/expression.ts";
+import type { Scope } from "../derive/functions.ts";
 import type { Health, Notice } from "../model/health.ts";
 import { splitMetric } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
@@ -16,7 +18,15 @@ import type { SiteAlarms } from "./site_alarms.ts";
 const BEAT_OFFSET = 600;
 const TIME_TO_APPEAR = 2 * MINUTE;
 
+/** Work that only some sites have, done on the same beat. */
+export interface Duty {
+  derive?(state: SiteState): Worked[];
+  checks(state: SiteState, scope: Scope): Check[];
+  notices(): Notice[];
+}
+
 export interface LookoutSetting {
+  duties?(): Duty[];
   bus: DataBus;
   alarms: SiteAlarms;
   clock: Clock;
@@ -76,16 +86,20 @@ export class Lookout {
       `${
         shadowed.slice(0, 5).join(", ")
       } is not derived, since a device measures it. Give the derived one another name.`,
-    ].flatMap((message) => message ? [{ severity: "warning", message }] : []);
+    ].flatMap((message): Notice[] => message ? [{ severity: "warning", message }] : [])
+      .concat(this.setting.duties?.().flatMap((duty) => duty.notices()) ?? []);
   }
 
   #look(): void {
     const { bus, alarms, clock, history } = this.setting;
     const { site, watch } = this.#config;
-    this.#deriver.work();
+    const duties = this.setting.duties?.() ?? [];
+    this.#deriver.work((state) => duties.flatMap((duty) => duty.derive?.(state) ?? []));
     const state = this.#state = bus.state();
+    const scope = scopeOf(state, site, clock);
     alarms.book.review([
-      ...this.#rules.checks(state, scopeOf(state, site, clock)),
+      ...this.#rules.checks(state, scope),
+      ...duties.flatMap((duty) => duty.checks(state, scope)),
       ...silenceChecks(state, this.#expectedDevices(state), watch),
       ...deviceChecks(state, watch),
       historyCheck(history(), watch, "site"),

@@ -3,18 +3,21 @@ import type { Settings } from "../config/load_settings.ts";
 import type { Config } from "../config/schema.ts";
 import type { Spool } from "../link/spool/spool.ts";
 import type { Uplink } from "../link/uplink.ts";
+import type { Command } from "../model/command.ts";
 import type { Health, Notice, OutputStatus } from "../model/health.ts";
-import type { Reading } from "../model/reading.ts";
+import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import { rawPath, spoolPath, statePath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
 import type { Network } from "../transport/connect.ts";
+import { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
 import type { Log } from "../util/log.ts";
 import { AlarmOffice } from "./alarm_office.ts";
+import { Duties } from "./duties.ts";
 import type { SiteHealth } from "./health.ts";
 import { Lookout } from "./lookout.ts";
 import type { SiteAlarms } from "./site_alarms.ts";
@@ -43,6 +46,8 @@ export interface OwnSite {
   /** Puts a new config in force. What it does not change runs on. */
   configure(config: Config): Promise<void>;
   save(readings: Reading[]): Promise<void>;
+  obey(command: Command): Promise<object>;
+  sentences: Broadcast<Relayed>;
   health(): SiteHealth;
   /** Resolves to whether every reading is on disk. */
   stop(): Promise<boolean>;
@@ -64,7 +69,8 @@ export async function prepareOwnSite(
   const bus = new DataBus(config.site.id, clock, log);
   const alarms = shared.office.open(() => config.site, bus, true);
   const folders = { identitiesFile: statePath(dataFolder, "identities"), rawFolder: rawPath(dataFolder) };
-  const sources = new RunningSources({ sink: bus, clock, network, log, ...folders });
+  const sentences = new Broadcast<Relayed>();
+  const sources = new RunningSources({ sink: bus, relay: sentences.send, clock, network, log, ...folders });
   await sources.load(config.sources);
 
   const link = upstream ? await import("../link/mod.ts") : undefined;
@@ -87,7 +93,16 @@ export async function prepareOwnSite(
 
   const storage = () => storageHealth(store?.status() ?? {}, recorder, clock.now(), config.site.timezone);
   const history = () => withSpool(storage().history, spool);
-  const lookout = new Lookout(config, { bus, alarms, clock, history, sourceOf: (device) => sources.sourceOf(device) });
+  const duties = new Duties({ bus, dataFolder, clock, log });
+  await duties.configure(config);
+  const lookout = new Lookout(config, {
+    duties: () => duties.all(),
+    bus,
+    alarms,
+    clock,
+    history,
+    sourceOf: (device) => sources.sourceOf(device),
+  });
   const stopping = new AbortController();
   const alarmLog = {};
   let uplink: Uplink | undefined;
@@ -114,6 +129,8 @@ export async function prepareOwnSite(
   return {
     bus,
     alarms,
+    sentences,
+    obey: (command) => duties.obey(command),
     async start() {
       lookout.run(stopping.signal);
       dial();
@@ -125,6 +142,7 @@ export async function prepareOwnSite(
       const redial = helloOf(next) !== helloOf(config);
       await sources.configure(next.sources);
       config = next;
+      await duties.configure(config);
       lookout.configure(config);
       if (spool) spool.limit = config.link.spoolLimit;
       if (redial) await uplink?.stop().then(dial);

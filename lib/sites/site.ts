@@ -1,8 +1,10 @@
 import type { RemoteSite } from "../link/remote_site.ts";
 
+import type { Command } from "../model/command.ts";
+import type { Broadcast } from "../util/broadcast.ts";
 import type { EventHub } from "../web/event_hub.ts";
 import type { Health } from "../model/health.ts";
-import type { Reading } from "../model/reading.ts";
+import type { Reading, Relayed } from "../model/reading.ts";
 import type { SiteAlarms } from "./site_alarms.ts";
 
 /** One cabin, boat or van, as routes see it. */
@@ -14,5 +16,9 @@ export interface Site extends RemoteSite {
   alarms: SiteAlarms;
   /** Puts readings that were posted to it on disk. */
   save(readings: Reading[]): Promise<void>;
+  /** Resolves to the answer's body. Rejects with an InputError or a CommandError. */
+  obey(command: Command): Promise<object>;
+  /** NMEA 0183 as it arrives, at this machine's own site. */
+  sentences?: Broadcast<Relayed>;
   health(): Pick<Health, "history" | "notices">;
 }

@@ -3,6 +3,7 @@ import { DataBus } from "../bus/data_bus.ts";
 import type { Config } from "../config/schema.ts";
 import { preloadRing } from "../history/preload.ts";
 import { Close, type Hello, LinkError } from "../link/protocol.ts";
+import { CommandError } from "../model/command.ts";
 import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import type { Sink } from "../sources/source.ts";
 import { remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
@@ -201,6 +202,7 @@ export class Sites implements AsyncDisposable {
       alarms: this.storage.office.open(() => site, bus, false),
       sourceNotices: [],
       save: (readings) => site.store.write(readings),
+      obey: () => Promise.reject(new CommandError(403, "This is a display. Do it at the site.")),
       health() {
         const { history, notices } = storageHealth(site.store.status(), { dropped: 0 }, clock.now(), site.timezone);
         return { history, notices: [...notices, ...site.sourceNotices] };

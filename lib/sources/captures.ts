@@ -3,6 +3,8 @@ import type { Value } from "../model/reading.ts";
 import { InputError } from "../util/errors.ts";
 import { linesOf } from "../util/lines.ts";
 import { decodeW1Slave } from "./ds18b20/decode.ts";
+import { readMarine } from "./marine/capture.ts";
+import type { DecoderOptions } from "./marine/decoders.ts";
 import { Mk2Decoder } from "./mk2/decoder.ts";
 import { Framer } from "./mk2/frames.ts";
 import type { TopicRule } from "./mqtt/config.ts";
@@ -15,10 +17,11 @@ import { quantitiesOf } from "./venus_mqtt/quantities.ts";
 import { parseHexData } from "./victron_ble/advertisement.ts";
 import { BleDecoder } from "./victron_ble/decoder.ts";
 
-/** A reading, or what is wrong with a part of the file. */
-export type Finding = { device: string; values: Record<string, Value> } | { problem: string };
+/** A reading, what is wrong with a part of the file, or a remark on the whole. */
+export type Finding = { device: string; values: Record<string, Value> } | { problem: string } | { note: string };
 
-export interface CaptureOptions {
+export interface CaptureOptions extends DecoderOptions {
+  variation?: number;
   id?: string;
   key?: string;
   topics?: TopicRule[];
@@ -175,4 +178,7 @@ export const CAPTURE_READERS = {
   "venus-mqtt": readVenus,
   "mqtt": readMqtt,
   "ds18b20": readDs18b20,
+  "nmea0183": (bytes, options) => readMarine("nmea0183", bytes, options),
+  "nmea2000": (bytes, options) => readMarine("nmea2000", bytes, options),
+  "seatalk": (bytes, options) => readMarine("seatalk", bytes, options),
 } satisfies Record<string, Reader>;

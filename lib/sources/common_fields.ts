@@ -70,7 +70,7 @@ export function lineKey(endpoint: Endpoint): string {
 
 /** Two readers of one port would each get half of its bytes. Only Modbus units can share one. */
 export function checkExclusivePorts(
-  all: { id: string; type: string; connect?: object }[],
+  all: { id: string; type: string; connect?: object | string }[],
   complain: field.Complain,
 ): void {
   const firstOnPort = new Map<string, typeof all[number]>();

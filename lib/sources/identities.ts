@@ -1,3 +1,4 @@
+import { isObject } from "../util/json.ts";
 import type { Log } from "../util/log.ts";
 import { StateFile } from "../util/state_file.ts";
 
@@ -5,8 +6,6 @@ import { StateFile } from "../util/state_file.ts";
 export type Identity = Record<string, string | number | undefined>;
 
 type Kinds = Record<string, Record<string, Identity>>;
-
-const isGroup = (value: unknown): value is object => typeof value === "object" && value !== null;
 
 /** Remembers which physical thing each id stands for, so that history follows it to another port or number. */
 export class Identities {
@@ -19,7 +18,7 @@ export class Identities {
     this.#file = disk && new StateFile(disk.path, 1, disk.log);
     this.#kinds =
       this.#file?.read(({ kinds }) =>
-        Object.values(kinds).every((kind) => isGroup(kind) && Object.values(kind).every(isGroup))
+        Object.values(kinds).every((kind) => isObject(kind) && Object.values(kind).every(isObject))
       )?.kinds ?? {};
   }
 

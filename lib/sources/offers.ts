@@ -1,7 +1,9 @@
 // Which metrics a source can give, as far as its config tells. For finding typos before anything runs.
+import { MARINE_UNITS } from "../model/vessel.ts";
 import { CHIA_QUANTITIES } from "./chia/config.ts";
 import { resolveSource } from "./modbus/config.ts";
 import { quantitiesOf } from "./modbus/profile.ts";
+import { VESSEL } from "./signalk/paths.ts";
 import type { SourceConfig } from "./source_types.ts";
 import { LABELS } from "./vedirect/labels.ts";
 import { KNOWN_REGISTERS } from "./vedirect/registers.ts";
@@ -17,6 +19,11 @@ const victronQuantities = () => [
   ...Object.values(SERVICES).flatMap(({ quantities }) => Object.keys(quantities)),
   ...[...LABELS.values()].map(({ quantity }) => quantity),
   ...Object.keys(KNOWN_REGISTERS),
+];
+
+const vesselQuantities = () => [
+  ...Object.keys({ ...VESSEL, ...MARINE_UNITS }),
+  ...["latitude", "longitude", "hdop", "heading_reference", "course_reference"],
 ];
 
 /** Undefined if the source can have no such device. */
@@ -43,6 +50,11 @@ export function offerOf(source: SourceConfig, device: string): Offer | undefined
         ? { quantities: named.flatMap((names) => names ?? []), complete: !named.includes(undefined) }
         : undefined;
     }
+    case "nmea0183":
+    case "nmea2000":
+    case "seatalk":
+    case "signalk":
+      return isOwn || isFound ? { quantities: isOwn ? vesselQuantities() : [], complete: false } : undefined;
     case "vedirect":
       return isOwn || (isFound && /_\d$/.test(device))
         ? { quantities: [...victronQuantities(), ...Object.keys(source.registers ?? {})], complete: false }

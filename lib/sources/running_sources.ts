@@ -6,7 +6,7 @@ import type { RunSources, SourceContext } from "./source.ts";
 import { SourceSink } from "./source_sink.ts";
 import { SOURCE_TYPES, type SourceConfig } from "./source_types.ts";
 
-export interface SourcesSetting extends Pick<SourceContext, "sink" | "clock" | "network"> {
+export interface SourcesSetting extends Pick<SourceContext, "sink" | "clock" | "network" | "relay"> {
   log: Log;
   identitiesFile: string;
   rawFolder: string;
@@ -57,7 +57,7 @@ export class RunningSources {
   }
 
   #start(config: SourceConfig, run: RunSources<SourceConfig>): void {
-    const { sink: bus, clock, network, log, rawFolder } = this.setting;
+    const { sink: bus, clock, network, log, rawFolder, relay } = this.setting;
     const { id, type } = config;
     const stop = new AbortController();
     const sink = new SourceSink(id, this.#owners, bus, clock, log);
@@ -73,6 +73,7 @@ export class RunningSources {
       pool: this.#pool,
       identities: this.#identities,
       rawLog,
+      relay,
     };
     this.#running.set(id, {
       config: JSON.stringify(config),

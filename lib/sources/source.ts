@@ -1,5 +1,5 @@
 import type { DeviceInfo } from "../model/device.ts";
-import type { Reading } from "../model/reading.ts";
+import type { Reading, Relayed } from "../model/reading.ts";
 import type { Network } from "../transport/connect.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Identities } from "./identities.ts";
@@ -29,6 +29,8 @@ export interface SourceContext {
   identities?: Identities;
   /** Where the source's raw input goes, if its config asks for that. */
   rawLog?: RawLog;
+  /** Takes each NMEA 0183 sentence as it arrives, for outputs to pass on. */
+  relay?(sentence: Relayed): void;
 }
 
 /** Runs sources of one type. Retries for ever; resolves once stopped. */

@@ -1,6 +1,7 @@
 import type { Complain, Field } from "../config/fields.ts";
 import { type ChiaConfig, chiaSchema } from "./chia/config.ts";
 import { type Ds18b20Config, ds18b20Schema } from "./ds18b20/config.ts";
+import { type MarineConfig, nmea0183Schema, nmea2000Schema, seaTalkSchema, signalKSchema } from "./marine/config.ts";
 import { type Mk2Config, mk2Schema } from "./mk2/config.ts";
 import { checkSharedLines, type ModbusConfig, modbusSchema } from "./modbus/config.ts";
 import { type MqttConfig, mqttSchema } from "./mqtt/config.ts";
@@ -17,7 +18,8 @@ export type SourceConfig =
   | BleConfig
   | Mk2Config
   | Ds18b20Config
-  | ChiaConfig;
+  | ChiaConfig
+  | MarineConfig;
 
 interface SourceType<Config> {
   schema: Field<Config>;
@@ -28,6 +30,8 @@ interface SourceType<Config> {
   /** Imports the protocol's code, which costs memory, only for a site that uses it. */
   load(): Promise<RunSources<Config>>;
 }
+
+const marine = { recordsAs: "log", load: async () => (await import("./marine/source.ts")).runMarine };
 
 export const SOURCE_TYPES: { [Type in SourceConfig["type"]]: SourceType<Extract<SourceConfig, { type: Type }>> } = {
   "modbus": {
@@ -55,4 +59,8 @@ export const SOURCE_TYPES: { [Type in SourceConfig["type"]]: SourceType<Extract<
   "mk2": { schema: mk2Schema, recordsAs: "bin", load: async () => (await import("./mk2/source.ts")).runMk2 },
   "ds18b20": { schema: ds18b20Schema, load: async () => (await import("./ds18b20/source.ts")).runDs18b20 },
   "chia": { schema: chiaSchema, load: async () => (await import("./chia/source.ts")).runChia },
+  "nmea0183": { schema: nmea0183Schema, ...marine },
+  "nmea2000": { schema: nmea2000Schema, ...marine },
+  "seatalk": { schema: seaTalkSchema, ...marine },
+  "signalk": { schema: signalKSchema, load: async () => (await import("./signalk/source.ts")).runSignalK },
 };

@@ -36,6 +36,11 @@ export function outboxPath(folder: string): string {
   return `${folder}/outbox.json`;
 }
 
+/** Where the anchor lies. A backup leaves it out, since the boat has moved on by the time that it is restored. */
+export function anchorPath(folder: string): string {
+  return `${folder}/anchor.json`;
+}
+
 /** Where sources record their raw input. */
 export function rawPath(folder: string): string {
   return `${folder}/raw`;

@@ -3,7 +3,9 @@ import { suggest } from "../util/suggest.ts";
 
 export interface SerialSettings {
   baud: number;
-  parity: "none" | "even" | "odd";
+  parity: "none" | "even" | "odd" | "space";
+  /** A byte with a parity error is read as `FF 00` and the byte, and a plain FF as `FF FF`. */
+  marksErrors?: boolean;
   stopBits: 1 | 2;
 }
 

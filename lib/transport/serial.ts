@@ -81,7 +81,7 @@ function noPermission(path: string): string {
   return `No permission to open the serial port. Add Skerry's user to the ${group ?? "dialout"} group.`;
 }
 
-async function setLine(path: string, { baud, parity, stopBits }: SerialSettings): Promise<void> {
+async function setLine(path: string, { baud, parity, stopBits, marksErrors }: SerialSettings): Promise<void> {
   const stty = (...args: string[]) =>
     new Deno.Command("stty", { args: [Deno.build.os === "darwin" ? "-f" : "-F", path, ...args], stdout: "null" })
       .output().then(({ success }) => success, () => {
@@ -92,7 +92,17 @@ async function setLine(path: string, { baud, parity, stopBits }: SerialSettings)
   if (parity === "none") return;
   // A pseudo-terminal, as socat and ser2net make, has no parity to set and needs none.
   const isPseudo = (await Deno.realPath(path).catch(() => path)).startsWith("/dev/pts/");
-  if (!isPseudo && !await stty("parenb", parity === "odd" ? "parodd" : "-parodd")) {
+  if (!isPseudo && !await stty(...parityFlags(parity, marksErrors))) {
     throw new TransportError(`The serial port refuses ${parity} parity`);
   }
+}
+
+/** To follow `raw`, which clears the marking. Linux keeps `cmspar` from a port's last user. */
+export function parityFlags(parity: SerialSettings["parity"], marksErrors = false): string[] {
+  return [
+    "parenb",
+    parity === "odd" ? "parodd" : "-parodd",
+    ...parity === "space" ? ["cmspar"] : Deno.build.os === "linux" ? ["-cmspar"] : [],
+    ...marksErrors ? ["inpck", "parmrk", "-ignpar", "-istrip"] : [],
+  ];
 }

@@ -28,3 +28,25 @@ export function AlarmRow({ alarm: { id, severity, message, since, acknowledged, 
     </li>
   );
 }
+
+/** More would push the numbers off the screen. */
+const MAX_SHOWN = 2;
+
+/** The most urgent alarms, for the top of a page. */
+export function AlarmList(): VNode {
+  const { state: { alarms = [] }, query } = useView();
+  return (
+    <div aria-live="polite">
+      {alarms.length > 0 && (
+        <ul class="alarms" aria-label="Active alarms">
+          {alarms.slice(0, MAX_SHOWN).map((alarm) => <AlarmRow key={alarm.id} alarm={alarm} />)}
+          {alarms.length > MAX_SHOWN && (
+            <li class="more">
+              <a href={`alarms${query}`}>{alarms.length - MAX_SHOWN} more</a>
+            </li>
+          )}
+        </ul>
+      )}
+    </div>
+  );
+}

@@ -1,9 +1,10 @@
 import type { VNode } from "preact";
+import { SITE } from "../model/reading.ts";
 import { DeviceCard, rankedQuantities } from "./DeviceCard.tsx";
 import { Figure } from "./Figure.tsx";
 import { Icon, type IconName } from "./Icon.tsx";
 import { TanksPanel } from "./panels/TanksPanel.tsx";
-import { type Player, SITE } from "./roles.ts";
+import type { Player } from "./roles.ts";
 import { useView } from "./view.ts";
 
 /** Two rows of four. With more devices than that, the lesser ones share a card. */

@@ -1,8 +1,10 @@
 import type { VNode } from "preact";
+import { SITE } from "../model/reading.ts";
+import type { Role } from "../model/roles.ts";
 import { ageOf, Amount, Figure } from "./Figure.tsx";
 import { labelOf } from "./format.ts";
 import { Icon, Meter } from "./Icon.tsx";
-import { FLOW_QUANTITIES, kwhOf, type Player, type Role, SITE } from "./roles.ts";
+import { FLOW_QUANTITIES, kwhOf, type Player } from "./roles.ts";
 import { useView, type View } from "./view.ts";
 import { asSentence } from "../util/words.ts";
 

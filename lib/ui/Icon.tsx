@@ -22,6 +22,8 @@ const PATHS = {
   history: "M3 4v16h18M6 15l4-5l4 3l6-7",
   devices: "M4 4h7v7H4zM13 4h7v7h-7zM4 13h7v7H4zM13 13h7v7h-7z",
   alarms: "M6 17v-6a6 6 0 0 1 12 0v6l1.5 1.5h-15zM10 21.5h4",
+  anchor: "M10 5a2 2 0 1 0 4 0a2 2 0 1 0-4 0M12 7v14M8.5 10.5h7M6.5 14H4a8 7 0 0 0 16 0h-2.5",
+  compass: "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0M15.5 8.5l-2 5l-5 2l2-5z",
   theme: "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0M12 3v18M15 4v16M18 6v12",
   arrow: "M12 3v18M6 15l6 6l6-6",
 };

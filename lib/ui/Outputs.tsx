@@ -5,7 +5,7 @@ import { useView } from "./view.ts";
 import { asSentence } from "../util/words.ts";
 
 const TONES = { starting: "stale", online: "online", slow: "stale", offline: "offline" };
-const TYPES = { mqtt: "MQTT", http: "Web upload" };
+const TYPES = { mqtt: "MQTT", http: "Web upload", nmea0183: "NMEA 0183" };
 
 /** Where the site's values are sent, and whether they arrive. */
 export function Outputs(): VNode | null {

@@ -20,9 +20,14 @@ export async function getJson<T>(
 }
 
 /** Resolves to what went wrong, if anything. */
-export async function post(route: string, params: Record<string, string>): Promise<string | undefined> {
+export async function post(
+  route: string,
+  params: Record<string, string>,
+  body?: object,
+  method = "POST",
+): Promise<string | undefined> {
   try {
-    const response = await fetch(apiUrl(route, params), { method: "POST" });
+    const response = await fetch(apiUrl(route, params), { method, body: JSON.stringify(body) });
     return response.ok ? undefined : (await response.json()).error;
   } catch {
     return "Skerry cannot be reached. Try again.";

@@ -1,11 +1,11 @@
 // The charts and headline figures that follow from a site's devices, with no set-up.
 import type { Panel, PanelMetric } from "../model/panels.ts";
-import { splitMetric } from "../model/reading.ts";
+import { SITE, splitMetric } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
 import { DAY } from "../util/duration.ts";
 import { labelOf } from "./format.ts";
 import { LIVE_SPAN } from "./live_site.ts";
-import { CONSUMPTION_COLOUR, type Player, playersOf, SITE } from "./roles.ts";
+import { CONSUMPTION_COLOUR, type Player, playersOf } from "./roles.ts";
 
 /** More cannot be told apart. */
 const MAX_LINES = 7;
@@ -106,7 +106,9 @@ export function headlineMetrics(state: SiteState): PanelMetric[] {
   ];
   return figures.length
     ? figures.map(({ metric, label }) => ({ metric, label }))
-    : Object.keys(state.metrics).filter((id) => !/latitude|longitude/.test(id)).slice(0, 4).map((metric) => ({
+    : Object.keys(state.metrics).filter((id) => !/latitude|longitude|^anchor\.|messages$/.test(id)).slice(0, 4).map((
+      metric,
+    ) => ({
       metric,
     }));
 }

@@ -3,7 +3,7 @@ import type { Chart, Plugin } from "chart.js";
 import type { Dot } from "./traces.ts";
 
 function clipped(
-  { ctx, chartArea: { left, top, width, height } }: Chart,
+  { ctx, chartArea: { left, top, width, height } }: Pick<Chart, "ctx" | "chartArea">,
   draw: (ctx: CanvasRenderingContext2D) => void,
 ): void {
   ctx.save();

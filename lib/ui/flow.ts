@@ -1,10 +1,10 @@
 // What the power-flow picture shows: only what the site has.
 import type { Colour, PanelMetric } from "../model/panels.ts";
-import { splitMetric } from "../model/reading.ts";
+import { SITE, splitMetric } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
 import { labelOf } from "./format.ts";
 import type { IconName } from "./Icon.tsx";
-import { CONSUMPTION_COLOUR, FLOW_QUANTITIES, kwhOf, type Player, playersOf, SITE } from "./roles.ts";
+import { CONSUMPTION_COLOUR, FLOW_QUANTITIES, kwhOf, type Player, playersOf } from "./roles.ts";
 import type { Today } from "./view.ts";
 
 export interface FlowNode {

@@ -3,7 +3,24 @@ import { labelOf } from "../util/words.ts";
 
 export { labelOf };
 
-const ONE_DECIMAL = ["A", "°C", "°F", "K", "%", "Ah", "m/s", "km/h", "mph", "kn", "gal", "imp gal", "m", "ft", "°"];
+const ONE_DECIMAL = [
+  "A",
+  "°C",
+  "°F",
+  "K",
+  "%",
+  "Ah",
+  "m/s",
+  "km/h",
+  "mph",
+  "kn",
+  "gal",
+  "imp gal",
+  "m",
+  "ft",
+  "°",
+  "NM",
+];
 
 /** Rounded for reading at a glance. The API has every digit. */
 export function formatNumber(value: number, unit = ""): string {
@@ -18,7 +35,7 @@ export function formatNumber(value: number, unit = ""): string {
     : 3;
   const places = (unit === "V" || unit === "kWh") && size >= 100 ? 1 : usual;
   // These keep their decimals, so that a changing number does not jump about.
-  const digits = ["V", "A", "kWh"].includes(unit) ? size.toFixed(places) : String(Number(size.toFixed(places)));
+  const digits = ["V", "A", "kWh", "kn"].includes(unit) ? size.toFixed(places) : String(Number(size.toFixed(places)));
   const grouped = size >= 10_000 ? digits.replace(/\d(?=(\d{3})+(\.|$))(?<!\..*)/g, "$&\u202f") : digits;
   return value < 0 && Number(digits) ? `−${grouped}` : grouped;
 }

@@ -1,8 +1,8 @@
 import type { PanelMetric } from "../model/panels.ts";
-import { splitMetric } from "../model/reading.ts";
+import { SITE, splitMetric } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
 import { labelOf } from "./format.ts";
-import { CONSUMPTION_COLOUR, playersOf, SITE } from "./roles.ts";
+import { CONSUMPTION_COLOUR, playersOf } from "./roles.ts";
 
 const TOTAL_COLOURS: Record<string, number> = {
   "site.production": 1,

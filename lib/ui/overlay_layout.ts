@@ -1,10 +1,22 @@
 import type { Panel } from "../model/panels.ts";
 import { toName } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
+import { isBoat } from "../model/vessel.ts";
 import { dayChart, headlineMetrics, liveCharts } from "./auto_layout.ts";
 import { deviceName } from "./labels.ts";
 
-export const OVERLAY_PANELS = ["stats", "flow", "tanks", "chia", "voltage", "power", "current", "day", "forecast"];
+export const OVERLAY_PANELS = [
+  "stats",
+  "flow",
+  "tanks",
+  "chia",
+  "voltage",
+  "power",
+  "current",
+  "day",
+  "forecast",
+  "instruments",
+];
 const BY_DEFAULT = ["stats", "chia", "voltage", "power"];
 
 /** What `?panels=` calls a panel from the config. */
@@ -30,10 +42,12 @@ export function overlayPanels(
     return chosen?.flatMap((name) => configured.filter((panel) => nameOfPanel(panel) === name)) ?? configured;
   }
   const [charts, figures] = [liveCharts(state), headlineMetrics(state)];
-  return (chosen ?? BY_DEFAULT).flatMap((name): Panel[] => {
+  return (chosen ?? (isBoat(state) ? ["stats", "instruments"] : BY_DEFAULT)).flatMap((name): Panel[] => {
     if (name === "stats") return figures.length ? [{ type: "stat", metrics: figures }] : [];
     if (name === "chia") return chiaPanels(state);
-    if (name === "flow" || name === "tanks" || name === "forecast") return [{ type: name, metrics: [] }];
+    if (name === "flow" || name === "tanks" || name === "forecast" || name === "instruments") {
+      return [{ type: name, metrics: [] }];
+    }
     const chart = name === "day" ? dayChart(state) : charts.find((chart) => nameOfPanel(chart) === name);
     return chart ? [{ ...chart, width: name === "day" ? 12 : 6 }] : [];
   });

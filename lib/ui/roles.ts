@@ -1,12 +1,11 @@
-// What part each device plays on the dashboard. That follows from its kind, and where that says little, its name.
+// Each device's place and colour on the dashboard.
 import { sumOfKnown } from "../model/flows.ts";
-import { splitMetric } from "../model/reading.ts";
+import { SITE, splitMetric } from "../model/reading.ts";
+import { partOf, type Role } from "../model/roles.ts";
 import type { DeviceState, SiteState } from "../model/state.ts";
 import { labelOf } from "./format.ts";
 import type { IconName } from "./Icon.tsx";
 import type { Today } from "./view.ts";
-
-export type Role = "battery" | "source" | "inverter" | "load" | "system" | "other" | "tank" | "sensor";
 
 export interface Player extends DeviceState {
   id: string;
@@ -18,18 +17,9 @@ export interface Player extends DeviceState {
   quantities: string[];
 }
 
-export const SITE = "site";
 export const CONSUMPTION_COLOUR = 4;
 const COLOURS = 8;
 const ORDER: Role[] = ["battery", "source", "inverter", "load", "system", "other", "tank", "sensor"];
-const SOURCES: [IconName, RegExp][] = [
-  ["water", /hydro|water.?(turbine|generator)|stream/],
-  ["wind", /wind|turbine/],
-  ["solar", /solar|mppt|(?<![a-z])pv/],
-  ["alternator", /alternator|orion|dc.?dc/],
-  ["generator", /genset|generator|fuel.?cell/],
-  ["shore", /shore|grid|mains|ac.charger/],
-];
 const USUAL_COLOUR: Partial<Record<IconName, number>> = {
   wind: 0,
   solar: 1,
@@ -41,23 +31,6 @@ const USUAL_COLOUR: Partial<Record<IconName, number>> = {
   inverter: 7,
 };
 
-function partOf(id: string, { kind, name }: DeviceState, quantities: string[], state: SiteState): [Role, IconName] {
-  const has = (quantity: string) => quantities.includes(quantity);
-  // What a shunt is set to measure, then what its owner calls it, then its id.
-  const hints = [state.metrics[`${id}.meter_type`]?.value ?? "", name, id].map((hint) => String(hint).toLowerCase());
-  const source = hints.map((hint) => SOURCES.find(([, words]) => words.test(hint))?.[0]).find(Boolean);
-  if (kind === "charger" || kind === "dc_source") {
-    return ["source", source ?? (has("array_power") ? "solar" : "charger")];
-  }
-  if (kind === "system") return ["system", "other"];
-  if (kind === "battery" || kind === "inverter" || kind === "tank" || kind === "sensor") return [kind, kind];
-  if (has("soc")) return ["battery", "battery"];
-  if (has("level")) return ["tank", "tank"];
-  if (has("power") && source) return ["source", source];
-  if (has("power")) return kind === "meter" ? ["load", "load"] : ["other", "other"];
-  return has("temperature") && !has("voltage") ? ["sensor", "sensor"] : ["other", "other"];
-}
-
 /** Every device, the most important first. */
 export function playersOf(state: SiteState): Player[] {
   const byDevice = Map.groupBy(Object.keys(state.metrics).map(splitMetric), ([device]) => device);
@@ -65,7 +38,7 @@ export function playersOf(state: SiteState): Player[] {
     role === "battery" ? Math.round(Number(state.metrics[`${id}.voltage`]?.value ?? 0) / 12) : 0;
   const players = Object.entries(state.devices).map(([id, device]) => {
     const quantities = byDevice.get(id)?.map(([, quantity]) => quantity) ?? [];
-    const [role, icon] = partOf(id, device, quantities, state);
+    const { role, sort: icon } = partOf(id, state);
     return {
       ...device,
       id,

@@ -35,11 +35,15 @@ export class Auth {
     return this.#sessions !== undefined;
   }
 
-  /** A token that is neither the password nor the secret is an error, so that a script notices its typo. */
-  async viewerOf(caller: Caller): Promise<Viewer> {
-    const token = bearerOf(caller.req);
+  /**
+   * A token that is neither the password nor the secret is an error, so that a script notices its typo.
+   * `other.token` is one that came some other way than as a bearer's, and may be a session's.
+   */
+  async viewerOf(caller: Caller, other: { token?: string; noCookie?: boolean } = {}): Promise<Viewer> {
+    if (other.token && await this.#sessions?.isValid(other.token)) return "owner";
+    const token = bearerOf(caller.req) ?? other.token;
     if (token === undefined) {
-      const session = sessionOf(caller.req);
+      const session = !other.noCookie && sessionOf(caller.req);
       return session && await this.#sessions?.isValid(session) ? "owner" : "visitor";
     }
     const check = () => matches(token, this.credentials.password) ? "owner" : this.#senderOf(token) && "visitor";
@@ -59,11 +63,17 @@ export class Auth {
     throw new HttpError(401, `The secret is missing or wrong. Send "Authorization: Bearer <SKERRY_SECRET>".`);
   }
 
-  /** The Set-Cookie header of a new session; undefined if the password is wrong. */
-  async logIn(password: string, caller: Caller): Promise<string | undefined> {
+  /** A new session's token; undefined if the password is wrong. */
+  async beginSession(password: string, caller: Caller): Promise<string | undefined> {
     const check = () => matches(password.trim(), this.credentials.password) || undefined;
     if (!this.#sessions || !await this.#throttles.password.attempt(clientOf(caller), check)) return undefined;
-    return cookie(await this.#sessions.begin(), SESSION_LIFETIME, caller.req);
+    return await this.#sessions.begin();
+  }
+
+  /** The Set-Cookie header of a new session; undefined if the password is wrong. */
+  async logIn(password: string, caller: Caller): Promise<string | undefined> {
+    const token = await this.beginSession(password, caller);
+    return token && cookie(token, SESSION_LIFETIME, caller.req);
   }
 
   /** Ends the request's session, and returns the Set-Cookie header that removes it. */

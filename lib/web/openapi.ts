@@ -1,6 +1,8 @@
 import { MAX_BUCKETS } from "../history/buckets.ts";
 import { PERIOD_KINDS } from "../history/periods.ts";
 import { ALARM_STATES, SEVERITIES } from "../model/alarm.ts";
+import { ANCHOR_STATES } from "../model/anchor.ts";
+import { ANCHOR_ACTIONS } from "../model/command.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from "../model/reading.ts";
 import { VERSION } from "../version.ts";
@@ -64,6 +66,25 @@ const schemas: Record<string, Schema> = {
       }),
     ),
   }),
+  Anchor: object({
+    state: { enum: ANCHOR_STATES },
+    stale: boolean,
+    anchor: {
+      ...object({
+        latitude: number,
+        longitude: number,
+        radius: number,
+        warning: number,
+        delay: number,
+        down_for: number,
+      }),
+      type: ["object", "null"],
+    },
+    bow: { ...object({ latitude: number, longitude: number }), type: ["object", "null"] },
+    distance: numberOrNull,
+    bearing: numberOrNull,
+  }),
+  Track: object({ legs: list(list({ ...list(number), description: "Time, latitude and longitude" })) }),
   Notifiers: object({
     notifiers: list(
       object({ "id": string, "type": string, "waiting": integer, "problem?": string, "delivered?": time }),
@@ -193,6 +214,35 @@ function ownerPost(operationId: string, summary: string, parameters: unknown[], 
   };
 }
 
+const action = (actions: readonly string[]) => ({
+  name: "action",
+  in: "path",
+  required: true,
+  schema: { enum: actions },
+});
+const optional = (schema: Schema, ...names: string[]) => Object.fromEntries(names.map((name) => [`${name}?`, schema]));
+
+/** An owner's command, which is answered once it has been carried out. */
+function command(
+  operationId: string,
+  summary: string,
+  path: unknown[],
+  body: Record<string, Schema>,
+  answer: Schema,
+  method = "post",
+) {
+  return {
+    [method]: {
+      operationId,
+      summary,
+      security: [{ owner: [] }],
+      parameters: [...path, site],
+      requestBody: { content: json(object(body)) },
+      responses: { 200: { description: "It is done", content: json(answer) }, default: failure },
+    },
+  };
+}
+
 export const OPENAPI = {
   openapi: "3.1.0",
   info: { title: "Skerry", version: VERSION, license: { name: "MIT", identifier: "MIT" } },
@@ -261,6 +311,15 @@ export const OPENAPI = {
     "/alarms/{id}/acknowledge": ownerPost("acknowledgeAlarm", "Acknowledge an active alarm", [site], {
       200: { description: "The alarms as they now stand", content: json(ref("Alarms")) },
     }),
+    "/anchor": get("getAnchor", "The anchor watch, in metres and seconds; for the owner", [site], json(ref("Anchor"))),
+    "/anchor/track": get("getTrack", "The boat's last 24 hours; for the owner", [site], json(ref("Track"))),
+    "/anchor/{action}": command(
+      "changeAnchor",
+      "Drop, adjust or raise the anchor",
+      [action(ANCHOR_ACTIONS)],
+      optional(number, "latitude", "longitude", "rode", "depth", "heading", "radius", "warning", "delay"),
+      ref("Anchor"),
+    ),
     "/notifiers": get("getNotifiers", "Each notifier and its queue; for the owner", [], json(ref("Notifiers"))),
     "/notifiers/{id}/try": ownerPost("tryNotifier", "Send a test message", [], {
       204: { description: "It was delivered" },

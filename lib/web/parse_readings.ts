@@ -1,6 +1,7 @@
 import { isName, isValue, MAX_AHEAD, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
 
 import { InputError, quoted } from "../util/errors.ts";
+import { isObject } from "../util/json.ts";
 import { fromUnix, isoSecond, parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
 
@@ -58,10 +59,6 @@ function countBrackets(json: string): number {
   let count = 0;
   for (const bracket of "[{") for (let at = -1; (at = json.indexOf(bracket, at + 1)) >= 0;) count++;
   return count;
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function checkValue(quantity: string, value: unknown): void {

@@ -18,7 +18,7 @@ export interface Manifest {
 /** `api/v1/alarms/[id]/index.ts` gives `/api/v1/alarms/:id`. */
 export function routePattern(file: string): string {
   const path = `/${file}`.replace(/\.tsx?$/, "").replace(/\/index$/, "");
-  return path.replace(/\[(\w+)\]/g, ":$1") || "/";
+  return path.replace(/\[\.\.\.(\w+)\]/, ":$1{.+}").replace(/\[(\w+)\]/g, ":$1") || "/";
 }
 
 /** Serves Fresh-shaped modules. Each request's `ctx.state` starts as what `initialState` returns. */

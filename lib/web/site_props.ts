@@ -1,6 +1,7 @@
 // What the server puts into a site's pages, so that they show real numbers before any script has run.
 import { periodsBetween } from "../history/periods.ts";
 import { type Preset, PRESETS } from "../model/units.ts";
+import { isBoat } from "../model/vessel.ts";
 import type { Site } from "../sites/site.ts";
 import type { SiteProps } from "../ui/view.ts";
 import { sleep } from "../util/clock.ts";
@@ -46,6 +47,7 @@ export async function ifPrompt<T>({ clock }: App, answer: Promise<T>): Promise<T
 export function siteProps(ctx: Context<State>, site: Site): SiteProps {
   const { app, viewer } = ctx.state;
   const preset = chosenUnits(ctx);
+  const state = visibleState(viewer, site.bus.state());
   const { notices, outputs, revision = "" } = app.health(site);
   return {
     name: titleOf(site),
@@ -54,11 +56,11 @@ export function siteProps(ctx: Context<State>, site: Site): SiteProps {
     owner: viewer === "owner",
     hasOwner: app.auth.hasOwner,
     query: queryOf(app, site),
-    state: visibleState(viewer, site.bus.state()),
+    state,
     notices,
     outputs,
     revision,
-    units: preset ? { preset } : app.dashboard(site).units,
+    units: preset ? { preset } : { ...isBoat(state) && { preset: "nautical" }, ...app.dashboard(site).units },
   };
 }
 

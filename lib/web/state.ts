@@ -5,6 +5,7 @@ import type { NotifierStatus } from "../model/alarm.ts";
 import type { Forecast } from "../model/forecast.ts";
 import type { Health } from "../model/health.ts";
 import type { DashboardConfig } from "../model/panels.ts";
+import type * as SignalK from "../outputs/signalk/server.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Log } from "../util/log.ts";
 import type { Wendy } from "../wendy/mod.ts";
@@ -24,6 +25,7 @@ export interface App {
   assets: Assets;
   intake: Intake;
   wendy(): Promise<Wendy>;
+  signalK(): Promise<typeof SignalK & { streams: SignalK.SignalKStreams }>;
   clock: Clock;
   log: Log;
   notifiers: {

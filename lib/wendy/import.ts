@@ -3,11 +3,11 @@ import type { DatabaseSync } from "node:sqlite";
 import type { ImportTarget } from "../csv/import_csv.ts";
 import { type RawSource, windows } from "../history/paging.ts";
 import type { DeviceInfo } from "../model/device.ts";
-import type { Reading, Value } from "../model/reading.ts";
+import { type Reading, SITE, type Value } from "../model/reading.ts";
 import { InputError, messageOf, quoted } from "../util/errors.ts";
 import { decodeArchiveDay, type Sample } from "./archive_blob.ts";
 import { readDate } from "./days.ts";
-import { cleanNumber, DEVICES, isMode, isSourceName, SAMPLES, SHUNT_48V, SITE } from "./site.ts";
+import { cleanNumber, DEVICES, isMode, isSourceName, SAMPLES, SHUNT_48V } from "./site.ts";
 import { DAY_SECONDS } from "../store/sqlite/keys.ts";
 
 export interface WendyTarget extends Pick<ImportTarget, "devices" | "write">, RawSource {

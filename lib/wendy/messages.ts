@@ -1,5 +1,6 @@
 // What a Wendy source sends, as readings.
 import { MAX_TEXT_LENGTH, type Reading, type Value } from "../model/reading.ts";
+import { isObject } from "../util/json.ts";
 import { cleanNumber, isSourceName, SAMPLES, SHUNT_24V, SHUNT_48V, TRISTAR } from "./site.ts";
 
 export type Untimed = Omit<Reading, "time">;
@@ -15,8 +16,6 @@ const FIELDS: Record<string, Record<string, string>> = {
     victron48vChargedKwh: "energy",
   },
 };
-
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
 
 function numbersIn(object: Record<string, unknown>, quantities: Record<string, string>): Record<string, Value> {
   return Object.fromEntries(

@@ -1,11 +1,11 @@
 // Wendy's site as ordinary devices. Its config, its link and its import all give these, so that they make one history.
 import type { DeviceInfo } from "../model/device.ts";
 import { standardUnit } from "../model/quantities.ts";
-import type { Value } from "../model/reading.ts";
+import { SITE, type Value } from "../model/reading.ts";
 import { tidy, tidyFloat16 } from "../util/decimal.ts";
 
 export const SITE_ID = "wendy";
-export const [TRISTAR, SHUNT_24V, SHUNT_48V, SITE] = ["tristar", "shunt_24v", "shunt_48v", "site"];
+export const [TRISTAR, SHUNT_24V, SHUNT_48V] = ["tristar", "shunt_24v", "shunt_48v"];
 
 const plain = (...names: string[]) => Object.fromEntries(names.map((name) => [name, { unit: standardUnit(name) }]));
 

@@ -1,11 +1,11 @@
 import { Allowance } from "../link/allowance.ts";
-import type { Value } from "../model/reading.ts";
+import { SITE, type Value } from "../model/reading.ts";
 import type { Site } from "../sites/site.ts";
 import type { Sink } from "../sources/source.ts";
 import type { Clock } from "../util/clock.ts";
 import { roundTo } from "../util/decimal.ts";
 import { decodeMessage, type Untimed } from "./messages.ts";
-import { DEVICES, isMode, nextMode, SHUNT_24V, SHUNT_48V, SITE, TRISTAR } from "./site.ts";
+import { DEVICES, isMode, nextMode, SHUNT_24V, SHUNT_48V, TRISTAR } from "./site.ts";
 
 /** Wendy's messages are under 300 bytes, and come six a second. */
 const MAX_MESSAGE = 16_384;

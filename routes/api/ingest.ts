@@ -1,20 +1,19 @@
 import { type Context, HttpError } from "fresh";
+import { isUpgrade } from "../../lib/web/requests.ts";
 import type { State } from "../../lib/web/state.ts";
 
 export const handler = {
   async GET(ctx: Context<State>): Promise<Response> {
     const { auth, ingest, wendy } = ctx.state.app;
     const { headers } = ctx.req;
-    const isUpgrade = headers.get("upgrade")?.toLowerCase() === "websocket" &&
-      /upgrade/i.test(headers.get("connection") ?? "") && headers.has("sec-websocket-key");
     // A token in the address opens a WebSocket in Wendy's protocol, and nothing else.
-    const isWendy = isUpgrade && ctx.url.searchParams.has("token") && !headers.has("authorization");
+    const isWendy = isUpgrade(ctx.req) && ctx.url.searchParams.has("token") && !headers.has("authorization");
     const allowed = await auth.requireSender(ctx, isWendy ? ctx.url.searchParams.get("token")! : undefined)
       .catch((error) => {
         // Wendy's own answer where there is no secret.
         throw isWendy && error.status === 403 ? new HttpError(503, error.message) : error;
       });
-    if (!isUpgrade) {
+    if (!isUpgrade(ctx.req)) {
       throw new HttpError(
         426,
         "This address takes a WebSocket from a Skerry source. A proxy must pass the upgrade on.",

@@ -2,6 +2,7 @@ import { DeliveryError } from "../../lib/alarms/notifiers/letter.ts";
 import { DataBus } from "../../lib/bus/data_bus.ts";
 import { parseConfig } from "../../lib/config/parse_config.ts";
 import { AlarmOffice } from "../../lib/sites/alarm_office.ts";
+import { Duties } from "../../lib/sites/duties.ts";
 import { Lookout } from "../../lib/sites/lookout.ts";
 import { FakeClock } from "./fake_clock.ts";
 import { tempFolder } from "./helpers.ts";
@@ -42,7 +43,10 @@ export class WatchedSite {
     }
     this.alarms = this.office.open(() => config.site, this.bus, true);
     const sourceOf = (id) => id in this.devices ? id.split("_")[0] : undefined;
+    this.duties = new Duties({ bus: this.bus, dataFolder: this.folder.path, clock, log() {} });
+    this.ready = this.duties.configure(config);
     this.lookout = new Lookout(config, {
+      duties: () => this.duties.all(),
       bus: this.bus,
       alarms: this.alarms,
       clock,
@@ -61,6 +65,7 @@ export class WatchedSite {
   }
 
   async run(seconds, reads = {}) {
+    await this.ready;
     Object.assign(this.reads, reads);
     for (let i = 0; i < seconds; i++) {
       for (const [device, values] of Object.entries(this.reads)) {

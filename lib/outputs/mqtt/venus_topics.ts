@@ -1,6 +1,6 @@
 // A site as a GX would publish it, from the same table by which a GX is read.
 import type { DeviceKind } from "../../model/device.ts";
-import type { Value } from "../../model/reading.ts";
+import { SITE, type Value } from "../../model/reading.ts";
 import type { SiteState } from "../../model/state.ts";
 import { type Path, type Service, type ServiceName, SERVICES } from "../../sources/venus_mqtt/services.ts";
 import { tidy } from "../../util/decimal.ts";
@@ -55,7 +55,7 @@ export function venusValues(
   const taken = new Set<number>();
   const has = (id: string) => id in metrics && isChosen(id);
   for (const [device, { name, kind, status }] of Object.entries(devices).sort(([a], [b]) => a < b ? -1 : 1)) {
-    const service = device === "site"
+    const service = device === SITE
       ? "system"
       : SERVICE_OF_KIND[kind] ?? SERVICE_OF_QUANTITY.find(([name]) => has(`${device}.${name}`))?.[1];
     const paths = Object.entries(service ? (SERVICES[service] as Service).quantities : {})

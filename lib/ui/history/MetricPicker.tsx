@@ -1,9 +1,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { splitMetric } from "../../model/reading.ts";
+import { SITE, splitMetric } from "../../model/reading.ts";
 import { labelOf } from "../format.ts";
 import { deviceName } from "../labels.ts";
-import { SITE } from "../roles.ts";
 import { useView } from "../view.ts";
 import { MAX_METRICS } from "./address.ts";
 

@@ -8,8 +8,11 @@ import { GaugePanel } from "./GaugePanel.tsx";
 import { StatPanel } from "./StatPanel.tsx";
 import { TanksPanel } from "./TanksPanel.tsx";
 
+export type PanelComponent = (props: { panel: Panel }) => VNode | null;
+
 /** Each type's component, and its width in twelfths unless the config gives one. */
-const TYPES: Record<Panel["type"], [(props: { panel: Panel }) => VNode | null, number]> = {
+const TYPES: Record<Panel["type"], [PanelComponent | undefined, number]> = {
+  instruments: [undefined, 12],
   stat: [StatPanel, 3],
   gauge: [GaugePanel, 3],
   tanks: [TanksPanel, 3],
@@ -18,9 +21,11 @@ const TYPES: Record<Panel["type"], [(props: { panel: Panel }) => VNode | null, n
   forecast: [ForecastPanel, 12],
 };
 
-export function AnyPanel({ panel }: { panel: Panel }): VNode | null {
-  const [Content, width] = TYPES[panel.type];
-  if (panel.type === "forecast" && !useView().forecast?.enabled) return null;
+/** Only a page that may show `Instruments` loads them. */
+export function AnyPanel({ panel, Instruments }: { panel: Panel; Instruments?: PanelComponent }): VNode | null {
+  const [Content = Instruments, width] = TYPES[panel.type];
+  const { forecast } = useView();
+  if (!Content || (panel.type === "forecast" && !forecast?.enabled)) return null;
   return (
     <div class={`cell ${panel.type}-cell width-${panel.width ?? width}`}>
       <Content panel={panel} />

@@ -1,14 +1,13 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Panel } from "../../model/panels.ts";
-import { splitMetric } from "../../model/reading.ts";
+import { SITE, splitMetric } from "../../model/reading.ts";
 import { DAY, formatDuration, MINUTE } from "../../util/duration.ts";
 import { marksOf } from "../auto_layout.ts";
 import { formatValue } from "../format.ts";
 import { completed, deviceName } from "../labels.ts";
 import { LIVE_SPAN } from "../live_site.ts";
 import { converted, Legend, Plot } from "../Plot.tsx";
-import { SITE } from "../roles.ts";
 import { Switch } from "../Switch.tsx";
 import { changesOf, type Summary, summaryDots, toDots } from "../traces.ts";
 import { usePolled } from "../use_polled.ts";

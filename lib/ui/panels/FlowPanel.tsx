@@ -1,9 +1,10 @@
 import type { VNode } from "preact";
 import type { Panel } from "../../model/panels.ts";
+import { SITE } from "../../model/reading.ts";
 import { Amount, Figure, textOf } from "../Figure.tsx";
 import { type Flow, type FlowNode, flowOf, powerOf } from "../flow.ts";
 import { IconPath, tinted } from "../Icon.tsx";
-import { kwhOf, SITE } from "../roles.ts";
+import { kwhOf } from "../roles.ts";
 import { useView } from "../view.ts";
 
 const [WIDTH, ROW, RADIUS] = [380, 60, 19];

@@ -1,0 +1,122 @@
+import * as field from "../../config/fields.ts";
+import { isName } from "../../model/reading.ts";
+import { DAY, SECOND } from "../../util/duration.ts";
+import { InputError, quoted } from "../../util/errors.ts";
+import {
+  checkStream,
+  type CommonConfig,
+  prefixField,
+  sourceFields,
+  type StreamConfig,
+  streamFields,
+} from "../common_fields.ts";
+
+export const MARINE_TYPES = ["nmea0183", "nmea2000", "seatalk", "signalk"];
+/** What a part's name may start with. */
+export const PART_TYPES = ["battery", "tank", "engine", "temperature", "solar", "alternator", "charger"] as const;
+
+interface Common<Type extends string> extends CommonConfig<Type> {
+  /** Senders and types of message, in upper case. */
+  prefer?: string[];
+  ignore?: string[];
+  /** For pages, by part. */
+  names?: Record<string, string>;
+  /** Degrees, east positive. */
+  variation?: number;
+  timeout?: number;
+}
+
+interface Wired<Type extends string> extends Common<Type>, StreamConfig {
+  baud?: number;
+}
+
+export interface Nmea0183Config extends Wired<"nmea0183"> {
+  require_checksums?: boolean;
+  /** For each XDR name: a part, `part.quantity` or `vessel.quantity`. */
+  transducers?: Record<string, string>;
+}
+
+export interface Nmea2000Config extends Wired<"nmea2000"> {
+  format?: "text" | "ngt1";
+}
+
+export interface SeaTalkConfig extends Wired<"seatalk"> {
+  parity?: "space" | "odd" | "none";
+}
+
+export interface SignalKConfig extends Common<"signalk"> {
+  /** The address of the server's stream. */
+  connect: string;
+  token?: string;
+}
+
+export type WiredConfig = Nmea0183Config | Nmea2000Config | SeaTalkConfig;
+export type MarineConfig = WiredConfig | SignalKConfig;
+
+const senders = field.oneOrList(field.scalar("a sender or a type of message", (text) => text.toUpperCase()), 100);
+
+const variation = field.scalar("degrees, such as 7.5E or -3", (text) => {
+  const [, amount, side = ""] = /^([+-]?\d+(?:\.\d+)?) ?°? ?([ew])?$/i.exec(text.replace("−", "-")) ?? [];
+  if (!(Math.abs(Number(amount)) <= 180)) throw new InputError(`${quoted(text)} is not a variation. Write 7.5E or 3W.`);
+  return Number(amount) * (side.toLowerCase() === "w" ? -1 : 1);
+});
+
+const common = <Type extends string>(type: Type) => ({
+  ...sourceFields(type),
+  id: prefixField,
+  names: field.named(field.checkName, field.text(80), 100).optional(),
+  prefer: senders.optional(),
+  ignore: senders.optional(),
+  variation: variation.optional(),
+  timeout: field.duration(5 * SECOND, DAY).optional(),
+});
+
+const wired = <Type extends string>(type: Type) => ({
+  ...common(type),
+  ...streamFields,
+  baud: field.integer(300, 921_600).optional(),
+});
+
+const transducer = field.scalar("a part, such as battery_house", (text) => {
+  const [part, quantity, more] = text.split(".");
+  const isPart = part === "vessel" ? quantity : PART_TYPES.some((type) => part.startsWith(`${type}_`));
+  if (isPart && isName(part) && part.length <= 28 && isName(quantity ?? "any") && !more) return text;
+  throw new InputError(
+    `${quoted(text)} is not a part. Write battery_house, tank_water.level or vessel.heel. ` +
+      `A part has up to 28 characters, and starts with one of: ${PART_TYPES.join(", ")}.`,
+  );
+});
+
+const server = field.scalar("an address such as ws://openplotter.local:3000", (text) => {
+  const url = text.length <= 500 && /^(ws|http)s?:\/\//i.test(text) ? URL.parse(text.replace(/^http/i, "ws")) : null;
+  if (!url) throw new InputError("This is not a Signal K server's address. Write it as ws://openplotter.local:3000.");
+  if (url.username || url.searchParams.has("token")) throw new InputError(`Take the login out, and set "token".`);
+  return `${url.origin}${url.pathname.replace(/\/(signalk|admin)(\/.*)?$|\/$/, "")}/signalk/v1/stream`;
+});
+
+export const nmea0183Schema: field.Field<Nmea0183Config> = field.crossChecked(
+  field.group({
+    ...wired("nmea0183"),
+    require_checksums: field.boolean.optional(),
+    transducers: field.named(() => {}, transducer, 200).optional(),
+  }),
+  checkStream,
+);
+
+export const nmea2000Schema: field.Field<Nmea2000Config> = field.crossChecked(
+  field.group({ ...wired("nmea2000"), format: field.choice("format", ["text", "ngt1"] as const).optional() }),
+  checkStream,
+);
+
+export const parityField = field.choice("parity", ["space", "odd", "none"] as const);
+
+export const seaTalkSchema: field.Field<SeaTalkConfig> = field.crossChecked(
+  field.group({ ...wired("seatalk"), parity: parityField.optional() }),
+  checkStream,
+);
+
+export const signalKSchema: field.Field<SignalKConfig> = field.group({
+  ...common("signalk"),
+  connect: server,
+  token: field.line(4096).optional(),
+});

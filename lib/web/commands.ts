@@ -1,0 +1,33 @@
+// Reading an owner's command from a request.
+import type { Options } from "../model/command.ts";
+import { isBoat } from "../model/vessel.ts";
+import type { Site } from "../sites/site.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import { parseObject } from "../util/json.ts";
+import { type Context, HttpError } from "./fresh.ts";
+import { requireOwner } from "./owner.ts";
+import { siteOf } from "./query.ts";
+import type { State } from "./state.ts";
+
+const MAX_BYTES = 2000;
+
+/** The request's body, which may be empty. */
+export function optionsOf({ req, state }: Context<State>): Promise<Options> {
+  return state.app.intake.withBody(req, MAX_BYTES, (body) => {
+    const options = parseObject(new TextDecoder().decode(body).trim() || "{}");
+    return options ? Promise.resolve(options) : Promise.reject(new InputError("The body must be a JSON object."));
+  });
+}
+
+/** Throws unless the owner is asking, about a boat. */
+export function boatOf(ctx: Context<State>): Site {
+  requireOwner(ctx.state);
+  const site = siteOf(ctx);
+  if (isBoat(site.bus.state())) return site;
+  throw new HttpError(404, `This site has no anchor watch. Add a marine source, or "boat: true" to its config.`);
+}
+
+export function actionOf<T extends string>({ params: { action } }: Context<State>, actions: readonly T[]): T {
+  if (actions.includes(action as T)) return action as T;
+  throw new HttpError(404, `There is no action ${quoted(action)}. Use one of: ${actions.join(", ")}.`);
+}
