@@ -169,7 +169,7 @@ Deno.test("@signalk/client reads batteries, solar, tanks and navigation, and ano
   const { navigation, electrical } = await (await owner.API()).self();
   assert.deepEqual([navigation.position.value.latitude.toFixed(6), electrical.batteries.n2kBattery0.voltage.meta], [
     "-36.812346",
-    { units: "V" },
+    { description: "Voltage", units: "V" },
   ]);
   visitor.authenticate("me", PASSWORD);
   await until("the login has brought the position", () => visitor.seen["navigation.position"]);

@@ -5,6 +5,7 @@ import type { MetricState, SiteState } from "../../model/state.ts";
 import { Instruments } from "../../model/vessel.ts";
 import { CHARGING_MODES, GROUPS, type Leaves, POSITION, TANK_TYPES, VESSEL } from "../../sources/signalk/paths.ts";
 import { tidy } from "../../util/decimal.ts";
+import { labelOf } from "../../util/words.ts";
 
 export interface Leaf {
   path: string;
@@ -12,7 +13,7 @@ export interface Leaf {
   value: unknown;
   time: number;
   source: string;
-  meta: { units?: string };
+  meta: { description: string; units?: string };
 }
 
 const ALARM_STATES = { info: "alert", warning: "warn", critical: "alarm" };
@@ -42,7 +43,10 @@ function leafOf(prefix: string, [path, scale]: Leaves[string], metric: MetricSta
     value: stale ? null : si ?? null,
     time,
     source,
-    meta: { units: scale?.units || undefined },
+    meta: {
+      description: labelOf(path.split(".").pop()!.replace(/[A-Z]/g, "_$&").toLowerCase()),
+      units: scale?.units || undefined,
+    },
   };
 }
 
@@ -61,7 +65,13 @@ function navigation(state: SiteState): Leaf[] {
   if (!latitude) return leaves;
   const { time: _, ...position } = instruments.fix() ?? {};
   return [
-    { path: POSITION, value: "latitude" in position ? position : null, time: latitude.time, source, meta: {} },
+    {
+      path: POSITION,
+      value: "latitude" in position ? position : null,
+      time: latitude.time,
+      source,
+      meta: { description: "Position" },
+    },
     ...leaves,
   ];
 }
@@ -100,7 +110,7 @@ function alarms({ alarms = [] }: SiteState): Leaf[] {
     value: { state: ALARM_STATES[severity], method: acknowledged ? ["visual"] : ["visual", "sound"], message },
     time: since!,
     source: "skerry.alarms",
-    meta: {},
+    meta: { description: "An alarm" },
   }));
 }
 

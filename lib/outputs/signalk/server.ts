@@ -63,6 +63,9 @@ export function treeAt(steps: string[], fleet: Fleet): unknown {
     version: SPECIFICATION,
     self: `vessels.${uuidOf(fleet.self)}`,
     vessels: Object.fromEntries(fleet.all().map((vessel) => [uuidOf(vessel), vesselOf(vessel)])),
+    aircraft: {},
+    aton: {},
+    sar: {},
     sources: {},
   };
   return steps.reduce<unknown>(
