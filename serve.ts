@@ -75,7 +75,9 @@ export async function serve(
   await own?.start();
   const findSite = web?.findSite ??
     ((id = config.site.id) =>
-      id === config.site.id ? { ...config.site, bus: own!.bus, sentences: own!.sentences } : undefined);
+      id === config.site.id
+        ? { ...config.site, bus: own!.bus, sentences: own!.sentences, obey: own!.obey }
+        : undefined);
   parts.defer(() => outputs?.[Symbol.asyncDispose]());
   async function configureOutputs({ outputs: wanted = [] }: Settings["config"]): Promise<void> {
     if (wanted.length) {

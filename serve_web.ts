@@ -145,6 +145,7 @@ export async function prepareWeb(
           app.dashboard(site),
           Boolean(config.forecast),
           site.bus.has(ANCHOR),
+          Boolean(site.bus.panel),
         ];
       return {
         ...healthOf({ ...health, notices, outputs: shared.outputs?.(site?.id) }, process, clock),

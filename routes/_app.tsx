@@ -9,6 +9,7 @@ import type { State } from "../lib/web/state.ts";
 const PAGES: [path: string, label: string, icon: IconName][] = [
   ["", "Dashboard", "other"],
   ["anchor", "Anchor", "anchor"],
+  ["controls", "Controls", "controls"],
   ["history", "History", "history"],
   ["devices", "Devices", "devices"],
   ["alarms", "Alarms", "alarms"],
@@ -21,7 +22,10 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
   const current = PAGES.find(([page]) => page === path);
   const isOverlay = path === "overlay";
   const site = current || isOverlay ? all.find((site) => id ? site.id === id : all.length === 1) : undefined;
-  const hasAnchor = site && isBoat(site.bus.state());
+  const has: Record<string, boolean> = {
+    anchor: Boolean(site && isBoat(site.bus.state())),
+    controls: Boolean(site?.bus.panel),
+  };
   const theme = preferenceOf({ url, req }, "theme", ["light", "dark"]);
   return (
     <html lang="en" class={isOverlay ? "overlay" : undefined} data-theme={isOverlay ? "dark" : theme}>
@@ -44,7 +48,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
             </a>
             {site && (
               <nav aria-label="Pages">
-                {PAGES.filter(([page]) => page !== "anchor" || hasAnchor).map(([page, label, icon]) => (
+                {PAGES.filter(([page]) => has[page] !== false).map(([page, label, icon]) => (
                   <a
                     key={page}
                     href={`./${page}${queryOf(app, site)}`}

@@ -12,6 +12,8 @@ const missing = installTools([
   "openssl",
   "dbus",
   "dbusmock",
+  "python",
+  "gpiod",
   "ffmpeg",
   "shellcheck",
   "docker-compose",

@@ -28,6 +28,8 @@ const TOOLS = {
   "dbus": { packages: ["dbus"], find: onPath("dbus-daemon") },
   "dbusmock": { packages: ["python3-dbusmock"], find: pythonWith("dbusmock") },
 
+  "python": { packages: ["python3"], find: pythonWith("argparse") },
+  "gpiod": { packages: ["gpiod"], find: onPath("gpioset") },
   "ffmpeg": { packages: ["ffmpeg"], find: onPath("ffmpeg") },
   "shellcheck": { packages: ["shellcheck"], find: onPath("shellcheck") },
   "docker-compose": { packages: ["docker-compose"], find: onPath("docker-compose") },

@@ -16,6 +16,7 @@ const MAY_IMPORT = {
     "lib/config/web_fields.ts",
   ],
   "lib/boat": ["lib/alarms", "lib/bus", "lib/config/fields.ts"],
+  "lib/control": ["lib/alarms", "lib/derive", "lib/bus", "lib/sources/port.ts", "lib/config/fields.ts"],
   "lib/forecast": ["lib/transport", "lib/config/fields.ts", "lib/config/web_fields.ts"],
   "lib/store/victoria": ["lib/store", "lib/transport"],
   "lib/store": [],

@@ -1,7 +1,8 @@
 // The alarms that the config defines.
 import { compile, type Expression } from "../derive/expression.ts";
-import { type Scope, truthOf } from "../derive/functions.ts";
+import type { Scope } from "../derive/functions.ts";
 import { metricsIn } from "../derive/syntax.ts";
+import { truthOf } from "../model/control.ts";
 import { isPosition } from "../model/quantities.ts";
 import type { SiteState } from "../model/state.ts";
 import { labelOf } from "../util/words.ts";

@@ -13,7 +13,7 @@ const boatWith = (boat = "true") =>
     `{ boat: ${boat}, watch: { silent_device: false }, notifiers: [{ id: phone, type: ntfy, url: "http://127.0.0.1/x" }] }`,
     { nav: "vessel" },
   );
-const order = (site, action, options = {}) => site.duties.obey({ type: "anchor", action, options });
+const order = (site, action, options = {}) => site.duties.obey({ type: "anchor", action, options }, "owner");
 const valuesOf = (site, ...names) => names.map((name) => site.value(`nav.${name}`));
 
 Deno.test("distances agree with WGS 84, also across the date line", () => {
@@ -128,12 +128,12 @@ Deno.test("a lost fix raises its own alarm, and one wild fix raises none, even f
   assert.deepEqual(site.news(), ["anchor.no_fix raised", "anchor.no_fix cleared"]);
 });
 
-Deno.test("lone stray fixes and silences neither raise a drag nor hide one", () => {
+Deno.test("lone stray fixes and silences neither raise a drag nor hide one", async () => {
   const steps = fc.array(fc.record({ stray: fc.nat(9000), bearing: fc.nat(359), lost: fc.boolean() }), {
     minLength: 12,
     maxLength: 40,
   });
-  check(fc.property(steps, fc.boolean(), fc.nat(5), (steps, isOutside, delay) => {
+  await check(fc.property(steps, fc.boolean(), fc.nat(5), (steps, isOutside, delay) => {
     const [swing, drop] = [new Swing(), { ...HERE, radius: 50, warning: 100, delay: 1000 * delay, since: 0 }];
     const truth = north(isOutside ? 60 : 40);
     const [bows, states] = [[], []];

@@ -38,16 +38,9 @@ export function lengthField(min: number, max: number): field.Field<number> {
   });
 }
 
-const share = field.scalar("a share of the radius, such as 90%", (text) => {
-  const amount = Number(text.replace(/ ?%$/, ""));
-  const percent = amount <= 1 && !text.endsWith("%") ? 100 * amount : amount;
-  if (percent >= 10 && percent <= 100) return Math.round(percent);
-  throw new InputError(`${quoted(text)} is not a share from 10% to 100%. With 100% there is no warning.`);
-});
-
 export const limitFields = {
   radius: lengthField(5, 2000).optional(),
-  warning: share.optional(),
+  warning: field.share(10).optional(),
   delay: waitField(10 * MINUTE).optional(),
 };
 

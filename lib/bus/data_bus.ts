@@ -1,4 +1,5 @@
 import type { Alarm } from "../model/alarm.ts";
+import type { ControlPanel } from "../model/control.ts";
 import type { DeviceInfo } from "../model/device.ts";
 
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../model/reading.ts";
@@ -20,6 +21,8 @@ export class DataBus {
   link?: LinkState;
   /** The active ones. */
   alarms: Alarm[] = [];
+  /** Set for a site that has something writable. */
+  panel?: ControlPanel;
   #devices = new Map<string, LiveDevice>();
   #subscriptions = new Set<Subscription<BusEvent>>();
 
@@ -162,6 +165,7 @@ export class DataBus {
   state(): SiteState {
     const state: SiteState = { site: this.site, time: this.clock.now(), devices: {}, metrics: {} };
     if (this.link) state.link = this.link;
+    if (this.panel) state.panel = this.panel;
     if (this.alarms.length) state.alarms = this.alarms;
     for (const [id, device] of this.#devices) {
       if (device.known) {

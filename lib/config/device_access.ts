@@ -1,4 +1,4 @@
-// Deno opens nothing under /dev, /proc or /sys unless it has every permission. Serial ports and 1-Wire are there.
+// Deno opens nothing under /dev, /proc or /sys unless it has every permission. Serial ports, 1-Wire and GPIO are there.
 import type { Settings } from "./load_settings.ts";
 
 export function isSystemPath(path: string): boolean {
@@ -14,7 +14,8 @@ export function isSystemPath(path: string): boolean {
 export function readsDevices({ config, environment }: Settings): boolean {
   return environment.role !== "display" && config.sources.some((source) => {
     const connect = "connect" in source ? source.connect as { kind?: string; path?: string } | undefined : undefined;
-    return source.type === "ds18b20" || connect?.kind === "serial" || (connect?.path && isSystemPath(connect.path));
+    return ["ds18b20", "gpio"].includes(source.type) || connect?.kind === "serial" ||
+      (connect?.path && isSystemPath(connect.path));
   });
 }
 

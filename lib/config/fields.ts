@@ -238,3 +238,22 @@ export function readOptions<T>(schema: z.ZodType<T>, options: Record<string, unk
   const [{ path, message }] = result.error.issues;
   throw new InputError(`${quoted(path.join("."))}: ${message}`);
 }
+
+/** Minutes after midnight. */
+export const timeOfDay: Field<number> = scalar("a time of day, such as 03:00", readTimeOfDay);
+
+export function readTimeOfDay(text: string): number {
+  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
+  if (!hours) throw new InputError(`${quoted(text)} is not a time of day. Write it as 03:00.`);
+  return 60 * Number(hours) + Number(minutes);
+}
+
+/** In percent. Also takes 0.8 for 80%. */
+export function share(least: number): Field<number> {
+  return scalar("a share, such as 80%", (text) => {
+    const amount = Number(text.replace(/ ?%$/, ""));
+    const percent = Math.round((amount <= 1 && !text.endsWith("%") ? 100 * amount : amount) * 10) / 10;
+    if (percent >= least && percent <= 100) return percent;
+    throw new InputError(`${quoted(text)} is not a share from ${least}% to 100%.`);
+  });
+}

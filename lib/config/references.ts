@@ -1,5 +1,6 @@
 // Checks that the names which one part of the config uses are defined by another.
 import { PLACEHOLDER } from "../alarms/config.ts";
+import { conditionsOf } from "../control/config.ts";
 import { SUN_FUNCTIONS } from "../derive/functions.ts";
 import { metricsIn, nodesOf, parseExpression } from "../derive/syntax.ts";
 import { TOTALS } from "../derive/totals.ts";
@@ -16,11 +17,14 @@ import type { Complain } from "./fields.ts";
 
 type Path = Parameters<Complain>[0];
 
-function expressionsOf({ derived, alarms }: Draft): { text: string; path: Path }[] {
+function expressionsOf({ derived, alarms, controls }: Draft): { text: string; path: Path }[] {
   return [
     ...items(derived).map(([i, { expr }]) => ({ text: expr, path: ["derived", i, "expr"] })),
     ...items(alarms).flatMap(([i, rule]) =>
       (["when", "clear"] as const).map((key) => ({ text: rule[key]!, path: ["alarms", i, key] }))
+    ),
+    ...items(controls).flatMap(([i, control]) =>
+      conditionsOf(control).map(([path, text]) => ({ text, path: ["controls", i, ...path] }))
     ),
   ].filter(({ text }) => text);
 }
@@ -88,6 +92,7 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
   function problemWith(metric: string): string | undefined {
     const [device, quantity] = splitMetric(metric);
     if (made.includes(metric) || posted.includes(device)) return undefined;
+    if (items(config.controls).some(([, { id }]) => id === device)) return undefined;
     if (device === ANCHOR && isBoatConfig(config)) return undefined;
     const offer = offerIn(sources, device);
     const ours = made.filter((id) => id.startsWith(`${device}.`)).map((id) => splitMetric(id)[1]);
@@ -114,6 +119,10 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
     const problem = devices.filter((id) => id && !posted.includes(id) && !offerIn(sources, id)).map(problemWithDevice)
       .find(Boolean);
     if (problem) complain(["totals", key], problem);
+  }
+  for (const metric of Object.keys(config.writable ?? {}).filter(isMetricId)) {
+    const problem = problemWith(metric);
+    if (problem) complain(["writable", metric], problem);
   }
   const gps = config.boat && config.boat.gps;
   const gpsProblem = gps && !posted.includes(gps) && !offerIn(sources, gps) && problemWithDevice(gps);
@@ -142,11 +151,12 @@ function offerIn(sources: SourceConfig[], device: string): Offer | undefined {
   }
 }
 
-function checkNotify({ alarms, watch, notifiers, boat }: Draft, complain: Complain): void {
+function checkNotify({ alarms, watch, notifiers, boat, controls }: Draft, complain: Complain): void {
   const ids = items(notifiers).map(([, { id }]) => id);
   const users = [
     ...items(alarms).map(([i, rule]) => [["alarms", i], rule] as const),
     ...Object.entries(watch ?? {}).map(([name, conduct]) => [["watch", name], conduct] as const),
+    ...items(controls).map(([i, control]) => [["controls", i], control] as const),
     [["boat", "anchor"], boat && boat.anchor] as const,
   ];
   for (const [path, conduct] of users) {

@@ -2,6 +2,7 @@ import type * as z from "zod";
 import { type AlarmRule, alarmsSchema, type WatchConfig, watchSchema } from "../alarms/config.ts";
 import { type NotifierConfig, notifiersSchema } from "../alarms/notifiers/config.ts";
 import { type BoatConfig, boatSchema } from "../boat/config.ts";
+import { type ControlConfig, controlsSchema, writableSchema, type WriteRule } from "../control/config.ts";
 import { type DerivedConfig, derivedSchema, type TotalsConfig, totalsSchema } from "../derive/config.ts";
 import { type ForecastConfig, forecastSchema } from "../forecast/config.ts";
 import type { DashboardConfig } from "../model/panels.ts";
@@ -15,6 +16,7 @@ import { InputError, quoted } from "../util/errors.ts";
 import { findTimezone } from "../util/moment.ts";
 import { closest } from "../util/suggest.ts";
 import { checkBoat, isBoatConfig } from "./boat_checks.ts";
+import { checkControls, writeRules } from "./control_checks.ts";
 import { dashboardSchema } from "./dashboard_fields.ts";
 import { credential } from "./environment.ts";
 import * as field from "./fields.ts";
@@ -49,12 +51,15 @@ export interface Config {
   outputs: OutputConfig[];
   /** Present for a site with a marine source, or that says it is a boat. */
   boat?: BoatConfig;
+  /** By metric, from here and from the sources. Absent where nothing may be written. */
+  writable?: Record<string, WriteRule>;
+  controls?: ControlConfig[];
   forecast?: ForecastConfig;
   dashboard: DashboardConfig;
   retention: Retention;
   backup?: BackupConfig;
   /** `batch` is in milliseconds, `spoolLimit` in bytes. */
-  link: { batch?: number; spoolLimit: number };
+  link: { batch?: number; spoolLimit: number; commands?: boolean };
   /** On a display: the sites that have a token, a name or a zone of their own here. */
   sites: {
     id: string;
@@ -79,12 +84,6 @@ export function checkTimezone(text: string): string {
   const advice = guess ? `Did you mean "${guess}"?` : `Use a name such as "Europe/Helsinki".`;
   throw new InputError(`No time zone is called ${quoted(text)}. ${advice}`);
 }
-
-const timeOfDay = field.scalar("a time of day, such as 03:00", (text) => {
-  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
-  if (!hours) throw new InputError(`${quoted(text)} is not a time of day. Write it as 03:00.`);
-  return 60 * Number(hours) + Number(minutes);
-});
 
 const source = field.byType<SourceConfig>(
   "source",
@@ -135,6 +134,8 @@ const keys = field.group({
   notifiers: notifiersSchema.nullish(),
   outputs: outputsSchema.nullish(),
   boat: boatSchema.nullish(),
+  writable: writableSchema.nullish(),
+  controls: controlsSchema.nullish(),
   forecast: forecastSchema.nullish(),
   dashboard: dashboardSchema.nullish(),
   retention: field.group({
@@ -144,11 +145,12 @@ const keys = field.group({
   link: field.group({
     batch: field.duration(5000, HOUR).optional(),
     spool_limit: field.bytes.optional(),
+    commands: field.boolean.optional(),
   }).nullish(),
   sites: sites.nullish(),
   backup: field.group({
     folder: field.text(1000),
-    at: timeOfDay.optional(),
+    at: field.timeOfDay.optional(),
     daily: field.integer(1, 365).optional(),
     weekly: field.integer(0, 520).optional(),
   }).nullish(),
@@ -159,6 +161,7 @@ export function configSchema(mayPost: boolean): z.ZodType<Config> {
   return field.crossChecked(keys, (draft, complain) => {
     checkReferences(draft, complain, mayPost);
     checkBoat(draft, complain);
+    checkControls(draft, complain);
   }).transform(
     withDefaults,
   );
@@ -166,6 +169,7 @@ export function configSchema(mayPost: boolean): z.ZodType<Config> {
 
 function withDefaults({ site, sources, retention, backup, link, sites, ...rest }: z.output<typeof keys>): Config {
   const id = site?.id ?? "home";
+  const writable = writeRules({ sources, writable: rest.writable });
   return {
     site: { ...site, id, name: site?.name ?? id, timezone: site?.timezone ?? Temporal.Now.timeZoneId() },
     sources: sources ?? [],
@@ -176,10 +180,11 @@ function withDefaults({ site, sources, retention, backup, link, sites, ...rest }
     watch: rest.watch ?? {},
     notifiers: rest.notifiers ?? [],
     outputs: rest.outputs ?? [],
-    boat: isBoatConfig({ sources, boat: rest.boat }) ? rest.boat || {} : undefined,
+    ...isBoatConfig({ sources, boat: rest.boat }) && { boat: rest.boat || {} },
+    ...Object.keys(writable).length && { writable, controls: rest.controls ?? [] },
     forecast: rest.forecast || undefined,
     dashboard: rest.dashboard ?? { units: {} },
-    link: { batch: link?.batch, spoolLimit: link?.spool_limit ?? 500e6 },
+    link: { batch: link?.batch, spoolLimit: link?.spool_limit ?? 500e6, ...link?.commands && { commands: true } },
     sites: sites ?? [],
     retention: { keep: retention?.keep, minFree: retention?.min_free },
     backup: backup ? { at: 180, daily: 7, weekly: 4, ...backup } : undefined,

@@ -1,4 +1,5 @@
 // What expressions can do. Null is "missing", and spreads: no result is made up from what is not known.
+import { truthOf } from "../model/control.ts";
 import type { Position } from "../model/position.ts";
 import type { Value } from "../model/reading.ts";
 import { roundTo, tidy } from "../util/decimal.ts";
@@ -24,16 +25,6 @@ interface Definition {
   windowed?: boolean;
   /** Called for each place where the function is used, so that each has a memory of its own. */
   make(): Apply;
-}
-
-/** A relay's or a switch's word counts as true or false. Other text is neither. */
-export function truthOf(value: Value): boolean | undefined {
-  if (typeof value === "number") return value !== 0;
-  return /^(on|yes|true|closed)$/.test(value ?? "")
-    ? true
-    : /^(off|no|false|open)$/.test(value ?? "")
-    ? false
-    : undefined;
 }
 
 function numeric(work: (...numbers: number[]) => number | boolean): Apply {

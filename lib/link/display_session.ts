@@ -1,9 +1,11 @@
+import { type Command, CommandError } from "../model/command.ts";
 import type { DeviceInfo } from "../model/device.ts";
 import { countValues, MAX_AHEAD, type Reading } from "../model/reading.ts";
 import { DamageError } from "../store/codec/bytes.ts";
 import type { Clock } from "../util/clock.ts";
 import { InputError } from "../util/errors.ts";
 import { Allowance } from "./allowance.ts";
+import { CommandSender, NOT_ALLOWED } from "./commands.ts";
 import { type Answer, decodeCommit, encodeAnswer } from "./frames.ts";
 import { HeldReadings } from "./held_readings.ts";
 import { clockNotices } from "./link_health.ts";
@@ -45,6 +47,7 @@ export class DisplaySession {
   #undescribed = new Map<string, DeviceInfo>();
   #status: Omit<Status, "type"> = {};
   #busy = false;
+  #commands: CommandSender;
   closed = false;
 
   #cancelTimeout = () => {};
@@ -53,6 +56,7 @@ export class DisplaySession {
 
   constructor(private socket: WebSocket, private side: DisplaySide) {
     const { clock } = side;
+    this.#commands = new CommandSender((order) => this.#order(order), clock);
     this.#allowances = {
       frames: new Allowance(200, 2000, clock),
       bytes: new Allowance(2 ** 18, 4 * MAX_FRAME_BYTES, clock),
@@ -69,6 +73,7 @@ export class DisplaySession {
     this.closed = true;
     this.#cancelTimeout();
     this.#held = new HeldReadings();
+    this.#commands.close();
 
     // A close frame has room for 123 bytes.
     this.socket.close(code, reason.replace(/[^ -~]/g, "?").slice(0, 123));
@@ -131,13 +136,19 @@ export class DisplaySession {
       throw new LinkError(Close.FORBIDDEN, "Another source is connected with this site id. Give each site its own id.");
     }
     site.source?.replace();
-    site.source = { instance: hello.instance, replace: () => this.close(), order: (order) => this.#order(order) };
+    site.source = {
+      instance: hello.instance,
+      replace: () => this.close(),
+      order: (order) => this.#order(order),
+      obey: (command, who) => this.#obey(command, who),
+    };
     site.bus.link = { status: "online", since: this.side.clock.now(), backlog: 0 };
     [this.#site, this.#heartbeat] = [site, hello.heartbeat];
     return { outcome: Reply.STORED };
   }
 
   #take(message: Exclude<Message, Hello>, site: RemoteSite): void {
+    if (message.type === "outcome") return this.#commands.take(message);
     if (message.type === "expect") {
       this.#patientUntil = this.side.clock.monotonic() + 1000 * message.bytes / SLOWEST_BYTES_PER_SECOND;
       return this.#expectFrame();
@@ -152,12 +163,14 @@ export class DisplaySession {
     }
     // The first status names all of the source's devices. Any others have left its config.
     if (!("backlog" in this.#status)) site.bus.keepOnly(Object.keys(message.conditions ?? {}));
-    const { backlog = 0, clock, notices = [] } = Object.assign(this.#status, message);
+    const { backlog = 0, clock, notices = [], panel, commands } = Object.assign(this.#status, message);
+    site.bus.panel = panel ?? undefined;
     for (const [id, condition] of Object.entries(message.conditions ?? {})) site.bus.setCondition(id, condition);
     for (const id of message.retired ?? []) site.bus.retire(id);
     site.bus.link = {
       ...site.bus.link!,
       backlog,
+      ...(commands || site.bus.link!.commands) && { commands },
       clock_behind: Math.abs(clock?.behind ?? 0) > 2000 ? clock!.behind : undefined,
     };
     if (message.alarms || message.alarm_log) {
@@ -171,6 +184,13 @@ export class DisplaySession {
       ...notices.map((notice) => ({ ...notice, message: `At the site: ${notice.message}` })),
       ...clockNotices(clock?.behind ?? 0),
     ];
+  }
+
+  /** The source decides. This only saves the round trip, and speaks for a release that would not answer. */
+  #obey(command: Command, who: string): Promise<object> {
+    const { commands } = this.#status;
+    const mayAsk = commands || (commands === false && command.type === "logs");
+    return mayAsk ? this.#commands.obey(command, who) : Promise.reject(new CommandError(403, NOT_ALLOWED));
   }
 
   #order(order: Order): void {

@@ -1,8 +1,10 @@
 // The link between a source and a display. docs/link-protocol.md describes it.
 import * as z from "zod";
 import { ALARM_STATES, MAX_ALARMS, SEVERITIES } from "../model/alarm.ts";
+import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../model/command.ts";
+import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
-import { END_OF_TIME, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
+import { END_OF_TIME, isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
 import { findTimezone } from "../util/moment.ts";
 
 export const PROTOCOL_VERSION = 1;
@@ -85,6 +87,33 @@ const devices = z.object({
 const alarmFacts = { id: z.string().max(100), severity: z.enum(SEVERITIES).catch("warning"), message: words };
 const moment = z.int().min(0).max(END_OF_TIME);
 
+const metric = z.string().refine(isMetricId);
+const limit = z.number().optional();
+
+const panel = z.object({
+  controls: z.array(z.object({
+    id: name,
+    type: z.enum(CONTROL_TYPES).catch("thermostat"),
+    name: z.string().max(80),
+    switch: metric,
+    armed: z.boolean(),
+    state: z.enum(CONTROL_STATES).catch("no_data"),
+    reason: words,
+    until: z.number().min(0).max(END_OF_TIME).optional(),
+    profile: z.boolean().optional(),
+  })).max(100),
+  writable: z.array(
+    z.object({
+      metric,
+      label: words.optional(),
+      values: z.array(words).max(1000).optional(),
+      min: limit,
+      max: limit,
+      step: limit,
+    }),
+  ).max(MAX_METRICS_PER_SITE),
+});
+
 /** Keys that are left out stay as they were. */
 const status = z.object({
   type: z.literal("status"),
@@ -110,17 +139,32 @@ const status = z.object({
   alarm_log: z.array(z.object({ ...alarmFacts, alarm: alarmFacts.id, state: z.enum(ALARM_STATES), time: moment })).max(
     MAX_ALARMS,
   ).optional(),
+  /** Null where nothing is writable. */
+  panel: panel.nullish(),
+  /** Whether it takes commands. A release that knows of none leaves this out. */
+  commands: z.boolean().optional(),
   notices: z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: words })).max(20).optional(),
 });
 
 /** A large pack follows, which on a slow link may take longer than a heartbeat. */
 const expect = z.object({ type: z.literal("expect"), bytes: z.int().min(0).max(MAX_FRAME_BYTES) });
 
+const options = z.record(z.string(), z.unknown());
+
+/** Answers a command. `status` is as in HTTP, and `body` holds the answer or an `error`. */
+const outcome = z.object({
+  type: z.literal("outcome"),
+  id: z.int(),
+  status: z.literal(200).or(z.int().min(400).max(599)),
+  body: options,
+});
+
+export type Outcome = z.infer<typeof outcome>;
 export type Hello = z.infer<typeof hello>;
 export type Status = z.infer<typeof status>;
-export type Message = Hello | Status | z.infer<typeof devices> | z.infer<typeof expect>;
+export type Message = Hello | Status | z.infer<typeof devices> | z.infer<typeof expect> | Outcome;
 
-const messages = { hello, devices, status, expect };
+const messages = { hello, devices, status, expect, outcome };
 
 /** Reads a source's text frame. Undefined for a type that a later release added. Throws a LinkError. */
 export function parseMessage(text: string): Message | undefined {
@@ -145,13 +189,29 @@ export function parseMessage(text: string): Message | undefined {
 
 const acknowledge = z.object({ type: z.literal("acknowledge"), alarm: alarmFacts.id, since: moment });
 
+const command = z.object({
+  type: z.literal("command"),
+  id: z.int(),
+  /** By the display's clock. */
+  time: moment,
+  who: z.string().max(100),
+  command: z.discriminatedUnion("type", [
+    z.object({ type: z.literal("anchor"), action: z.enum(ANCHOR_ACTIONS), options }),
+    z.object({ type: z.literal("write"), metric, value: z.unknown() }),
+    z.object({ type: z.literal("control"), id: z.string().max(100), action: z.enum(CONTROL_ACTIONS), options }),
+    z.object({ type: z.literal(["emergency_stop", "logs"]) }),
+  ]),
+});
+
+export type CommandOrder = z.infer<typeof command>;
+
 /** What a display may ask of its source. */
-export type Order = z.infer<typeof acknowledge>;
+export type Order = z.infer<typeof acknowledge> | CommandOrder;
 
 /** Reads a display's text frame. Undefined for one that this release does not know. */
 export function parseOrder(text: string): Order | undefined {
   try {
-    return text.length > 1000 ? undefined : acknowledge.parse(JSON.parse(text));
+    return text.length > 10_000 ? undefined : acknowledge.or(command).parse(JSON.parse(text));
   } catch {
     return undefined;
   }

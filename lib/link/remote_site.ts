@@ -1,5 +1,6 @@
 import type { DataBus } from "../bus/data_bus.ts";
 import type { Alarm, AlarmEvent } from "../model/alarm.ts";
+import type { Obey } from "../model/command.ts";
 import type { DeviceInfo } from "../model/device.ts";
 import type { Notice } from "../model/health.ts";
 import { countValues, MAX_AHEAD, type Reading } from "../model/reading.ts";
@@ -14,7 +15,7 @@ export interface RemoteSite {
   bus: DataBus;
   store: Store;
   /** The connection that feeds it now. */
-  source?: { instance: string; replace(): void; order(order: Order): void };
+  source?: { instance: string; replace(): void; order(order: Order): void; obey?: Obey };
   /** What its source last had to say. */
   sourceNotices: Notice[];
   alarms: {

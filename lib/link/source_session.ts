@@ -6,8 +6,9 @@ import { type Clock, every, sleep } from "../util/clock.ts";
 import { isPlausibleTime } from "../util/clock_watch.ts";
 import { MINUTE } from "../util/duration.ts";
 import { type Channel, LinkDown } from "./channel.ts";
+import { type Commands, outcomeOf } from "./commands.ts";
 import { type Answer, encodeCommit, framed } from "./frames.ts";
-import { Frame, type Hello, PROTOCOL_VERSION, Reply } from "./protocol.ts";
+import { type CommandOrder, Frame, type Hello, PROTOCOL_VERSION, Reply } from "./protocol.ts";
 import { ReadingSender } from "./reading_sender.ts";
 import type { Delivery, Spool } from "./spool/spool.ts";
 import { StatusSender } from "./status_sender.ts";
@@ -30,6 +31,7 @@ export interface SourceSide {
   notices(): Notice[];
   /** Has a step of this machine's clock passed on to the spool, if there has been one. */
   noticeClockStep(): void;
+  commands?: Commands;
   alarms?: {
     list(): Alarm[];
     log(): readonly AlarmEvent[];
@@ -51,6 +53,7 @@ export class SourceSession {
   /** The display's clock less our monotonic one. */
   #displayOffset?: number;
   #behind = 0;
+  #lastCommand = 0;
   #finishing = new AbortController();
   #snapshotted = new Map<string, number>();
   /** The last entry of the alarm log that was sent on this connection. */
@@ -60,7 +63,8 @@ export class SourceSession {
     this.#readings = new ReadingSender(channel);
     this.#status = new StatusSender(channel, side.bus, side.batch);
     this.#logSent = side.alarms?.told.upTo;
-    channel.onOrder = ({ alarm, since }) => side.alarms?.acknowledge(alarm, since);
+    channel.onOrder = (order) =>
+      order.type === "command" ? this.#obey(order) : side.alarms?.acknowledge(order.alarm, order.since);
   }
 
   /** Milliseconds by which this machine's clock is behind the display's. */
@@ -125,6 +129,19 @@ export class SourceSession {
   /** Has `run` deliver what waits, and then end. */
   finish(): void {
     this.#finishing.abort();
+  }
+
+  async #obey(order: CommandOrder): Promise<void> {
+    const { commands, clock, batch } = this.side;
+    // Numbers rise on one connection, so the same command is never taken twice.
+    if (order.id <= this.#lastCommand) return;
+    this.#lastCommand = order.id;
+    const outcome = await outcomeOf(order, commands, this.#displayOffset && this.#displayOffset + clock.monotonic());
+    // What it has changed is at the display before the answer is.
+    if (batch && order.command.type !== "logs") this.#sendSnapshot();
+    this.#flush();
+    this.#sendStatus();
+    this.channel.send(JSON.stringify(outcome));
   }
 
   /** Delivers what waits, up to and including one tail. Returns whether it made a request. */
@@ -220,6 +237,8 @@ export class SourceSession {
       clock,
       notices: notices().slice(0, 20),
       alarms: alarms?.list(),
+      panel: this.side.bus.panel ?? null,
+      commands: this.side.commands?.allowed(),
       ...(news.length && { alarm_log: news }),
     });
   }

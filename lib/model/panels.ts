@@ -1,6 +1,6 @@
 import type { UnitChoices } from "./units.ts";
 
-export const PANEL_TYPES = ["stat", "gauge", "chart", "flow", "tanks", "forecast", "instruments"] as const;
+export const PANEL_TYPES = ["stat", "gauge", "chart", "flow", "tanks", "forecast", "instruments", "controls"] as const;
 /** The palette, by the numbers that the style sheet knows its colours by. */
 export const COLOUR_NAMES = ["blue", "amber", "sky", "green", "pink", "grey", "orange", "purple"] as const;
 

@@ -1,4 +1,5 @@
 import type { Alarm } from "./alarm.ts";
+import type { ControlPanel } from "./control.ts";
 import type { DeviceKind, DeviceStatus } from "./device.ts";
 import type { Notice } from "./health.ts";
 import type { Value } from "./reading.ts";
@@ -29,6 +30,8 @@ export interface SiteState {
   link?: LinkState;
   /** The active alarms, the most urgent first. Left out while there are none. */
   alarms?: Alarm[];
+  /** Left out where nothing is writable. */
+  panel?: ControlPanel;
 }
 
 export interface LinkState {
@@ -37,6 +40,8 @@ export interface LinkState {
   since?: number;
   /** Values that the source has still to send, as far as it has said. */
   backlog: number;
+  /** Whether the source takes commands from its display. */
+  commands?: boolean;
   /** Milliseconds by which the source's clock is behind the display's, where that is more than two seconds. */
   clock_behind?: number;
 }

@@ -26,6 +26,8 @@ export interface MqttOutputConfig extends Common, BrokerKeys {
   home_assistant?: string | false;
   /** The portal id to publish as, or true for one made from the site's id. */
   venus?: string | boolean;
+  /** Whether whoever may publish on the broker may give commands. */
+  commands?: boolean;
 }
 
 export interface HttpOutputConfig extends Common {
@@ -100,6 +102,7 @@ const output = field.byType<OutputConfig>("output", {
       ...common("mqtt", 10 * MINUTE),
       ...brokerFields,
       topic: topicName.optional(),
+      commands: field.boolean.optional(),
       home_assistant: field.oneOf<string | false>((input) =>
         isSwitch(input) ? field.boolean.transform((on) => on && "homeassistant") : topicName
       ).optional(),

@@ -1,4 +1,5 @@
 import type { DataBus } from "../bus/data_bus.ts";
+import type { Obey } from "../model/command.ts";
 import { isPosition } from "../model/quantities.ts";
 import type { Relayed } from "../model/reading.ts";
 import { matchesPattern } from "../model/units.ts";
@@ -11,6 +12,7 @@ export interface OutputSite {
   name: string;
   timezone: string;
   bus: DataBus;
+  obey?: Obey;
   /** NMEA 0183 as it arrives, at this machine's own site. */
   sentences?: Broadcast<Relayed>;
 }

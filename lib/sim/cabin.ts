@@ -8,6 +8,8 @@ export type CabinValues = Record<"house" | "wind" | "solar" | "stream" | "invert
 
 /** A cabin on 48 V with wind, solar and a small water turbine. What flows in, less what flows out, goes to the battery. */
 export class Cabin {
+  /** Watts from a generator. */
+  generated = 0;
   #soc = 62;
   #voltage = 52.6;
   #kwh = { wind: 1482, solar: 2210.4, stream: 873.12, charged: 1904.3, discharged: 1761.8 };
@@ -31,10 +33,10 @@ export class Cabin {
     const offered = { wind: Math.min(1800, Math.max(0, speed - 2.2) ** 2.6 * 6.5), solar: 1500 * sun };
     const stream = 74 + 12 * noise(second, 50_000, 12) + 3 * noise(second, 9, 13);
     // Near full the chargers hold back.
-    const room = Math.max(0, drawn - stream + 400 * (100 - this.#soc));
+    const room = Math.max(0, drawn - stream - this.generated + 400 * (100 - this.#soc));
     const share = Math.min(1, room / (offered.wind + offered.solar + 1e-9));
     const [wind, solar] = [offered.wind * share, offered.solar * share];
-    const power = wind + solar + stream - drawn;
+    const power = wind + solar + stream + this.generated - drawn;
     const current = power / this.#voltage;
 
     this.#soc = Math.min(100, Math.max(0, this.#soc + 100 * current * hours / CAPACITY_AH));

@@ -3,12 +3,15 @@ import { type Reading, SITE } from "../model/reading.ts";
 import { decodeProfile } from "../sources/modbus/decode.ts";
 import { quantitiesOf } from "../sources/modbus/profile.ts";
 import { type ProfileName, PROFILES } from "../sources/modbus/profiles/mod.ts";
-import { historyPath } from "../store/data_folder.ts";
+import { controlsPath, historyPath } from "../store/data_folder.ts";
 import { HistoryFile } from "../store/sqlite/history_file.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { roundTo } from "../util/decimal.ts";
+import { HOUR } from "../util/duration.ts";
+import { StateFile } from "../util/state_file.ts";
 import { Cabin, type CabinValues } from "./cabin.ts";
 import { encodeRegisters } from "./encode_registers.ts";
+import { Genset, GENSET_REGISTERS } from "./genset.ts";
 import { type Answer, ModbusSimulator, type Request } from "./modbus_simulator.ts";
 import { Mk2Simulator } from "./mk2_simulator.ts";
 import { StreamServer } from "./stream_server.ts";
@@ -35,6 +38,21 @@ const ALARMS = [
     message: "The fridge is at {fridge.temperature}",
   },
 ];
+const GENERATOR = {
+  id: "auto_start",
+  type: "generator",
+  name: "Generator",
+  switch: "genset.relay",
+  start: "house.soc < 30",
+  stop: "house.soc > 70",
+  running: "genset.engine_speed > 1000",
+  min_run: "20m",
+  max_run: "4h",
+  min_rest: "30s",
+  exercise: { every: "14d", at: "12:00", for: "15m" },
+  heartbeat: "10s",
+  on_boot: "resume",
+};
 const FRIDGE = { id: "fridge", name: "Fridge", address: "28-0316a2795cff" };
 
 /** How far back the past reaches at each pace, in seconds. Coarser further back, so that the demo starts at once. */
@@ -58,7 +76,7 @@ function totalsOf(readings: Reading[]): Reading {
   return { device: SITE, time: readings[0].time, values };
 }
 
-/** The cabin behind a simulated TriStar, GX, SmartShunt, MK3 and thermometer on loopback, with a week of its past. */
+/** The cabin behind a simulated TriStar, GX, SmartShunt, MK3, generator and thermometer, with a week of its past. */
 export class DemoSite implements Disposable {
   #cabin: Cabin;
   #now?: { second: number; values: CabinValues };
@@ -67,6 +85,8 @@ export class DemoSite implements Disposable {
   });
   #gx = new ModbusSimulator((request) => this.#answer(request, request.unit !== TRISTAR_UNIT));
 
+  #genset = new Genset();
+  #gensetRelay = new ModbusSimulator((request) => this.#genset.answer(request, this.#second()));
   #shunt = new StreamServer(new VeDirectSimulator(() => shuntBlocks(this.#values().house), { 0x010a: "HQ2400DEMO1" }));
   #mk3 = new StreamServer(
     new Mk2Simulator(() => ({ ...this.#values().inverter, ac_out_power: this.#values().inverter.ac_out_l1 })),
@@ -102,17 +122,30 @@ export class DemoSite implements Disposable {
       ...streams[id] ??
         { type: "modbus", profile, unit, connect: (unit === TRISTAR_UNIT ? this.#tristar : this.#gx).url },
     }));
+    sources.push({
+      id: "genset",
+      name: "Generator",
+      type: "modbus",
+      kind: "dc_source",
+      connect: this.#gensetRelay.url,
+      registers: GENSET_REGISTERS,
+    });
     sources.push({ ...FRIDGE, type: "ds18b20", path: this.#oneWire });
     return JSON.stringify({
       site: { id: "demo", name: "Lake cabin", timezone: this.timezone, latitude: 45, longitude: this.#longitude },
       sources,
       alarms: ALARMS,
+      writable: { "inverter.current_limit": { label: "Inverter input limit", min: 6, max: 16 } },
+      controls: [GENERATOR],
       forecast: { provider: "open-meteo", url: `http://127.0.0.1:${this.#weather.addr.port}` },
     });
   }
 
   /** Runs the cabin up to now, and writes what its devices would have reported into a new data folder. */
   prepare(dataFolder: string): void {
+    const memory = { armed: true, total: 412.6 * HOUR };
+    const controls = { [GENERATOR.id]: { for: `${GENERATOR.type} ${GENERATOR.switch}`, memory } };
+    new StateFile(controlsPath(dataFolder), 1, () => {}).write({ saved: this.clock.now(), controls });
     using file = new HistoryFile(historyPath(dataFolder));
     file.describe(DEVICES.map(({ id, name, profile }) => (
       { id, name, kind: PROFILES[profile].kind, quantities: quantitiesOf(PROFILES[profile]) }
@@ -136,7 +169,7 @@ export class DemoSite implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const server of [this.#tristar, this.#gx, this.#shunt, this.#mk3]) server[Symbol.dispose]();
+    for (const server of [this.#tristar, this.#gx, this.#gensetRelay, this.#shunt, this.#mk3]) server[Symbol.dispose]();
     this.#stopFridge();
     this.#weather.shutdown();
     Deno.removeSync(this.#oneWire, { recursive: true });
@@ -157,6 +190,7 @@ export class DemoSite implements Disposable {
 
   #values(): CabinValues {
     const second = this.#second();
+    this.#cabin.generated = this.#genset.powerAt(second);
     if (this.#now?.second !== second) this.#now = { second, values: this.#cabin.advanceTo(second) };
     return this.#now.values;
   }

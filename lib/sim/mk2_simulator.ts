@@ -19,6 +19,9 @@ export function mk2Frame(...content: number[]): Uint8Array {
 export class Mk2Simulator implements StreamDevice {
   /** A unit that has been switched off and on answers for no variable until it is selected again. */
   selected = false;
+  /** What it has been set to, in place of its `mode` and `current_limit`. */
+  panel?: { state: number; limit: number };
+  lines = 0x05;
   #heard: number[] = [];
 
   constructor(private values: () => Record<string, Value>, private phases = 1) {}
@@ -33,6 +36,8 @@ export class Mk2Simulator implements StreamDevice {
     const [, , code, ...data] = this.#heard.splice(0);
     const letter = String.fromCharCode(code);
     if (letter === "F") return this.#frame(data[0]);
+    if (letter === "H") return mk2Frame(0xff, code, this.lines = data.length > 1 ? data[0] : this.lines);
+    if (letter === "S") return (this.panel = { state: data[0], limit: data[1] | data[2] << 8 }, mk2Frame(0xff, code));
     this.selected ||= letter === "A";
     const reply = letter === "A"
       ? data.slice(0, 2)
@@ -53,18 +58,9 @@ export class Mk2Simulator implements StreamDevice {
   #frame(number: number): Uint8Array {
     const hundredths = (quantity: string) => word(100 * this.#value(quantity));
     if (number === 5) {
-      return mk2Frame(
-        0x41,
-        0,
-        0,
-        0,
-        0,
-        0x10,
-        ...word(50),
-        ...word(500),
-        ...word(10 * this.#value("current_limit")),
-        this.values().mode === "inverter_only" ? 0x24 : 0x34,
-      );
+      const { state, limit } = this.panel ??
+        { state: this.values().mode === "inverter_only" ? 2 : 3, limit: 10 * this.#value("current_limit") };
+      return mk2Frame(0x41, 0, 0, 0, 0, 0x10, ...[50, 500, limit].flatMap(word), (state & 3) * 0x11 | 4);
     }
     if (number === 0) {
       const [drawn, charged] = [-1, 1].map((sign) => [...word(Math.max(0, sign * 100 * this.#value("current"))), 0]);

@@ -1,12 +1,14 @@
 import { withCrc } from "../sources/modbus/framing.ts";
 import { isBitTable, type Table } from "../sources/modbus/profile.ts";
-import { FUNCTION_CODES } from "../sources/modbus/unanswered.ts";
+import { FUNCTION_CODES, WRITE_CODES } from "../sources/modbus/unanswered.ts";
 
 export interface Request {
   unit: number;
   table: Table;
   address: number;
   count: number;
+  /** Present in a write. Any list answers it. */
+  words?: number[];
 }
 
 /** Words or bits, an exception code, or undefined for silence. It may take its time. */
@@ -20,7 +22,7 @@ export interface SimulatorOptions {
   closeAfterReply?: boolean;
 }
 
-/** A Modbus server on loopback that answers reads, over TCP or as RTU over TCP. */
+/** A Modbus server on loopback that answers reads and writes, over TCP or as RTU over TCP. */
 export class ModbusSimulator implements Disposable {
   readonly port: number;
   /** How many connections it has accepted. */
@@ -56,21 +58,47 @@ export class ModbusSimulator implements Disposable {
 
   async #serve(connection: Deno.Conn): Promise<void> {
     const rtu = this.options.framing === "rtu";
-    const frame = new Uint8Array(rtu ? 8 : 12);
+    const [frame, start] = [new Uint8Array(300), rtu ? 0 : 6];
+    // A write of several has a count of bytes, and those, after the usual six.
+    const length = () => start + 6 + (frame[start + 1] >= 15 ? 1 + frame[start + 6] : 0) + (rtu ? 2 : 0);
     do {
-      for (let filled = 0; filled < frame.length;) {
-        const count = await connection.read(frame.subarray(filled));
+      frame.fill(0);
+      for (let filled = 0; filled < length();) {
+        const count = await connection.read(frame.subarray(filled, length()));
         if (count === null) return;
         filled += count;
       }
-      const reply = await this.#reply(new DataView(frame.buffer, rtu ? 0 : 6));
+      const reply = await this.#reply(new DataView(frame.buffer, start));
       if (!reply) continue;
       await connection.write(rtu ? withCrc(reply) : Uint8Array.of(frame[0], frame[1], 0, 0, 0, reply.length, ...reply));
     } while (!this.options.closeAfterReply);
   }
 
+  async #written(request: DataView): Promise<Uint8Array | undefined> {
+    const [unit, code, address, field] = [
+      request.getUint8(0),
+      request.getUint8(1),
+      request.getUint16(2),
+      request.getUint16(4),
+    ];
+    const words = code < 15
+      ? [code === 5 ? Number(field > 0) : field]
+      : Array.from({ length: field }, (_, i) =>
+        code === 15 ? request.getUint8(7) >> i & 1 : request.getUint16(7 + 2 * i));
+    const answer = await this.device({
+      unit,
+      table: code % 10 === 5 ? "coil" : "holding",
+      address,
+      count: words.length,
+      words,
+    });
+    if (answer && "exception" in answer) return Uint8Array.of(unit, code | 0x80, answer.exception);
+    return answer && new Uint8Array(request.buffer, request.byteOffset, 6).slice();
+  }
+
   async #reply(request: DataView): Promise<Uint8Array | undefined> {
     const [unit, code] = [request.getUint8(0), request.getUint8(1)];
+    if (WRITE_CODES.includes(code)) return await this.#written(request);
     const table = (Object.keys(FUNCTION_CODES) as Table[]).find((table) => FUNCTION_CODES[table] === code);
     const answer = table
       ? await this.device({ unit, table, address: request.getUint16(2), count: request.getUint16(4) })

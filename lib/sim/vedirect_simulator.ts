@@ -54,10 +54,15 @@ export class VeDirectSimulator implements StreamDevice {
   answer(bytes: Uint8Array): Uint8Array | undefined {
     const lines = (this.#heard + String.fromCharCode(...bytes)).split("\n");
     this.#heard = lines.pop()!.slice(-20);
-    const [, asked] = /^:7([0-9A-F]{4})00..$/.exec(lines.at(-1) ?? "") ?? [];
-    if (!asked || !this.registers) return undefined;
-    const [low, high] = Uint8Array.fromHex(asked);
+    const [, command, digits] = /^:([78])((?:[0-9A-F]{2}){3,})..$/.exec(lines.at(-1) ?? "") ?? [];
+    if (!digits || !this.registers) return undefined;
+    const [low, high, , ...given] = Uint8Array.fromHex(digits);
+    if (command === "8" && this.registers[low | high << 8]) this.registers[low | high << 8] = given;
     const value = this.registers[low | high << 8];
-    return hexFrame(7, [low, high, ...value ? [0, ...typeof value === "string" ? ascii(value) : value] : [1]]);
+    return hexFrame(Number(command), [
+      low,
+      high,
+      ...value ? [0, ...typeof value === "string" ? ascii(value) : value] : [1],
+    ]);
   }
 }

@@ -3,7 +3,7 @@ import type { Settings } from "../config/load_settings.ts";
 import type { Config } from "../config/schema.ts";
 import type { Spool } from "../link/spool/spool.ts";
 import type { Uplink } from "../link/uplink.ts";
-import type { Command } from "../model/command.ts";
+import type { Obey } from "../model/command.ts";
 import type { Health, Notice, OutputStatus } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
@@ -46,7 +46,7 @@ export interface OwnSite {
   /** Puts a new config in force. What it does not change runs on. */
   configure(config: Config): Promise<void>;
   save(readings: Reading[]): Promise<void>;
-  obey(command: Command): Promise<object>;
+  obey: Obey;
   sentences: Broadcast<Relayed>;
   health(): SiteHealth;
   /** Resolves to whether every reading is on disk. */
@@ -93,8 +93,9 @@ export async function prepareOwnSite(
 
   const storage = () => storageHealth(store?.status() ?? {}, recorder, clock.now(), config.site.timezone);
   const history = () => withSpool(storage().history, spool);
-  const duties = new Duties({ bus, dataFolder, clock, log });
-  await duties.configure(config);
+  const duties = new Duties({ bus, portOf: (device) => sources.portOf(device), dataFolder, clock, log });
+
+  await duties.load(config);
   const lookout = new Lookout(config, {
     duties: () => duties.all(),
     bus,
@@ -116,6 +117,7 @@ export async function prepareOwnSite(
       batch: config.link.batch,
       notices: () => [...storage().notices, ...shared.notices(), ...lookout.notices()],
       noticeClockStep: () => recorder.noticeClockStep(),
+      commands: { allowed: () => Boolean(config.link.commands), obey: duties.obey },
       alarms: {
         list: () => alarms.book.list(),
         log: () => alarms.book.log,
@@ -130,19 +132,18 @@ export async function prepareOwnSite(
     bus,
     alarms,
     sentences,
-    obey: (command) => duties.obey(command),
+    obey: duties.obey,
     async start() {
       lookout.run(stopping.signal);
       dial();
-      await sources.configure(config.sources);
+      await duties.configure(config, () => sources.configure(config.sources));
       recorder.flush();
     },
     async configure(next) {
       const helloOf = ({ site, link }: Config) => JSON.stringify([site.name, site.timezone, link.batch]);
       const redial = helloOf(next) !== helloOf(config);
-      await sources.configure(next.sources);
+      await duties.configure(next, () => sources.configure(next.sources));
       config = next;
-      await duties.configure(config);
       lookout.configure(config);
       if (spool) spool.limit = config.link.spoolLimit;
       if (redial) await uplink?.stop().then(dial);
@@ -159,6 +160,7 @@ export async function prepareOwnSite(
     }),
     async stop() {
       stopping.abort();
+      await duties.stop();
       await sources.stop();
       const stored = await recorder.close();
       await uplink?.stop();

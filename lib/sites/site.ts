@@ -1,6 +1,6 @@
 import type { RemoteSite } from "../link/remote_site.ts";
 
-import type { Command } from "../model/command.ts";
+import type { Obey } from "../model/command.ts";
 import type { Broadcast } from "../util/broadcast.ts";
 import type { EventHub } from "../web/event_hub.ts";
 import type { Health } from "../model/health.ts";
@@ -16,8 +16,7 @@ export interface Site extends RemoteSite {
   alarms: SiteAlarms;
   /** Puts readings that were posted to it on disk. */
   save(readings: Reading[]): Promise<void>;
-  /** Resolves to the answer's body. Rejects with an InputError or a CommandError. */
-  obey(command: Command): Promise<object>;
+  obey: Obey;
   /** NMEA 0183 as it arrives, at this machine's own site. */
   sentences?: Broadcast<Relayed>;
   health(): Pick<Health, "history" | "notices">;

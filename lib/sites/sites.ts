@@ -202,7 +202,11 @@ export class Sites implements AsyncDisposable {
       alarms: this.storage.office.open(() => site, bus, false),
       sourceNotices: [],
       save: (readings) => site.store.write(readings),
-      obey: () => Promise.reject(new CommandError(403, "This is a display. Do it at the site.")),
+      obey: (command, who) =>
+        site.source?.obey?.(command, who) ??
+          Promise.reject(
+            new CommandError(503, "Nothing was sent, since the site has no link. Commands are not kept for later."),
+          ),
       health() {
         const { history, notices } = storageHealth(site.store.status(), { dropped: 0 }, clock.now(), site.timezone);
         return { history, notices: [...notices, ...site.sourceNotices] };

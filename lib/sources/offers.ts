@@ -36,6 +36,8 @@ export function offerOf(source: SourceConfig, device: string): Offer | undefined
         : undefined;
     case "chia":
       return isOwn ? { quantities: CHIA_QUANTITIES, complete: true } : undefined;
+    case "gpio":
+      return isOwn ? { quantities: ["relay"], complete: true } : undefined;
     case "ds18b20":
       return (source.address ? isOwn : isFound) ? { quantities: ["temperature"], complete: true } : undefined;
     case "venus-mqtt": {
@@ -60,6 +62,6 @@ export function offerOf(source: SourceConfig, device: string): Offer | undefined
         ? { quantities: [...victronQuantities(), ...Object.keys(source.registers ?? {})], complete: false }
         : undefined;
     default:
-      return isOwn ? { quantities: victronQuantities(), complete: false } : undefined;
+      return isOwn ? { quantities: [...victronQuantities(), "standby"], complete: false } : undefined;
   }
 }

@@ -1,6 +1,7 @@
 import { FaultLog, type Log } from "../util/log.ts";
 import { Identities } from "./identities.ts";
 import { Pool } from "./pool.ts";
+import type { Port } from "./port.ts";
 import { RawLog } from "./raw_log.ts";
 import type { RunSources, SourceContext } from "./source.ts";
 import { SourceSink } from "./source_sink.ts";
@@ -16,6 +17,7 @@ export interface SourcesSetting extends Pick<SourceContext, "sink" | "clock" | "
 export class RunningSources {
   #running = new Map<string, { config: string; sink: SourceSink; stop: AbortController; stopped: Promise<void> }>();
   #owners = new Map<string, string>();
+  #ports = new Map<string, Port>();
   #pool = new Pool();
   #identities: Identities;
 
@@ -35,7 +37,7 @@ export class RunningSources {
     const wanted = new Map(configs.map((config) => [config.id, JSON.stringify(config)]));
     const leaving = [...this.#running].filter(([id, { config }]) => wanted.get(id) !== config);
     // All first, since one may be giving its port to another.
-    for (const [, { stop }] of leaving) stop.abort();
+    for (const [id, { stop }] of leaving) this.#ports.delete(id), stop.abort();
     for (const [id, { stopped, sink }] of leaving) {
       await stopped;
       sink.retireAll();
@@ -49,6 +51,10 @@ export class RunningSources {
 
   sourceOf(device: string): string | undefined {
     return this.#owners.get(device);
+  }
+
+  portOf(device: string): Port | undefined {
+    return this.#ports.get(this.sourceOf(device) ?? "");
   }
 
   async stop(): Promise<void> {
@@ -74,6 +80,7 @@ export class RunningSources {
       identities: this.#identities,
       rawLog,
       relay,
+      offer: (port: Port) => void this.#ports.set(id, port),
     };
     this.#running.set(id, {
       config: JSON.stringify(config),

@@ -4,6 +4,7 @@ import type { Network } from "../transport/connect.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Identities } from "./identities.ts";
 import type { Pool } from "./pool.ts";
+import type { Port } from "./port.ts";
 import type { RawLog } from "./raw_log.ts";
 
 /** All that a source can tell the rest of Skerry. Visitors see `warning` and `reason`, so they hold no address. */
@@ -31,6 +32,8 @@ export interface SourceContext {
   rawLog?: RawLog;
   /** Takes each NMEA 0183 sentence as it arrives, for outputs to pass on. */
   relay?(sentence: Relayed): void;
+  /** Takes the means to write to this source's devices. */
+  offer?(port: Port): void;
 }
 
 /** Runs sources of one type. Retries for ever; resolves once stopped. */

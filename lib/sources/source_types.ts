@@ -1,6 +1,7 @@
 import type { Complain, Field } from "../config/fields.ts";
 import { type ChiaConfig, chiaSchema } from "./chia/config.ts";
 import { type Ds18b20Config, ds18b20Schema } from "./ds18b20/config.ts";
+import { checkLines, type GpioConfig, gpioSchema } from "./gpio/config.ts";
 import { type MarineConfig, nmea0183Schema, nmea2000Schema, seaTalkSchema, signalKSchema } from "./marine/config.ts";
 import { type Mk2Config, mk2Schema } from "./mk2/config.ts";
 import { checkSharedLines, type ModbusConfig, modbusSchema } from "./modbus/config.ts";
@@ -19,6 +20,7 @@ export type SourceConfig =
   | Mk2Config
   | Ds18b20Config
   | ChiaConfig
+  | GpioConfig
   | MarineConfig;
 
 interface SourceType<Config> {
@@ -59,6 +61,11 @@ export const SOURCE_TYPES: { [Type in SourceConfig["type"]]: SourceType<Extract<
   "mk2": { schema: mk2Schema, recordsAs: "bin", load: async () => (await import("./mk2/source.ts")).runMk2 },
   "ds18b20": { schema: ds18b20Schema, load: async () => (await import("./ds18b20/source.ts")).runDs18b20 },
   "chia": { schema: chiaSchema, load: async () => (await import("./chia/source.ts")).runChia },
+  "gpio": {
+    schema: gpioSchema,
+    checkTogether: checkLines,
+    load: async () => (await import("./gpio/source.ts")).runGpio,
+  },
   "nmea0183": { schema: nmea0183Schema, ...marine },
   "nmea2000": { schema: nmea2000Schema, ...marine },
   "seatalk": { schema: seaTalkSchema, ...marine },

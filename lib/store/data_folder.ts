@@ -41,6 +41,15 @@ export function anchorPath(folder: string): string {
   return `${folder}/anchor.json`;
 }
 
+/** Each control's state, hours and runs. A backup leaves it out, or restoring one could arm a generator. */
+export function controlsPath(folder: string): string {
+  return `${folder}/controls.json`;
+}
+
+export function commandsPath(folder: string): string {
+  return `${folder}/commands.jsonl`;
+}
+
 /** Where sources record their raw input. */
 export function rawPath(folder: string): string {
   return `${folder}/raw`;

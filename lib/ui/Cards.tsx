@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { SITE } from "../model/reading.ts";
+import { ControlCard } from "./ControlCard.tsx";
 import { DeviceCard, rankedQuantities } from "./DeviceCard.tsx";
 import { Figure } from "./Figure.tsx";
 import { Icon, type IconName } from "./Icon.tsx";
@@ -12,7 +13,17 @@ const SLOTS = 8;
 
 export function Cards({ players }: { players: Player[] }): VNode {
   const view = useView();
-  const shown = players.filter((player) => player.id !== SITE || rankedQuantities(player, view).length);
+  const controls = view.state.panel?.controls ?? [];
+  // A generator's control speaks on the generator's own card. Any other has a card to itself.
+  const onCardOf = ({ id, role }: Player) =>
+    role === "source"
+      ? controls.find((control) => control.type === "generator" && control.switch.startsWith(`${id}.`))
+      : undefined;
+  const shown = players.filter((player) =>
+    player.id === SITE
+      ? rankedQuantities(player, view).length
+      : !players.some((other) => onCardOf(other)?.id === player.id)
+  );
   const tanks = shown.filter(({ role, quantities }) => role === "tank" && quantities.includes("level"));
   const allSensors = shown.filter(({ role }) => role === "sensor");
   const sensors = allSensors.length > 1 && shown.length - tanks.length + Math.sign(tanks.length) > SLOTS - 1
@@ -21,7 +32,10 @@ export function Cards({ players }: { players: Player[] }): VNode {
   const singles = shown.filter((player) => !tanks.includes(player) && !sensors.includes(player));
   const free = SLOTS - Math.sign(tanks.length) - Math.sign(sensors.length);
   // The first of each sort before the second of any, so that four solar chargers do not crowd out the inverter.
-  const rank = (player: Player) => singles.filter(({ icon }) => icon === player.icon).indexOf(player);
+  const rank = (player: Player) =>
+    onCardOf(player) || controls.some(({ id }) => id === player.id)
+      ? 0
+      : singles.filter(({ icon }) => icon === player.icon).indexOf(player);
   const chosen = singles.length > free ? singles.toSorted((a, b) => rank(a) - rank(b)).slice(0, free - 1) : singles;
   const rest = singles.filter((player) => !chosen.includes(player));
   const count = chosen.length + Math.sign(tanks.length) + Math.sign(sensors.length) + Math.sign(rest.length);
@@ -33,15 +47,20 @@ export function Cards({ players }: { players: Player[] }): VNode {
         count > 4 && count % 2 && !tall ? "odd" : ""
       }`}
     >
-      {singles.filter((player) => chosen.includes(player)).map((player) => (
-        <DeviceCard
-          key={player.id}
-          player={player}
-          main={player === battery}
-          tall={player === tall}
-          rows={count <= 4 || player === tall ? 8 : 3}
-        />
-      ))}
+      {singles.filter((player) => chosen.includes(player)).map((player) =>
+        controls.some(({ id }) => id === player.id)
+          ? <ControlCard key={player.id} control={controls.find(({ id }) => id === player.id)!} />
+          : (
+            <DeviceCard
+              key={player.id}
+              player={player}
+              control={onCardOf(player)}
+              main={player === battery}
+              tall={player === tall}
+              rows={count <= 4 || player === tall ? 8 : 3}
+            />
+          )
+      )}
       {tanks.length > 0 && <TanksPanel panel={{ type: "tanks", metrics: [] }} />}
       {sensors.length > 0 && <ListCard title="Sensors" icon="sensor" players={sensors} />}
       {rest.length > 0 && <ListCard title={`${rest.length} more`} icon="devices" players={rest} />}

@@ -6,7 +6,7 @@ export interface Question {
   text: ComponentChildren;
   /** The label of the button that goes ahead. */
   verb: string;
-  act(): void;
+  act(): unknown;
 }
 
 /** Asks before something is done. The focus starts on Cancel, so a stray Enter does nothing. */

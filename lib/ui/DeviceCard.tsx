@@ -1,6 +1,8 @@
 import type { VNode } from "preact";
+import type { ControlStatus } from "../model/control.ts";
 import { SITE } from "../model/reading.ts";
 import type { Role } from "../model/roles.ts";
+import { ControlBadge, ControlNote } from "./ControlCard.tsx";
 import { ageOf, Amount, Figure } from "./Figure.tsx";
 import { labelOf } from "./format.ts";
 import { Icon, Meter } from "./Icon.tsx";
@@ -66,7 +68,13 @@ export function StatusBadge({ status }: Pick<Player, "status">): VNode {
 
 /** `rows` is how many lines there is room for under the headline. The `main` battery also shows the site's times. */
 export function DeviceCard(
-  { player, rows, main, tall }: { player: Player; rows: number; main?: boolean; tall?: boolean },
+  { player, rows, main, tall, control }: {
+    player: Player;
+    rows: number;
+    main?: boolean;
+    tall?: boolean;
+    control?: ControlStatus;
+  },
 ): VNode {
   const view = useView();
   const { id, name, role, icon, colour, status, reason, address, quantities } = player;
@@ -82,7 +90,7 @@ export function DeviceCard(
     ...others.map((quantity) => ({ metric: `${id}.${quantity}`, label: labelOf(quantity) })),
   ];
   const totals = dayRows(player, view).filter(([, kwh]) => kwh !== undefined);
-  const room = Math.max(0, rows - (live && !reason ? 0 : 2));
+  const room = Math.max(0, rows - (live && !reason ? 0 : 2) - (control ? 3 : 0));
   const shownTotals = totals.slice(0, role === "battery" ? Math.max(0, room - 4) : room);
   const top = metrics[`${id}.${headline}`];
 
@@ -95,7 +103,7 @@ export function DeviceCard(
       </header>
       <p class="headline">
         <Figure id={`${id}.${headline}`} ageless={!live} />
-        {hasState && live
+        {control ? <ControlBadge control={control} /> : hasState && live
           ? (
             <span class="chip">
               <Figure id={`${id}.state`} />
@@ -105,6 +113,7 @@ export function DeviceCard(
       </p>
       {top?.unit === "%" && typeof top.value === "number" && <Meter percent={top.value} colour={colour} />}
       <Reason player={player} />
+      {control && <ControlNote control={control} />}
       <dl>
         {details.slice(0, room - shownTotals.length).map(({ metric, label }) => (
           <div key={metric}>

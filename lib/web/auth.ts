@@ -100,7 +100,7 @@ function cookie(token: string, lifetime: number, req: Request): string {
 }
 
 /** The peer's address, or behind a proxy on this machine, the address that the proxy saw. */
-function clientOf({ req, info }: Caller): string {
+export function clientOf({ req, info }: Caller): string {
   const peer = (info.remoteAddr as Deno.NetAddr).hostname;
   const forwarded = req.headers.get("x-forwarded-for")?.split(",").pop()?.trim().slice(0, 64);
   return forwarded && /^(127\.|::1$|::ffff:127\.)/.test(peer) ? forwarded : peer;

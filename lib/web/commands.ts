@@ -1,9 +1,11 @@
 // Reading an owner's command from a request.
-import type { Options } from "../model/command.ts";
+import type { Command, Options } from "../model/command.ts";
 import { isBoat } from "../model/vessel.ts";
 import type { Site } from "../sites/site.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { parseObject } from "../util/json.ts";
+import { clientOf } from "./auth.ts";
+import { bearerOf } from "./credentials.ts";
 import { type Context, HttpError } from "./fresh.ts";
 import { requireOwner } from "./owner.ts";
 import { siteOf } from "./query.ts";
@@ -17,6 +19,13 @@ export function optionsOf({ req, state }: Context<State>): Promise<Options> {
     const options = parseObject(new TextDecoder().decode(body).trim() || "{}");
     return options ? Promise.resolve(options) : Promise.reject(new InputError("The body must be a JSON object."));
   });
+}
+
+/** Has the site carry out the owner's command. */
+export async function answerTo(ctx: Context<State>, command: Command): Promise<Response> {
+  requireOwner(ctx.state);
+  const who = `owner by ${bearerOf(ctx.req) ? "API" : "page"} from ${clientOf(ctx)}`;
+  return Response.json(await siteOf(ctx).obey(command, who));
 }
 
 /** Throws unless the owner is asking, about a boat. */

@@ -2,7 +2,8 @@ import { MAX_BUCKETS } from "../history/buckets.ts";
 import { PERIOD_KINDS } from "../history/periods.ts";
 import { ALARM_STATES, SEVERITIES } from "../model/alarm.ts";
 import { ANCHOR_STATES } from "../model/anchor.ts";
-import { ANCHOR_ACTIONS } from "../model/command.ts";
+import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../model/command.ts";
+import { CONTROL_STATES, CONTROL_TYPES, OUTCOMES } from "../model/control.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from "../model/reading.ts";
 import { VERSION } from "../version.ts";
@@ -19,6 +20,7 @@ const object = (fields: Record<string, Schema>): Schema => ({
   properties: Object.fromEntries(Object.entries(fields).map(([key, schema]) => [key.replace("?", ""), schema])),
   required: Object.keys(fields).filter((key) => !key.endsWith("?")),
 });
+const optional = (schema: Schema, ...names: string[]) => Object.fromEntries(names.map((name) => [`${name}?`, schema]));
 const [string, number, integer, boolean] = ["string", "number", "integer", "boolean"].map((type) => ({ type }));
 const time = { type: "integer", description: "Unix milliseconds" };
 const name = { type: "string", pattern: "^[a-z][a-z0-9_]*$", maxLength: MAX_NAME_LENGTH };
@@ -31,7 +33,13 @@ const notices = list(object({ severity: { enum: ["error", "warning", "info"] }, 
 const metric = object({ value: ref("Value"), unit: string, time, stale: boolean });
 
 const schemas: Record<string, Schema> = {
-  Link: object({ "status": linkStatus, "since?": time, "backlog": integer, "clock_behind?": integer }),
+  Link: object({
+    "status": linkStatus,
+    "since?": time,
+    "backlog": integer,
+    "clock_behind?": integer,
+    "commands?": boolean,
+  }),
   Sites: object({
     time,
     sites: list(object({
@@ -85,6 +93,41 @@ const schemas: Record<string, Schema> = {
     bearing: numberOrNull,
   }),
   Track: object({ legs: list(list({ ...list(number), description: "Time, latitude and longitude" })) }),
+  Controls: object({
+    "controls": list(object({
+      "id": name,
+      "type": { enum: CONTROL_TYPES },
+      "name": string,
+      "switch": string,
+      "armed": boolean,
+      "state": { enum: CONTROL_STATES },
+      "reason": string,
+      "until?": time,
+      "profile?": boolean,
+    })),
+    "writable?": list(
+      object({
+        "metric": string,
+        "label?": string,
+        "values?": list(string),
+        ...optional(number, "min", "max", "step"),
+      }),
+    ),
+    "stale?": { ...boolean, description: "The link to the site is down" },
+  }),
+  ControlLog: object({
+    commands: list(
+      object({
+        time,
+        "who": string,
+        "what": string,
+        "outcome": { enum: OUTCOMES },
+        "detail?": string,
+        "times?": integer,
+      }),
+    ),
+    runs: map(list(object({ start: time, seconds: integer, cause: string, ended: string }))),
+  }),
   Notifiers: object({
     notifiers: list(
       object({ "id": string, "type": string, "waiting": integer, "problem?": string, "delivered?": time }),
@@ -153,6 +196,7 @@ const schemas: Record<string, Schema> = {
     "metrics": map(metric),
     "link?": ref("Link"),
     "alarms?": list(ref("Alarm")),
+    "panel?": ref("Controls"),
   }),
   Metrics: object({ metrics: map(object({ unit: string })) }),
   Recent: object({ series: map(object({ time: list(time), value: list(ref("Value")) })) }),
@@ -200,9 +244,10 @@ function get(operationId: string, summary: string, parameters: unknown[], conten
   };
 }
 
+const id = { name: "id", in: "path", required: true, schema: string };
+
 /** An owner's request about the thing whose id is in the path. */
 function ownerPost(operationId: string, summary: string, parameters: unknown[], responses: Schema) {
-  const id = { name: "id", in: "path", required: true, schema: string };
   return {
     post: {
       operationId,
@@ -220,7 +265,6 @@ const action = (actions: readonly string[]) => ({
   required: true,
   schema: { enum: actions },
 });
-const optional = (schema: Schema, ...names: string[]) => Object.fromEntries(names.map((name) => [`${name}?`, schema]));
 
 /** An owner's command, which is answered once it has been carried out. */
 function command(
@@ -320,6 +364,40 @@ export const OPENAPI = {
       optional(number, "latitude", "longitude", "rode", "depth", "heading", "radius", "warning", "delay"),
       ref("Anchor"),
     ),
+    "/metrics/{id}": command(
+      "writeMetric",
+      "Write to a device, and read the value back",
+      [id],
+      { value: { type: ["number", "string", "boolean"] } },
+      object({ metric: string, value: ref("Value") }),
+      "put",
+    ),
+    "/controls": get(
+      "getControls",
+      "Each control and why it is on or off, and what can be written",
+      [site],
+      json(ref("Controls")),
+    ),
+    "/controls/log": get(
+      "getControlLog",
+      "The newest commands and runs; for the owner",
+      [site],
+      json(ref("ControlLog")),
+    ),
+    "/controls/emergency-stop": command(
+      "emergencyStop",
+      "Switch every control off until it is armed again",
+      [],
+      {},
+      ref("Controls"),
+    ),
+    "/controls/{id}/{action}": command("commandControl", "Arm, disarm, start, stop or set a control", [
+      id,
+      action(CONTROL_ACTIONS),
+    ], {
+      "for?": { type: ["number", "string"], description: "A manual run's length: seconds, or such as `20m`" },
+      "setpoint?": number,
+    }, ref("Controls")),
     "/notifiers": get("getNotifiers", "Each notifier and its queue; for the owner", [], json(ref("Notifiers"))),
     "/notifiers/{id}/try": ownerPost("tryNotifier", "Send a test message", [], {
       204: { description: "It was delivered" },

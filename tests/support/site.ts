@@ -68,6 +68,10 @@ export class Site {
     assert.equal(status, 204, JSON.stringify(body));
   }
 
+  put(metric, value, headers = asOwner) {
+    return this.call(`metrics/${metric}`, { method: "PUT", headers, body: JSON.stringify({ value }) });
+  }
+
   /** The address at which a source reaches this display. */
   get ingestUrl() {
     return `${this.server.url.replace("http", "ws")}api/ingest`;

@@ -16,6 +16,8 @@ export class WatchedSite {
   reads = {};
   /** By notifier id: what makes its deliveries fail. */
   faults = {};
+  /** By device id: what writes to it. */
+  ports = {};
   sent = [];
   history = { saving: true };
   #stop;
@@ -43,7 +45,13 @@ export class WatchedSite {
     }
     this.alarms = this.office.open(() => config.site, this.bus, true);
     const sourceOf = (id) => id in this.devices ? id.split("_")[0] : undefined;
-    this.duties = new Duties({ bus: this.bus, dataFolder: this.folder.path, clock, log() {} });
+    this.duties = new Duties({
+      bus: this.bus,
+      portOf: (id) => this.ports[id],
+      dataFolder: this.folder.path,
+      clock,
+      log() {},
+    });
     this.ready = this.duties.configure(config);
     this.lookout = new Lookout(config, {
       duties: () => this.duties.all(),

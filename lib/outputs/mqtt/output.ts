@@ -7,7 +7,8 @@ import { MINUTE, SECOND } from "../../util/duration.ts";
 import { labelOf } from "../../util/words.ts";
 import type { MqttOutputConfig } from "../config.ts";
 import { isChosen, type OutputContext, type RunOutput } from "../output.ts";
-import { discoveryOf } from "./discovery.ts";
+import { MqttCommands } from "./commands.ts";
+import { commandDiscovery, discoveryOf } from "./discovery.ts";
 import { Entities } from "./entities.ts";
 import { Publisher } from "./publisher.ts";
 import { VenusRole } from "./venus_role.ts";
@@ -27,6 +28,7 @@ class Session {
   #availability: Publisher;
   #values: Publisher;
   #venus?: VenusRole;
+  #commands?: MqttCommands;
   #due = 0;
   #repeatDue = 0;
   /** A text's entity must not turn into a number's and back whenever its value is missing. */
@@ -42,6 +44,8 @@ class Session {
     this.#configs = new Publisher(connection, { retain: true, gone: "" });
     this.#availability = new Publisher(connection, { retain: true, gone: "" });
     this.#values = new Publisher(connection, { retain: false, gone: UNKNOWN });
+    const { obey } = context.site;
+    if (config.commands && obey) this.#commands = new MqttCommands(base, connection, obey, `MQTT output ${config.id}`);
     const portal = config.venus === true ? portalOf(context.site.id) : config.venus;
     if (portal) this.#venus = new VenusRole(portal, connection, context.clock);
   }
@@ -49,10 +53,14 @@ class Session {
   async begin(): Promise<void> {
     if (this.config.home_assistant) await this.connection.subscribe([`${this.config.home_assistant}/status`]);
     await this.#venus?.begin();
+    await this.#commands?.begin();
   }
 
   take(message: MqttMessage): void {
     this.#venus?.take(message);
+    const isControl = (id: string) =>
+      Boolean(this.context.site.bus.panel?.controls.some((control) => control.id === id));
+    this.#commands?.take(message, isControl).then(() => message.topic.endsWith("/set") && (this.#due = 0));
     if (
       message.topic !== `${this.config.home_assistant}/status` || new TextDecoder().decode(message.payload) !== "online"
     ) return;
@@ -82,6 +90,13 @@ class Session {
       const { path, payload } = this.#discovered.get(id)!;
       return [`${config.home_assistant}/${path}`, payload];
     });
+    for (
+      const { path, payload } of config.home_assistant && this.#commands
+        ? commandDiscovery(state, site.id, base, entities)
+        : []
+    ) {
+      configs.push([`${config.home_assistant}/${path}`, payload]);
+    }
     const statuses = entities.map((
       { device },
     ): [string, string] => [`${base}/${device}`, state.devices[device].status === "online" ? "online" : "offline"]);

@@ -7,7 +7,7 @@ import { Publisher } from "./publisher.ts";
 const AWAKE_FOR = 60_000;
 const HEARTBEAT_EVERY = 3000;
 
-/** Behaves on one connection as a GX does: silent until it is kept alive, and then it sends changes. Writes are ignored. */
+/** Behaves on one connection as a GX does: silent until it is kept alive, and then it sends changes. It takes no writes. */
 export class VenusRole {
   #publisher: Publisher;
   #keptAlive = -Infinity;

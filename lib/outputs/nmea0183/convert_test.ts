@@ -13,7 +13,7 @@ const stateOf = (values, stale = false) => ({
   ),
 });
 
-Deno.test("whatever the instruments say, Signal K's parser reads the same back from our sentences", () => {
+Deno.test("whatever the instruments say, Signal K's parser reads the same back from our sentences", async () => {
   const between = (min, max) => fc.double({ min, max, noNaN: true });
   const instruments = fc.record({
     latitude: between(-89, 89).filter((degrees) => Math.abs(degrees) > 1e-3),
@@ -28,7 +28,7 @@ Deno.test("whatever the instruments say, Signal K's parser reads the same back f
     wind_angle_apparent: between(-179, 179),
     water_temperature: between(-2, 35),
   }, { noNullPrototype: true });
-  check(fc.property(instruments, (ours) => {
+  await check(fc.property(instruments, (ours) => {
     const sentences = convert(stateOf(ours)).map(({ sentence }) => sentence);
     assert.ok(sentences.every(({ length }) => length <= 80));
     const theirs = Object.fromEntries(

@@ -106,7 +106,9 @@ function equipment(device: string, state: SiteState, taken: Set<string>): Leaf[]
 function alarms({ alarms = [] }: SiteState): Leaf[] {
   return alarms.map(({ id, severity, message, acknowledged, since }) => ({
     // A rule's id could be the start of a built-in alarm's, and a leaf cannot be a branch too.
-    path: id === "anchor.dragging" ? "notifications.navigation.anchor" : `notifications.skerry.${id.replace(".", "-")}`,
+    path: id === "anchor.dragging"
+      ? "notifications.navigation.anchor"
+      : `notifications.skerry.${id.replaceAll(".", "-")}`,
     value: { state: ALARM_STATES[severity], method: acknowledged ? ["visual"] : ["visual", "sound"], message },
     time: since!,
     source: "skerry.alarms",

@@ -114,9 +114,9 @@ Deno.test("XDR gives batteries and tanks by their names, or as the config says",
   ]);
 });
 
-Deno.test("any position comes back from its sentence, however the stream is cut and its lines are ended", () => {
+Deno.test("any position comes back from its sentence, however the stream is cut and its lines are ended", async () => {
   const degrees = (max) => fc.integer({ min: -max * 1e6, max: max * 1e6 }).filter(Boolean).map((n) => n / 1e6);
-  check(
+  await check(
     fc.property(
       degrees(89),
       degrees(179),
@@ -191,20 +191,22 @@ Deno.test("SeaTalk: raw with either parity, and wrapped, with the cases that oth
 
 const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 0xff, 0x10, 0x1b, 2, 3));
 
-Deno.test("SeaTalk datagrams come back through either parity's marks, however the stream is cut", () => {
+Deno.test("SeaTalk datagrams come back through either parity's marks, however the stream is cut", async () => {
   const datagram = fc.tuple(byte, fc.nat(15), fc.array(byte, { minLength: 1, maxLength: 16 }))
     .map(([command, high, rest]) => [command, high << 4 | rest.length - 1, ...rest]);
-  check(fc.property(fc.array(datagram), fc.constantFrom("space", "odd"), chunkSizes, (datagrams, parity, sizes) => {
-    const wire = datagrams.flatMap((bytes) =>
-      bytes.flatMap((value, i) => {
-        const ones = [...value.toString(2)].filter((bit) => bit === "1").length + Number(i === 0);
-        const isError = parity === "space" ? i === 0 : ones % 2 === 0;
-        return isError ? [0xff, 0, value] : value === 0xff ? [0xff, 0xff] : [value];
-      })
-    );
-    const framer = new ParityFramer(parity);
-    assert.deepEqual(cut(Uint8Array.from(wire), sizes).flatMap((chunk) => framer.push(chunk)), datagrams);
-  }));
+  await check(
+    fc.property(fc.array(datagram), fc.constantFrom("space", "odd"), chunkSizes, (datagrams, parity, sizes) => {
+      const wire = datagrams.flatMap((bytes) =>
+        bytes.flatMap((value, i) => {
+          const ones = [...value.toString(2)].filter((bit) => bit === "1").length + Number(i === 0);
+          const isError = parity === "space" ? i === 0 : ones % 2 === 0;
+          return isError ? [0xff, 0, value] : value === 0xff ? [0xff, 0xff] : [value];
+        })
+      );
+      const framer = new ParityFramer(parity);
+      assert.deepEqual(cut(Uint8Array.from(wire), sizes).flatMap((chunk) => framer.push(chunk)), datagrams);
+    }),
+  );
 });
 
 Deno.test("NMEA 2000: chargers, engines, temperatures, a solar charger's DC, and twins with one instance", async () => {
@@ -250,9 +252,9 @@ Deno.test("NMEA 2000: chargers, engines, temperatures, a solar charger's DC, and
   );
 });
 
-Deno.test("fast packets are joined through other senders' frames, and never from a part", () => {
+Deno.test("fast packets are joined through other senders' frames, and never from a part", async () => {
   const message = fc.array(fc.nat(255), { minLength: 9, maxLength: 223 });
-  check(fc.property(message, message, fc.nat(7), fc.option(fc.nat()), (a, b, sequence, lost) => {
+  await check(fc.property(message, message, fc.nat(7), fc.option(fc.nat()), (a, b, sequence, lost) => {
     const [first, second] = [a, b].map((bytes) => framesOf(bytes, sequence));
     const frames = [first.filter((_, i) => lost === null || i !== lost % first.length), second];
     const [packets, whole] = [new FastPackets(), [[], []]];
@@ -266,21 +268,23 @@ Deno.test("fast packets are joined through other senders' frames, and never from
   }));
 });
 
-Deno.test("an NGT-1's frames come back from the wire and from a log, however they are cut", () => {
+Deno.test("an NGT-1's frames come back from the wire and from a log, however they are cut", async () => {
   assert.equal(NGT1_START.slice(2, -2).reduce((sum, value) => sum + value) % 256, 0);
-  check(fc.property(fc.array(fc.array(byte, { maxLength: 223 })), fc.boolean(), chunkSizes, (messages, ebl, sizes) => {
-    const doubled = (bytes, special) => bytes.flatMap((value) => value === special ? [value, value] : [value]);
-    const wire = messages.flatMap((data) => {
-      const body = [0x93, 11 + data.length, 2, 0x14, 0xf2, 1, 255, 0x10, 0, 0, 0, 0, data.length, ...data];
-      const frame = [0x10, 2, ...doubled([...body, -body.reduce((sum, value) => sum + value) & 255], 0x10), 0x10, 3];
-      return ebl ? [0x1b, 1, 3, 0x10, 0x1b, 0x1b, 0x1b, 0x0a, ...doubled(frame, 0x1b)] : frame;
-    });
-    const framer = new Ngt1Framer(ebl);
-    assert.deepEqual(
-      cut(Uint8Array.from(wire), sizes).flatMap((chunk) => framer.push(chunk)),
-      messages.map((data) => ({ pgn: 127508, source: 16, data: Uint8Array.from(data), joined: true })),
-    );
-  }));
+  await check(
+    fc.property(fc.array(fc.array(byte, { maxLength: 223 })), fc.boolean(), chunkSizes, (messages, ebl, sizes) => {
+      const doubled = (bytes, special) => bytes.flatMap((value) => value === special ? [value, value] : [value]);
+      const wire = messages.flatMap((data) => {
+        const body = [0x93, 11 + data.length, 2, 0x14, 0xf2, 1, 255, 0x10, 0, 0, 0, 0, data.length, ...data];
+        const frame = [0x10, 2, ...doubled([...body, -body.reduce((sum, value) => sum + value) & 255], 0x10), 0x10, 3];
+        return ebl ? [0x1b, 1, 3, 0x10, 0x1b, 0x1b, 0x1b, 0x0a, ...doubled(frame, 0x1b)] : frame;
+      });
+      const framer = new Ngt1Framer(ebl);
+      assert.deepEqual(
+        cut(Uint8Array.from(wire), sizes).flatMap((chunk) => framer.push(chunk)),
+        messages.map((data) => ({ pgn: 127508, source: 16, data: Uint8Array.from(data), joined: true })),
+      );
+    }),
+  );
 });
 
 Deno.test("a Signal K delta gives the own vessel's values in our units, and nothing of other ships", () => {
@@ -307,7 +311,7 @@ Deno.test("a Signal K delta gives the own vessel's values in our units, and noth
   assert.deepEqual(readDelta(delta, "vessels.other"), []);
 });
 
-Deno.test("whatever arrives, each marine decoder gives valid names and values or a problem", () => {
+Deno.test("whatever arrives, each marine decoder gives valid names and values or a problem", async () => {
   const field = fc.oneof(
     fc.constantFrom("", ..."ANEWMVUPCRT", "1e999", "-0", "5310.8", "constructor"),
     fc.string(),
@@ -330,7 +334,7 @@ Deno.test("whatever arrives, each marine decoder gives valid names and values or
       readDelta({ updates: [{ source, values: [{ path: `electrical.batteries.${id}.voltage`, value }] }, value] })[0]
     ),
   );
-  check(
+  await check(
     fc.property(inputs, (outcome) => {
       for (const { part, values } of outcome?.observations?.map((one) => new Refiner().refine(one)) ?? []) {
         assert.ok(!part || isName(`${"a".repeat(32)}_${part.name}`), part?.name);

@@ -1,4 +1,4 @@
-// All that Skerry ever asks. None of it changes the unit.
+// All that polling asks. None of it changes the unit.
 // A reply does not say which variables it holds, so each set has a letter of its own. A late reply then still reads
 // rightly, and a recording can be decoded without the requests.
 import { command, letterOf, LIMITS, MEASUREMENTS } from "./frames.ts";

@@ -116,7 +116,7 @@ function ledValues([, , , lit, blinking]: Uint8Array): Values {
   };
 }
 
-function limitValues(frame: Uint8Array): Values {
+export function limitValues(frame: Uint8Array): Values {
   const modes = ["off", "charger_only", "inverter_only", "on"];
   return { current_limit: uint16(frame, 11) / 10, ...((frame[0] & 0x7f) >= 13 && { mode: modes[frame[13] >> 4 & 3] }) };
 }

@@ -4,7 +4,7 @@ import { formatDuration } from "../../util/duration.ts";
 import { ModbusException, NoAnswer } from "./errors.ts";
 import { type Reply, splitRtuFrames, splitTcpFrames, toTcpFrame } from "./framing.ts";
 import { LibraryPort } from "./library_port.ts";
-import type { Range } from "./plan.ts";
+import type { Range, Written } from "./plan.ts";
 import { shapeOf, shapeOfReply, Unanswered } from "./unanswered.ts";
 
 export interface Wire {
@@ -16,6 +16,8 @@ export interface Wire {
 
 /** A peer that lost power leaves its socket open. After this long without a byte, try a new one. */
 const DEAD_AFTER = 2000;
+
+const HANG_UP_TIME = 50;
 
 class ConnectionLost extends TransportError {}
 
@@ -57,6 +59,16 @@ export class Connection {
       }
     }
     return await this.#request(unit, range, timeout, giveUp);
+  }
+
+  /** Sends once, and never again. `beforeSending` may throw to prevent it. Otherwise throws like `read`. */
+  async write(unit: number, written: Written, timeout: number, beforeSending: () => void): Promise<void> {
+    // A device that hangs up after every reply is given a moment to, or this would cross that on the way.
+    if (!this.wire.byteTime) await sleep(this.clock, HANG_UP_TIME);
+    const stream = await this.#open();
+    beforeSending();
+    const { request, parse } = this.#port.exchange(unit, written);
+    parse(await this.#transact(stream, request, written, timeout));
   }
 
   async #request(unit: number, range: Range, timeout: number, giveUp?: AbortSignal): Promise<number[]> {
@@ -128,7 +140,7 @@ export class Connection {
     unanswered?.sent(range, this.clock.monotonic());
     stream.write(unanswered ? request : toTcpFrame(transaction, request));
     const cancel = this.clock.after(
-      giveUp?.aborted ? 0 : timeout + this.wire.byteTime * (13 + (shapeOf(range) & 255)),
+      giveUp?.aborted ? 0 : timeout + this.wire.byteTime * (request.length + 8 + (shapeOf(range) & 255)),
       expire,
     );
     giveUp?.addEventListener("abort", expire);

@@ -1,4 +1,5 @@
 import crc16 from "modbus-serial/utils/crc16.js";
+import { WRITE_CODES } from "./unanswered.ts";
 
 // modbus-serial speaks in RTU frames (unit, function, data, CRC) whatever the wire. These find them in a byte stream.
 
@@ -42,7 +43,7 @@ export function splitTcpFrames(bytes: Uint8Array): Split {
 }
 
 /**
- * Finds replies to reads by their CRC, since USB adapters and gateways blur the pauses that mark frames on the wire.
+ * Finds replies by their CRC, since USB adapters and gateways blur the pauses that mark frames on the wire.
  * Line noise and an adapter's echo of the request are passed over.
  */
 export function splitRtuFrames(bytes: Uint8Array): Split {
@@ -51,8 +52,9 @@ export function splitRtuFrames(bytes: Uint8Array): Split {
   let garbage = false;
   for (let at = 0; at + 5 <= bytes.length; at++) {
     const code = bytes[at + 1] & 0x7f;
-    const end = at + (bytes[at + 1] & 0x80 ? 5 : 5 + bytes[at + 2]);
-    if (code < 1 || code > 4 || end > bytes.length) continue;
+    const isWrite = WRITE_CODES.includes(code);
+    const end = at + (bytes[at + 1] & 0x80 ? 5 : isWrite ? 8 : 5 + bytes[at + 2]);
+    if (code < 1 || (code > 4 && !isWrite) || end > bytes.length) continue;
     if (crc16(bytes.subarray(at, end - 2)) !== (bytes[end - 2] | bytes[end - 1] << 8)) continue;
     replies.push({ frame: bytes.slice(at, end) });
     garbage ||= at > used;

@@ -2,14 +2,14 @@ import { Buffer } from "node:buffer";
 import ModbusSerial from "modbus-serial";
 import { TransportError } from "../../transport/byte_stream.ts";
 import { ModbusException } from "./errors.ts";
-import type { Range } from "./plan.ts";
+import type { Range, Written } from "./plan.ts";
 import { isBitTable } from "./profile.ts";
-import { FUNCTION_CODES } from "./unanswered.ts";
+import { functionCodeOf } from "./unanswered.ts";
 
 type Done = (error: (Error & { modbusCode?: number }) | null, result: { data: (number | boolean)[] }) => void;
-type WriteRead = (unit: number, address: number, count: number, done: Done) => void;
+type Send = (unit: number, address: number, countOrData: number | number[], done: Done) => void;
 
-interface Client extends Record<`writeFC${number}`, WriteRead> {
+interface Client extends Record<`writeFC${number}`, Send> {
   open(): void;
 }
 
@@ -35,15 +35,23 @@ export class LibraryPort {
     this.#client.open();
   }
 
-  exchange(unit: number, { table, address, count }: Range): Exchange {
+  exchange(unit: number, range: Range | Written): Exchange {
+    const [{ table, address, count }, code] = [range, functionCodeOf(range)];
+    const words = "words" in range ? range.words : undefined;
     let outcome: Parameters<Done> | undefined;
-    this.#client[`writeFC${FUNCTION_CODES[table]}`](unit, address, count, (...given) => outcome = given);
+    this.#client[`writeFC${code}`](
+      unit,
+      address,
+      !words ? count : code < 15 ? words[0] : words,
+      (...given) => outcome = given,
+    );
     return {
       request: this.#written,
       parse: (reply) => {
         this.#deliver(Buffer.from(reply));
         const [error, result] = outcome!;
         if (error?.modbusCode !== undefined) throw new ModbusException(error.modbusCode);
+        if (words && !error) return [];
         const fits = !error && (isBitTable(table) ? result.data.length >= count : result.data.length === count);
         if (!fits) throw new TransportError("The reply does not match the request");
         return result.data.slice(0, count).map(Number);

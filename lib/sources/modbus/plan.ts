@@ -12,6 +12,12 @@ export interface Range {
 }
 
 /** One request, and the registers that it fetches, in address order. */
+/** With `many`, one word goes by the function for several. */
+export interface Written extends Range {
+  words: number[];
+  many?: boolean;
+}
+
 export interface Read extends Range {
   parts: (Range & { name: string })[];
 }

@@ -41,6 +41,8 @@ export interface Register {
   /** A counter whose steps are too large to take a day's energy from. */
   coarse?: boolean;
   writable?: boolean;
+  /** Written with function 15 or 16, which some devices want even for one word. */
+  write_multiple?: boolean;
 }
 
 /** A value made of other quantities. It has none if any of them has none. */

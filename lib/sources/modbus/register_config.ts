@@ -2,6 +2,7 @@ import * as field from "../../config/fields.ts";
 import { InputError, quoted } from "../../util/errors.ts";
 import { suggest } from "../../util/suggest.ts";
 import { scaleFields } from "../common_fields.ts";
+import { whyReadOnly } from "./encode.ts";
 import {
   isBitTable,
   type ModbusProfile,
@@ -47,6 +48,7 @@ const keys = field.group({
   enum: namesByNumber(-(2 ** 31), 2 ** 32).optional(),
   bits: namesByNumber(0, 52).optional(),
   writable: field.boolean.optional(),
+  write_multiple: field.boolean.optional(),
 });
 
 const leftOut = field.scalar("a group such as { address: 10, type: u16 }", (text): false => {
@@ -70,6 +72,8 @@ export function checkRegister(
   if (register.address + wordCount(register) > 65536) {
     complain("address", `A ${type} here would end past address 65535.`);
   }
+  const readOnly = register.writable && whyReadOnly(register, profile);
+  if (readOnly) complain("writable", readOnly);
   if (register.enum && register.bits) complain("bits", `A register has either "enum" or "bits". Remove one.`);
   if (min > max) complain("min", `This is above "max", so no value could pass. Swap them.`);
   if (isBitTable(tableOf(register, profile)) && type !== "u16") complain("type", "A coil is one bit. Remove the type.");

@@ -9,6 +9,7 @@ import { type ModbusConfig, resolveSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
 import { ModbusException } from "./errors.ts";
 import { type Line, openLine } from "./line.ts";
+import { modbusPort } from "./port.ts";
 import { quantitiesOf } from "./profile.ts";
 import { RegisterReader } from "./register_reader.ts";
 
@@ -24,6 +25,7 @@ export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
     const key = `modbus ${lineKey(config.connect)} ${config.connect.kind === "serial" ? JSON.stringify(serial) : ""}`;
     const network = followingCable(config.id, context);
     const line = pool.share(key, signal, (signal) => openLine(config.connect, serial, { network, clock, signal }));
+    context.offer?.(modbusPort(resolveSource(config), line, clock));
     return pollUnit(config, line, context);
   }));
 };

@@ -1,4 +1,4 @@
-import type { Range } from "./plan.ts";
+import type { Range, Written } from "./plan.ts";
 import { isBitTable, type Table } from "./profile.ts";
 
 export const FUNCTION_CODES: Record<Table, number> = { coil: 1, discrete: 2, holding: 3, input: 4 };
@@ -6,13 +6,21 @@ export const FUNCTION_CODES: Record<Table, number> = { coil: 1, discrete: 2, hol
 /** No device answers later than this. */
 const FORGET_AFTER = 60_000;
 
-/** All that a reply tells of its request: the function code and the number of data bytes. */
-export function shapeOf({ table, count }: Range): number {
-  return FUNCTION_CODES[table] << 8 | (isBitTable(table) ? Math.ceil(count / 8) : 2 * count);
+export const WRITE_CODES = [5, 6, 15, 16];
+
+export function functionCodeOf(request: Range | Written): number {
+  if (!("words" in request)) return FUNCTION_CODES[request.table];
+  return WRITE_CODES[Number(request.table !== "coil") + (request.many || request.count > 1 ? 2 : 0)];
+}
+
+/** All that a reply tells of its request: the function code, and for a read the number of data bytes. */
+export function shapeOf(request: Range | Written): number {
+  const { table, count } = request;
+  return functionCodeOf(request) << 8 | ("words" in request ? 0 : isBitTable(table) ? Math.ceil(count / 8) : 2 * count);
 }
 
 export function shapeOfReply(frame: Uint8Array): number {
-  return frame[1] << 8 | frame[2];
+  return frame[1] << 8 | (WRITE_CODES.includes(frame[1]) ? 0 : frame[2]);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { brokerFields, type BrokerKeys, checkBroker, topicFilter } from "../../config/broker_fields.ts";
+import { brokerFields, type BrokerKeys, checkBroker, topicFilter, topicName } from "../../config/broker_fields.ts";
 import * as field from "../../config/fields.ts";
 import type { DeviceKind } from "../../model/device.ts";
 import { DAY, HOUR, SECOND } from "../../util/duration.ts";
@@ -21,6 +21,8 @@ export interface TopicRule extends Mapping {
 export interface MqttConfig extends CommonConfig<"mqtt">, BrokerKeys {
   kind?: DeviceKind;
   topics: TopicRule[];
+  /** By the quantity that shows each one's state: where it is switched, and with what. */
+  relays?: Record<string, { topic: string; on?: string; off?: string }>;
   /** A topic on which a device says that it is online or offline. */
   availability?: string;
   interval?: number;
@@ -75,6 +77,12 @@ const rule = field.oneOf<TopicRule>((input) =>
   typeof input === "object" && input ? fullRule : topicFilter.transform((topic) => ({ topic }))
 );
 
+const relay = field.oneOf<{ topic: string }>((input) =>
+  typeof input === "object" && input
+    ? field.group({ topic: topicName, on: field.text(1000).optional(), off: field.text(1000).optional() })
+    : topicName.transform((topic) => ({ topic }))
+);
+
 export const mqttSchema: field.Field<MqttConfig> = field.crossChecked(
   field.group({
     ...sourceFields("mqtt"),
@@ -82,6 +90,7 @@ export const mqttSchema: field.Field<MqttConfig> = field.crossChecked(
     kind: kindField,
     ...brokerFields,
     topics: field.oneOrList(rule, 200),
+    relays: field.named(field.checkName, relay, 32).optional(),
     availability: topicFilter.optional(),
     interval: field.duration(SECOND, 2 * HOUR).optional(),
     hold: field.duration(5 * SECOND, 7 * DAY).optional(),

@@ -1,6 +1,7 @@
 import { brokerOf } from "../../config/broker_fields.ts";
 import { MAX_NAME_LENGTH } from "../../model/reading.ts";
 import { formatBroker, type MqttMessage } from "../../transport/broker.ts";
+import { Broadcast } from "../../util/broadcast.ts";
 import { SECOND } from "../../util/duration.ts";
 import { DeviceFeed } from "../device_feed.ts";
 import { Identities } from "../identities.ts";
@@ -20,6 +21,8 @@ export class MqttDevices {
   /** By label. The source's own has "", and stands for the others until there is one. */
   #devices = new Map<string, MqttDevice>();
   #metrics = 0;
+  /** The values in each live message of the source's own device. */
+  readonly heard = new Broadcast<Found["values"]>();
   #identities: Identities;
 
   constructor(private config: MqttConfig, private context: SourceContext) {
@@ -28,7 +31,9 @@ export class MqttDevices {
   }
 
   take({ topic, payload, retained }: MqttMessage): void {
-    const { availability, topics } = this.config;
+    const { availability, topics, relays = {} } = this.config;
+    // A wildcard may bring back our own command, which is no word from the relay.
+    if (Object.values(relays).some((relay) => relay.topic === topic)) return;
     const about = availability && matchTopic(availability, topic);
     if (!about) return decodeMessage(topics, topic, payload).forEach((found) => this.#takeFound(found, retained));
     if (saysOnline(payload) !== false) return;
@@ -59,6 +64,7 @@ export class MqttDevices {
       const before = device!.quantities;
       device!.take(found, MAX_METRICS - this.#metrics);
       this.#metrics += device!.quantities - before;
+      if (!found.label) this.heard.send(found.values);
     } else if (device && !device.everHeard) {
       const problem = found.problem ?? "Messages come, but hold none of the values in the config";
       device.feed.fail(

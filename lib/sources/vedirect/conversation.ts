@@ -1,11 +1,13 @@
 import type { Value } from "../../model/reading.ts";
 import { type Clock, sleep } from "../../util/clock.ts";
 import type { Decoded } from "../device_feed.ts";
+import type { Write } from "../port.ts";
 import type { Wire } from "../stream_source.ts";
 import { Asker } from "./asker.ts";
 import type { VeDirectConfig } from "./config.ts";
 import { type Speaker, VeDirectDecoder } from "./decoder.ts";
-import { readRegister, SERIAL_NUMBER } from "./hex.ts";
+import { type HexRegister, readRegister, SERIAL_NUMBER } from "./hex.ts";
+import { setRegister } from "./port.ts";
 import type { Switchboard } from "./switchboard.ts";
 
 const DEFAULT_POLL = 10_000;
@@ -27,6 +29,8 @@ export class Conversation {
   #kind: Decoded["kind"] = "other";
   #registerWarning?: string;
   #polling = false;
+  /** What a round of polling has read so far. */
+  #polled: Record<string, Value> = {};
 
   constructor(private port: VeDirectConfig, private wire: Wire, private board: Switchboard, private clock: Clock) {
     this.#asker = new Asker(wire, clock);
@@ -39,6 +43,19 @@ export class Conversation {
       else if (message.type === "damage") this.#owner = undefined;
       else this.#takeReading(message.decoded, message.speaker);
     }
+  }
+
+  /** The device that is known to be on this cable now. */
+  get owner(): string | undefined {
+    return this.wire.signal.aborted || this.port.connect.kind === "file" ? undefined : this.#owner;
+  }
+
+  async set(write: Write, register: HexRegister): Promise<Value> {
+    const held = await setRegister(this.#asker, write, register, {
+      kind: this.#kind,
+      isThere: () => this.owner === write.device,
+    });
+    return this.#polled[write.quantity] = held;
   }
 
   #takeReading({ kind, values, units }: Decoded, speaker?: Speaker): void {
@@ -85,7 +102,7 @@ export class Conversation {
       const owner = this.#owner;
       const config = owner === undefined ? undefined : this.board.configOf(owner);
       const registers = Object.entries(config?.registers ?? {});
-      const values: Record<string, Value> = {};
+      const values: Record<string, Value> = this.#polled = {};
       const [refused, silent]: string[][] = [[], []];
       for (const [name, register] of registers) {
         const reply = await this.#asker.ask(register.address);

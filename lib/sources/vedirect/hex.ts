@@ -1,9 +1,9 @@
-// VE.Direct's request and reply frames. Only reading is here: nothing can build a frame that sets or restarts.
+// VE.Direct's request and reply frames. Nothing here can build one that restarts a device.
 import type { Value } from "../../model/reading.ts";
 import { nameBits, nameCode, type Words } from "../codes.ts";
 import { type Scale, scale } from "../scale.ts";
 
-export const GET = 7;
+export const [GET, SET] = [7, 8];
 export const SERIAL_NUMBER = 0x010a;
 
 export interface HexFrame {
@@ -13,6 +13,8 @@ export interface HexFrame {
 
 export interface RegisterReply {
   address: number;
+  /** Whether it answers a set. */
+  set?: boolean;
   /** Undefined if the device refuses the register. */
   value?: Uint8Array;
 }
@@ -37,17 +39,24 @@ export function parseHexFrame(digits: string): HexFrame | undefined {
 }
 
 export function getRequest(address: number): Uint8Array {
-  const bytes = [GET, address & 0xff, address >> 8, 0];
+  return request([GET, address & 0xff, address >> 8, 0]);
+}
+
+export function setRequest(address: number, value: Uint8Array): Uint8Array {
+  return request([SET, address & 0xff, address >> 8, 0, ...value]);
+}
+
+function request(bytes: number[]): Uint8Array {
   const check = bytes.reduce((rest, byte) => rest - byte, 0x55);
   return new TextEncoder().encode(`:${Uint8Array.of(...bytes, check).toHex().slice(1).toUpperCase()}\n`);
 }
 
 export function registerReply({ command, data }: HexFrame): RegisterReply | undefined {
-  if (command !== GET || data.length < 3) return undefined;
-  const address = data[0] | data[1] << 8;
-  if (data[2]) return { address };
+  if ((command !== GET && command !== SET) || data.length < 3) return undefined;
+  const about = { address: data[0] | data[1] << 8, ...command === SET && { set: true } };
+  if (data[2]) return about;
   // With neither flags nor a value it is our own request, echoed.
-  return data.length > 3 ? { address, value: data.subarray(3) } : undefined;
+  return data.length > 3 ? { ...about, value: data.subarray(3) } : undefined;
 }
 
 export function readRegister(bytes: Uint8Array, register: Omit<HexRegister, "address">): Value {

@@ -35,3 +35,11 @@ export const KNOWN_REGISTERS: Record<string, HexRegister> = {
   error: { address: 0xedda, enum: ERRORS },
   model: { address: 0x010b, type: "text" },
 };
+
+const SETTINGS = ["absorption_voltage", "float_voltage", "max_charge_current", "mode"];
+
+/** One that Skerry does not know is taken at the config's word. */
+export function isSettable({ address, type, bits }: HexRegister): boolean {
+  const known = Object.keys(KNOWN_REGISTERS).find((name) => KNOWN_REGISTERS[name].address === address);
+  return type !== "text" && !bits && (!known || SETTINGS.includes(known));
+}

@@ -5,6 +5,7 @@ import type { RunSources } from "../source.ts";
 import { runStream } from "../stream_source.ts";
 import type { VeDirectConfig } from "./config.ts";
 import { Conversation } from "./conversation.ts";
+import { veDirectPort } from "./port.ts";
 import { Switchboard } from "./switchboard.ts";
 
 export const VEDIRECT_SERIAL: SerialSettings = { baud: 19200, parity: "none", stopBits: 1 };
@@ -14,6 +15,7 @@ export const runVeDirect: RunSources<VeDirectConfig> = async (configs, context) 
   const board = pool.share("vedirect", signal, () => new Switchboard(identities));
   await Promise.all(configs.map(async (config) => {
     const leave = board.join(config, context);
+    context.offer?.(veDirectPort(config, board));
     await runStream(config, {
       name: "VE.Direct",
       serial: VEDIRECT_SERIAL,
@@ -22,6 +24,7 @@ export const runVeDirect: RunSources<VeDirectConfig> = async (configs, context) 
       silenceAdvice: "Is the cable in the device, and the device on?",
       begin(wire) {
         const conversation = new Conversation(config, wire, board, clock);
+        board.open(config.id, conversation);
         return (bytes) => conversation.take(bytes);
       },
       down: (reason) => board.hangUp(config.id, reason),

@@ -4,6 +4,7 @@ import type { Identities } from "../identities.ts";
 import type { SourceContext } from "../source.ts";
 import { productName } from "../victron/words.ts";
 import type { VeDirectConfig } from "./config.ts";
+import type { Conversation } from "./conversation.ts";
 import type { Speaker } from "./decoder.ts";
 import { Owners } from "./owners.ts";
 
@@ -14,6 +15,7 @@ interface Member {
   feeds: Map<string, DeviceFeed>;
   /** The device that is on its cable now. */
   carries?: string;
+  conversation?: Conversation;
 }
 
 /** Joins the site's VE.Direct cables to the devices that are on them. Normally each carries its source's own. */
@@ -35,6 +37,14 @@ export class Switchboard {
       remove();
       this.#members.delete(id);
     };
+  }
+
+  open(port: string, conversation: Conversation): void {
+    this.#members.get(port)!.conversation = conversation;
+  }
+
+  conversationWith(device: string): Conversation | undefined {
+    return this.#members.values().find(({ conversation }) => conversation?.owner === device)?.conversation;
   }
 
   configOf(device: string): VeDirectConfig | undefined {

@@ -17,6 +17,7 @@ export class GxDevices {
   /** Stands for the devices to come, and says why there are none. */
   #placeholder?: DeviceFeed;
   #identities: Identities;
+  #services = new Map<string, GxService>();
   /** The ids that were last given out, and for which services. */
   #named = { key: "", ids: [] as (string | undefined)[] };
   /** A service keeps its serial number through a moment without one, and while its paths are taken away. */
@@ -47,6 +48,7 @@ export class GxDevices {
       const decoded = quantitiesOf(service.type, service.paths);
       if (!Object.keys(decoded.values).length) return this.#feeds.get(id)?.down("The GX has no values for it");
       const feed = this.#feedOf(id, service);
+      this.#services.set(id, service);
       if (service.paths.get("Connected") === 0) feed.down("The GX has lost its connection to it");
       else feed.publish(decoded, warning);
     });
@@ -54,6 +56,11 @@ export class GxDevices {
     if (gx.services.size === services.length) {
       this.#placeholder?.fail("The GX answers, and has no device that Skerry is set to read");
     }
+  }
+
+  /** The service that a device last was. */
+  serviceOf(device: string): GxService | undefined {
+    return this.#services.get(device);
   }
 
   down(reason: string): void {

@@ -53,23 +53,27 @@ function read({ paths: choices, times = 1, absolute, words }: Path, unit: string
   return Number.isFinite(value) ? value : null;
 }
 
-export function quantitiesOf(name: ServiceName, paths: Paths): Decoded {
-  const { kind, quantities }: Service = SERVICES[name];
-  const values: Record<string, Value> = {};
-  const units: Record<string, string> = {};
-  const add = (quantity: string, path: Path) => {
-    const value = read(path, units[quantity] = path.unit ?? standardUnit(quantity), paths);
-    if (value !== undefined) values[quantity] = value;
-  };
-  for (const [quantity, path] of Object.entries(quantities)) add(quantity, path);
+/** Each quantity's path, with those of the outputs that this service has. */
+export function pathsOf(name: ServiceName, paths: Paths): Map<string, Path> {
+  const all = new Map<string, Path>(Object.entries(SERVICES[name].quantities));
   for (const path of name === "system" ? [] : paths.keys()) {
     const [, output, detail] = OUTPUT_PATH.exec(path) ?? [];
     if (!output) continue;
-    const quantity = toName(`output_${output.replace(/^output_?/i, "")}${detail === "State" ? "" : `_${detail}`}`);
-    add(quantity, {
+    all.set(toName(`output_${output.replace(/^output_?/i, "")}${detail === "State" ? "" : `_${detail}`}`), {
       paths: [path],
       ...(detail === "State" ? { words: ["off", "on"] } : detail === "Dimming" && { unit: "%" }),
     });
+  }
+  return all;
+}
+
+export function quantitiesOf(name: ServiceName, paths: Paths): Decoded {
+  const { kind } = SERVICES[name];
+  const values: Record<string, Value> = {};
+  const units: Record<string, string> = {};
+  for (const [quantity, path] of pathsOf(name, paths)) {
+    const value = read(path, units[quantity] = path.unit ?? standardUnit(quantity), paths);
+    if (value !== undefined) values[quantity] = value;
   }
 
   if ("voltage" in values && "current" in values && !("power" in values)) {

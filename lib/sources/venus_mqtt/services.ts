@@ -353,3 +353,6 @@ export const SERVICES = {
 
 export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
+
+/** The quantities that can be written. The rest are measurements. */
+export const SETTINGS = /^(mode|current_limit|relay(_\d)?|auto_start|output_(?!.*_current$)\w+)$/;

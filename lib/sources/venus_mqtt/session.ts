@@ -30,6 +30,8 @@ export class GxSession {
   #lastSent = -Infinity;
   #republish = { asked: -Infinity, tries: 0, done: false };
   #wanted: ServiceName[];
+  /** For each path that has been written: whether the GX has published it since. */
+  #answered = new Map<string, boolean>();
 
   constructor(private config: VenusConfig, private connection: MqttConnection, private clock: Clock) {
     this.#wanted = (config.services ?? SERVICE_NAMES).filter((name) => !config.ignore?.includes(name));
@@ -55,8 +57,17 @@ export class GxSession {
     // Back after a silence, perhaps kept alive by another client, with changes that we have missed.
     if (now - this.#heard > GONE_AFTER && now - this.#republish.asked > 1000) this.#republish.asked = -Infinity;
     this.#heard = now;
+    if (this.#answered.has(rest)) this.#answered.set(rest, true);
     if (rest === "full_publish_completed") this.#republish.done = this.#republish.asked > -Infinity;
     else this.gx.take(rest, payload, now);
+  }
+
+  /** Gives a function that says whether the GX has published the path since. Only a change is published unasked. */
+  write(path: string, value: number): () => boolean {
+    this.#answered.set(path, false);
+    this.connection.publish(`W/${this.#portal}/${path}`, JSON.stringify({ value })).catch(() => {});
+    this.#send(path, "");
+    return () => this.#answered.get(path)!;
   }
 
   /** Called several times a second. Sends what is due, and returns what is wrong, if anything. */

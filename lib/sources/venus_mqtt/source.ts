@@ -6,6 +6,7 @@ import { recordedLine, runSubscriber } from "../broker_source.ts";
 import { eachSource, type RunSources } from "../source.ts";
 import type { VenusConfig } from "./config.ts";
 import { GxDevices } from "./devices.ts";
+import { venusPort } from "./port.ts";
 import { GxSession } from "./session.ts";
 
 export const runVenusMqtt: RunSources<VenusConfig> = eachSource(async (config, context) => {
@@ -14,6 +15,7 @@ export const runVenusMqtt: RunSources<VenusConfig> = eachSource(async (config, c
   const broker = brokerOf(config);
   const devices = new GxDevices(config, formatBroker(broker), interval, context);
   let session: GxSession | undefined;
+  context.offer?.(venusPort(() => session, (device) => devices.serviceOf(device), clock));
   let ticks = 0;
   const stopTending = every(clock, 200, () => {
     const problem = session?.tend();

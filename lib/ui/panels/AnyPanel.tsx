@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Panel } from "../../model/panels.ts";
+import { ControlsPanel } from "../ControlCard.tsx";
 import { useView } from "../view.ts";
 import { ChartPanel } from "./ChartPanel.tsx";
 import { FlowPanel } from "./FlowPanel.tsx";
@@ -13,6 +14,7 @@ export type PanelComponent = (props: { panel: Panel }) => VNode | null;
 /** Each type's component, and its width in twelfths unless the config gives one. */
 const TYPES: Record<Panel["type"], [PanelComponent | undefined, number]> = {
   instruments: [undefined, 12],
+  controls: [ControlsPanel, 6],
   stat: [StatPanel, 3],
   gauge: [GaugePanel, 3],
   tanks: [TanksPanel, 3],

@@ -1,8 +1,8 @@
 import type { Context } from "fresh";
-import { unitsOf } from "../../../lib/model/device.ts";
-import { siteOf } from "../../../lib/web/query.ts";
-import type { State } from "../../../lib/web/state.ts";
-import { visibleOf } from "../../../lib/web/visibility.ts";
+import { unitsOf } from "../../../../lib/model/device.ts";
+import { siteOf } from "../../../../lib/web/query.ts";
+import type { State } from "../../../../lib/web/state.ts";
+import { visibleOf } from "../../../../lib/web/visibility.ts";
 
 export const handler = {
   async GET(ctx: Context<State>): Promise<Response> {

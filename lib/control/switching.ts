@@ -1,0 +1,99 @@
+// Brings a relay to the state that is wanted, and notices when it is in another. Pure.
+
+export type SwitchOrder = "on" | "off" | "beat";
+
+/** A reading that was under way during a write may still show the state before it. */
+const DOUBT = 1500;
+const RETRY_OFF = 5000;
+/** At a start, the relay's device gets this long to say that it is off already. */
+const FIRST_READING = 3000;
+const STUCK_AFTER = 10_000;
+
+export class Switching {
+  wanted = false;
+  /** Whether the relay has been seen in the wanted state. */
+  confirmed = false;
+  /** Why it is not on although it should be. An `on` is never sent again unasked. */
+  failure?: string;
+  /** Whether something else has switched it on. */
+  foreign = false;
+  #busy?: SwitchOrder;
+  #since: number;
+  #sent = -Infinity;
+  #contrarySince?: number;
+
+  /** `mayBeOn` says that it was on when last known. All times are monotonic. */
+  constructor(now: number, public mayBeOn: boolean) {
+    this.#since = now;
+  }
+
+  /** Takes a relay that was left on as rightly so. */
+  adopt(): void {
+    this.wanted = this.confirmed = true;
+  }
+
+  /** It is or may be on, and will not go off. */
+  isStuck(now: number): boolean {
+    return !this.wanted && !this.confirmed && this.mayBeOn && now - this.#since > STUCK_AFTER;
+  }
+
+  /** Whether nothing more has to be done to have it off. */
+  get isSettledOff(): boolean {
+    return !this.wanted && this.confirmed && !this.#busy;
+  }
+
+  /** Has the relay switched off once more, whoever switched it on. */
+  insist(now: number): void {
+    if (!this.wanted) [this.confirmed, this.#sent, this.#since] = [false, -Infinity, now];
+  }
+
+  /** With `enforce`, a relay that something else has switched on is switched off. Each order must be answered by `done`. */
+  step(
+    wanted: boolean,
+    actual: boolean | undefined,
+    now: number,
+    enforce: boolean,
+    heartbeat?: number,
+  ): SwitchOrder | undefined {
+    if (wanted !== this.wanted) {
+      [this.wanted, this.confirmed, this.failure, this.foreign] = [wanted, false, undefined, false];
+      [this.#since, this.#sent, this.#contrarySince] = [now, -Infinity, undefined];
+    }
+    if (this.#busy) return undefined;
+    this.#contrarySince = this.confirmed && actual === !wanted ? this.#contrarySince ?? now : undefined;
+    const isContrary = now - (this.#contrarySince ?? now) >= DOUBT;
+    this.#busy = wanted
+      ? this.#keepOn(actual, isContrary, now, heartbeat)
+      : this.#keepOff(actual, isContrary, now, enforce);
+    if (this.#busy) this.#sent = now;
+    return this.#busy;
+  }
+
+  /** `problem` is why the order was not confirmed. */
+  done(problem?: string): void {
+    const order = this.#busy;
+    this.#busy = undefined;
+    if (order === "off" && !problem) this.mayBeOn = false;
+    if (order === "beat" || (order === "on") !== this.wanted) return;
+    this.confirmed = !problem;
+    if (order === "on") this.failure = problem && `The switch did not close. ${problem}`;
+  }
+
+  #keepOn(actual: boolean | undefined, isContrary: boolean, now: number, heartbeat?: number): SwitchOrder | undefined {
+    if (!this.confirmed) return this.#sent === -Infinity ? (this.mayBeOn = true, "on") : undefined;
+    if (isContrary) this.failure = "The switch opened by itself, or something else opened it.";
+    // Telling a relay that has dropped to stay on would close it again.
+    return heartbeat && actual && !this.failure && now - this.#sent >= heartbeat - 100 ? "beat" : undefined;
+  }
+
+  #keepOff(actual: boolean | undefined, isContrary: boolean, now: number, enforce: boolean): SwitchOrder | undefined {
+    // After an `on`, a reading alone is not trusted until an `off` has been tried.
+    if (actual === false && (!this.mayBeOn || this.#sent > -Infinity)) [this.confirmed, this.mayBeOn] = [true, false];
+    if (actual === false && this.confirmed) this.foreign = false;
+    if (isContrary) this.foreign = true;
+    if (isContrary && enforce) this.insist(now);
+    if (this.confirmed) return undefined;
+    this.mayBeOn ||= actual === true;
+    return now - this.#sent >= RETRY_OFF && (this.mayBeOn || now - this.#since >= FIRST_READING) ? "off" : undefined;
+  }
+}

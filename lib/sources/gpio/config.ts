@@ -1,0 +1,46 @@
+import * as field from "../../config/fields.ts";
+import { InputError, quoted } from "../../util/errors.ts";
+import { type CommonConfig, sourceFields } from "../common_fields.ts";
+
+export interface GpioConfig extends CommonConfig<"gpio"> {
+  line: number;
+  chip?: string;
+  active_low?: boolean;
+  /** An input line that is high while the relay is closed. */
+  feedback?: number;
+}
+
+export const DEFAULT_CHIP = "gpiochip0";
+
+const line = field.scalar("a line's number, such as 17", (text) => {
+  const number = /^(?:gpio|bcm)? ?(\d{1,3})$/i.exec(text)?.[1];
+  if (!number) throw new InputError(`${quoted(text)} is not a line. Write its GPIO number, and not that of its pin.`);
+  return Number(number);
+});
+
+const chip = field.scalar("a chip, such as gpiochip0", (text) => {
+  const number = /^(?:\/dev\/)?(?:gpiochip)?(\d{1,3})$/i.exec(text)?.[1];
+  if (!number) throw new InputError(`${quoted(text)} is not a chip. Write it as gpiodetect lists it: gpiochip0.`);
+  return `gpiochip${number}`;
+});
+
+export const gpioSchema: field.Field<GpioConfig> = field.group({
+  ...sourceFields("gpio"),
+  line,
+  chip: chip.optional(),
+  active_low: field.boolean.optional(),
+  feedback: line.optional(),
+});
+
+export function checkLines(all: { type: string }[], complain: field.Complain): void {
+  const taken = new Set<string>();
+  (all as GpioConfig[]).forEach((config, i) => {
+    for (const key of config?.type === "gpio" ? ["line", "feedback"] as const : []) {
+      const place = `${config.chip ?? DEFAULT_CHIP} ${config[key]}`;
+      if (config[key] !== undefined && taken.has(place)) {
+        complain([i, key], "This line is already in use. Give each its own.");
+      }
+      taken.add(place);
+    }
+  });
+}

@@ -1,0 +1,62 @@
+import { CommandError } from "../../model/command.ts";
+import type { Clock } from "../../util/clock.ts";
+import { messageOf } from "../../util/errors.ts";
+import { checkInTime, notSent, type Port, readBack, unconfirmed } from "../port.ts";
+import type { ResolvedSource } from "./config.ts";
+import { decodeProfile } from "./decode.ts";
+import { encode, formOf } from "./encode.ts";
+import { ModbusException } from "./errors.ts";
+import type { Line } from "./line.ts";
+import { tableOf, wordCount } from "./profile.ts";
+
+/** A GX passes a write on, and shows it only once its device has taken it. */
+const SETTLING = { within: 1500, every: 250 };
+
+export function modbusPort(
+  { profile, unit, timeout }: ResolvedSource,
+  { connection, turns }: Line,
+  clock: Clock,
+): Port {
+  return {
+    form: (_, quantity) =>
+      Object.hasOwn(profile.registers, quantity) ? formOf(profile.registers[quantity], profile) : undefined,
+    async write(write) {
+      const { quantity, value } = write;
+      const register = profile.registers[quantity];
+      const range = { table: tableOf(register, profile), address: register.address, count: wordCount(register) };
+      const read = () => connection.read(unit, range, timeout);
+      let trouble = "";
+      await turns.take("answering", async () => {
+        // Reading first also shows that the line is alive. Bytes sent into a dead one can arrive minutes later.
+        const holds = await read().catch((error) => Promise.reject(notSent(messageOf(error))));
+        const words = encode(value, register, profile, holds);
+        const written = { ...range, words, many: register.write_multiple };
+        await connection.write(unit, written, timeout, () => checkInTime(write)).catch((error) => {
+          if (error instanceof CommandError) throw error;
+          if (error instanceof ModbusException && !error.fromGateway && error.code !== 5) {
+            throw new CommandError(502, `The device refuses the write (Modbus exception ${error.code}).`);
+          }
+          // Only the reply may have been lost, which reading will tell.
+          trouble = messageOf(error);
+        });
+      });
+      const alone = {
+        ...profile,
+        computed: {},
+        registers: { [quantity]: { ...register, only_if: undefined, absent: [] } },
+      };
+      const held = await readBack(
+        value,
+        () =>
+          turns.take("answering", read).then(
+            (words) => decodeProfile(alone, new Map([[quantity, words]])).values[quantity],
+            (error) => void (trouble = messageOf(error)),
+          ),
+        clock,
+        write.anyAnswer ? { ...SETTLING, within: 0 } : SETTLING,
+      );
+      if (held === undefined) throw unconfirmed(trouble);
+      return held;
+    },
+  };
+}

@@ -1,0 +1,7 @@
+import type { Context } from "fresh";
+import { answerTo } from "../../../../lib/web/commands.ts";
+import type { State } from "../../../../lib/web/state.ts";
+
+export const handler = {
+  GET: (ctx: Context<State>): Promise<Response> => answerTo(ctx, { type: "logs" }),
+};
