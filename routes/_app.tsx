@@ -26,6 +26,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
     anchor: Boolean(site && isBoat(site.bus.state())),
     controls: Boolean(site?.bus.panel),
   };
+  const isPlainDashboard = !path && site && !has.anchor && !app.dashboard(site).panels;
   const theme = preferenceOf({ url, req }, "theme", ["light", "dark"]);
   return (
     <html lang="en" class={isOverlay ? "overlay" : undefined} data-theme={isOverlay ? "dark" : theme}>
@@ -38,6 +39,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
         <link rel="apple-touch-icon" href={app.assets.url("icon-192.png")} />
         <link rel="manifest" href="manifest.webmanifest" />
         <link rel="stylesheet" href={app.assets.url("styles.css")} />
+        {!isPlainDashboard && <link rel="stylesheet" href={app.assets.url("pages.css")} />}
       </head>
       <body>
         {!isOverlay && (

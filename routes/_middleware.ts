@@ -1,15 +1,16 @@
 import { type Context, HttpError } from "fresh";
 import { CommandError } from "../lib/model/command.ts";
 import { InputError, Refusal } from "../lib/util/errors.ts";
+import { gzipped } from "../lib/web/gzip.ts";
 import { isFromAnotherSite } from "../lib/web/requests.ts";
 import { errorResponse, redirect } from "../lib/web/responses.ts";
 import type { State } from "../lib/web/state.ts";
 
+const NO_SNIFF: [string, string] = ["x-content-type-options", "nosniff"];
 const HEADERS = Object.entries({
   "content-security-policy": "default-src 'self'; base-uri 'none'; form-action 'self'; object-src 'none'",
-  "x-content-type-options": "nosniff",
   "referrer-policy": "same-origin",
-});
+}).concat([NO_SNIFF]);
 
 const CORS = Object.entries({
   "access-control-allow-origin": "*",
@@ -30,9 +31,17 @@ export async function handler(ctx: Context<State>): Promise<Response> {
   const isSignalK = /^\/signalk(\/|$)/.test(ctx.url.pathname);
   const response = await (isSignalK ? admitToSignalK : admit)(ctx).catch((error) => failure(error, ctx));
   if (response.status === 101) return response;
-  for (const [name, value] of isSignalK ? [...HEADERS, ...CORS] : HEADERS) response.headers.set(name, value);
+  // A script or a style sheet takes its rules from its page.
+  const headers = isSignalK
+    ? [...HEADERS, ...CORS]
+    : /^\/assets\/.*\.(js|css)$/.test(ctx.url.pathname)
+    ? [NO_SNIFF]
+    : HEADERS;
+  for (const [name, value] of headers) response.headers.set(name, value);
   if (!response.headers.has("cache-control")) response.headers.set("cache-control", "no-store");
-  return response;
+  const { pathname, searchParams } = ctx.url;
+  const isFirstLoad = PAGES.test(pathname) || pathname === "/api/v1/recent" || searchParams.has("statistic");
+  return isFirstLoad ? gzipped(response, ctx.req) : response;
 }
 
 async function admit(ctx: Context<State>): Promise<Response> {

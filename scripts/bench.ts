@@ -1,6 +1,8 @@
-// Measures Skerry beside a peer or a baseline, in the same run. Arguments choose benchmarks by name; by default all.
+// Measures Skerry beside a peer or a baseline, in the same run. Arguments choose benchmarks by name; by default all
+// but `soak`, which takes half an hour.
 import { backlog } from "./bench/backlog.ts";
 import { fleet } from "./bench/fleet.ts";
+import { soak } from "./bench/soak.ts";
 import { uplink } from "./bench/uplink.ts";
 import { footprint } from "./bench/footprint.ts";
 import { ingest } from "./bench/ingest.ts";
@@ -24,9 +26,10 @@ const BENCHMARKS: Record<string, () => AsyncGenerator<Result>> = {
   backlog,
   viewers,
   page: firstLoad,
+  soak,
 };
 
-const names = Deno.args.length ? Deno.args : Object.keys(BENCHMARKS);
+const names = Deno.args.length ? Deno.args : Object.keys(BENCHMARKS).filter((name) => name !== "soak");
 if (!names.every((name) => name in BENCHMARKS)) {
   console.error(`Choose from: ${Object.keys(BENCHMARKS).join(", ")}.`);
   Deno.exit(2);
@@ -50,7 +53,7 @@ for (const name of names) {
       what,
       `${short(value)} ${unit}`,
       against && `${against.name} ${short(against.value)}`,
-      ratio && short(ratio),
+      ratio === undefined ? "" : short(ratio),
       goal,
     ];
     console.log(`| ${cells.map((cell) => cell ?? "").join(" | ")} |`);

@@ -1,6 +1,7 @@
 // Builds dist/: the server as bundles, which need about 14 MiB less memory than loose modules, and the browser's files.
 import { exists, listFolder, removeIfThere } from "../lib/util/files.ts";
 import { deno, filesUnder, productFiles, ROOT } from "./files.ts";
+import { importMapWithLeanChart } from "./lean_chart.ts";
 import { clientEntries, serverManifest } from "./manifest.ts";
 
 const WORKERS = ["lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
@@ -21,7 +22,7 @@ function commit(): string {
 
 /** Changes whenever anything that goes into the build does. */
 function inputStamp(): string {
-  return [...productFiles(), "deno.json", "deno.lock", "scripts/build.ts"].map((path) => {
+  return [...productFiles(), "deno.json", "deno.lock", "scripts/build.ts", "scripts/lean_chart.ts"].map((path) => {
     const { size, mtime } = Deno.statSync(path);
     return `${path} ${size} ${mtime?.getTime()}`;
   }).concat(commit()).join("\n");
@@ -52,19 +53,30 @@ async function buildServer(): Promise<void> {
 async function buildBrowser(): Promise<void> {
   const { brotliCompressSync, gzipSync } = await import("node:zlib");
   const { createHash } = await import("node:crypto");
-  const folder = `${DRAFT}/public`;
+  const [folder, importMap] = [`${DRAFT}/public`, importMapWithLeanChart(".build")];
   for (const [name, entry] of clientEntries()) {
     Deno.writeTextFileSync(`.build/${name}.ts`, entry);
-    await bundle("--platform", "browser", "--code-splitting", "--outdir", folder, `.build/${name}.ts`);
+    await bundle(
+      "--import-map",
+      importMap,
+      "--platform",
+      "browser",
+      "--code-splitting",
+      "--outdir",
+      folder,
+      `.build/${name}.ts`,
+    );
   }
   const { sheets = [], others = [] } = Object.groupBy(
     filesUnder("static").sort(),
     (path) => path.endsWith(".css") ? "sheets" : "others",
   );
   for (const path of others) Deno.copyFileSync(path, `${folder}/${path.replace("static/", "")}`);
-  // One sheet, so that the first paint waits for one request.
-  const css = sheets.map((path) => Deno.readTextFileSync(path)).join("");
-  Deno.writeTextFileSync(`${folder}/styles.css`, css.replace(/\/\*[^]*?\*\//g, "").replace(/\s+/g, " "));
+  // The dashboard's first paint waits for one sheet, which holds nothing of the other pages.
+  for (const [name, paths] of Map.groupBy(sheets, (path) => /\/[1-5]-/.test(path) ? "styles.css" : "pages.css")) {
+    const css = paths.map((path) => Deno.readTextFileSync(path)).join("").replace(/\/\*[^]*?\*\//g, "");
+    Deno.writeTextFileSync(`${folder}/${name}`, css.replace(/\s+/g, " ").replace(/;? ?([{}]) ?|(?<=[:;,]) /g, "$1"));
+  }
   const hash = createHash("sha256");
   for (const name of listFolder(folder)) {
     const bytes = Deno.readFileSync(`${folder}/${name}`);
@@ -90,5 +102,7 @@ if (!isCurrent()) {
     Deno.writeTextFileSync(`${DRAFT}/inputs`, stamp);
     removeIfThere("dist");
     Deno.renameSync(DRAFT, "dist");
+    // Deno parses new files once, and the process that does it keeps 30 MiB for that. Let it be this one.
+    await deno("cache", "--quiet", "--no-config", "dist/main.js", "dist/store_worker.js");
   }
 }

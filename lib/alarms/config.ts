@@ -52,23 +52,27 @@ const message = field.scalar("some text", (text) => {
   return text;
 });
 
-export const alarmsSchema: field.Field<AlarmRule[]> = field.withOwnIds(
-  "alarm",
-  field.list(
-    field.group({
-      id: field.name,
-      when: expressionField,
-      clear: expressionField.optional(),
-      message: message.optional(),
-      ...conductFields,
-    }),
-    200,
-  ),
+export const alarmsSchema: field.Field<AlarmRule[]> = field.lazy(() =>
+  field.withOwnIds(
+    "alarm",
+    field.list(
+      field.group({
+        id: field.name,
+        when: expressionField,
+        clear: expressionField.optional(),
+        message: message.optional(),
+        ...conductFields,
+      }),
+      200,
+    ),
+  )
 );
 
 const watch = field.orOff(field.group({ ...conductFields, ignore: field.oneOrList(field.text(64), 250).optional() }))
   .optional();
 
-export const watchSchema: field.Field<WatchConfig> = field.group(
-  Object.fromEntries(BUILT_IN.map((name) => [name, watch])),
+export const watchSchema: field.Field<WatchConfig> = field.lazy(() =>
+  field.group(
+    Object.fromEntries(BUILT_IN.map((name) => [name, watch])),
+  )
 );

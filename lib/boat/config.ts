@@ -44,22 +44,24 @@ export const limitFields = {
   delay: waitField(10 * MINUTE).optional(),
 };
 
-export const boatSchema: field.Field<BoatConfig | false> = field.orOff(field.crossChecked(
-  field.group({
-    draft: lengthField(0, 30).optional(),
-    transducer_depth: lengthField(0, 30).optional(),
-    bow_height: lengthField(0, 30).optional(),
-    gps_from_bow: lengthField(0, 400).optional(),
-    gps_to_starboard: lengthField(-50, 50).optional(),
-    gps: field.name.optional(),
-    anchor: field.group({
-      ...limitFields,
-      no_fix: field.duration(5 * SECOND, HOUR).optional(),
-      notify: conductFields.notify,
-      repeat: conductFields.repeat,
-    }).optional(),
-  }),
-  ({ draft, transducer_depth }, complain) => {
-    if (transducer_depth! > draft!) complain(["transducer_depth"], `This is below the keel. Check it, and "draft".`);
-  },
-));
+export const boatSchema: field.Field<BoatConfig | false> = field.lazy(() =>
+  field.orOff(field.crossChecked(
+    field.group({
+      draft: lengthField(0, 30).optional(),
+      transducer_depth: lengthField(0, 30).optional(),
+      bow_height: lengthField(0, 30).optional(),
+      gps_from_bow: lengthField(0, 400).optional(),
+      gps_to_starboard: lengthField(-50, 50).optional(),
+      gps: field.name.optional(),
+      anchor: field.group({
+        ...limitFields,
+        no_fix: field.duration(5 * SECOND, HOUR).optional(),
+        notify: conductFields.notify,
+        repeat: conductFields.repeat,
+      }).optional(),
+    }),
+    ({ draft, transducer_depth }, complain) => {
+      if (transducer_depth! > draft!) complain(["transducer_depth"], `This is below the keel. Check it, and "draft".`);
+    },
+  ))
+);

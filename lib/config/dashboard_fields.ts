@@ -29,40 +29,46 @@ const eitherSpelling = <T extends { colour?: Colour; color?: Colour }>({ color, 
   ...entry,
   colour: entry.colour ?? color,
 });
-const described = field.group({ metric: metricField, ...looks }).transform(eitherSpelling);
-const ofToday = field.group({
-  today: field.oneOrList(metricField, 12).refine(({ length }) => length, "List at least one metric."),
-  ...looks,
-}).transform(eitherSpelling)
-  .transform((entry) => ({ ...entry, metric: entry.today[0] }));
+const described = field.lazy(() => field.group({ metric: metricField, ...looks }).transform(eitherSpelling));
+const ofToday = field.lazy(() =>
+  field.group({
+    today: field.oneOrList(metricField, 12).refine(({ length }) => length, "List at least one metric."),
+    ...looks,
+  }).transform(eitherSpelling)
+    .transform((entry) => ({ ...entry, metric: entry.today[0] }))
+);
 const metric = field.oneOf<PanelMetric>((input) =>
   typeof input === "object" && input
     ? "today" in input ? ofToday : described
     : metricField.transform((metric) => ({ metric }))
 );
 
-const panel: field.Field<Panel> = field.crossChecked(
-  field.group({
-    type: field.choice("type of panel", PANEL_TYPES),
-    title: field.text(60).optional(),
-    metrics: field.oneOrList(metric, 12).optional(),
-    width: field.integer(1, 12).optional(),
-    span: field.duration(MINUTE, 366 * DAY).optional(),
-    min: field.number().optional(),
-    max: field.number().optional(),
-    marks: field.oneOrList(metricField, 4).optional(),
-  }),
-  ({ type, metrics, min, max, span }, complain) => {
-    if (["stat", "gauge", "chart"].includes(type) && !metrics?.length) {
-      complain(["metrics"], `A ${type} panel needs its metrics. List them.`);
-    }
-    if (type && type !== "stat" && Array.isArray(metrics) && metrics.some((entry) => entry?.today)) {
-      complain(["metrics"], `"today" is for stat panels only.`);
-    }
-    if (min !== undefined && max !== undefined && min >= max) complain(["min"], `This is not below "max". Swap them.`);
-    if (span && type && type !== "chart") complain(["span"], "This is for charts only. Remove it.");
-  },
-).transform((panel) => ({ ...panel, metrics: panel.metrics ?? [] }));
+const panel: field.Field<Panel> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      type: field.choice("type of panel", PANEL_TYPES),
+      title: field.text(60).optional(),
+      metrics: field.oneOrList(metric, 12).optional(),
+      width: field.integer(1, 12).optional(),
+      span: field.duration(MINUTE, 366 * DAY).optional(),
+      min: field.number().optional(),
+      max: field.number().optional(),
+      marks: field.oneOrList(metricField, 4).optional(),
+    }),
+    ({ type, metrics, min, max, span }, complain) => {
+      if (["stat", "gauge", "chart"].includes(type) && !metrics?.length) {
+        complain(["metrics"], `A ${type} panel needs its metrics. List them.`);
+      }
+      if (type && type !== "stat" && Array.isArray(metrics) && metrics.some((entry) => entry?.today)) {
+        complain(["metrics"], `"today" is for stat panels only.`);
+      }
+      if (min !== undefined && max !== undefined && min >= max) {
+        complain(["min"], `This is not below "max". Swap them.`);
+      }
+      if (span && type && type !== "chart") complain(["span"], "This is for charts only. Remove it.");
+    },
+  ).transform((panel) => ({ ...panel, metrics: panel.metrics ?? [] }))
+);
 
 const panels = field.list(panel, 40).optional();
 

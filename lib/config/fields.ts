@@ -180,6 +180,12 @@ export function oneOf<T>(pick: (input: unknown) => Field<T>): Field<T> {
   });
 }
 
+/** Built when it is first used. Schemas cost memory, and a site uses few of them. */
+export function lazy<T>(build: () => Field<T>): Field<T> {
+  let built: Field<T> | undefined;
+  return oneOf(() => built ??= build());
+}
+
 /** A group of keys that may also be `true` for its defaults, or `false` for off. */
 export function orOff<T>(keys: Field<T>): Field<T | false> {
   return oneOf<T | false>((input) =>

@@ -86,7 +86,7 @@ export class Reloader implements AsyncDisposable {
     this.#needRestart = [
       ...differs(next.environment, environment) ? ["the SKERRY_ variables"] : [],
       ...next.config.site.id !== id ? ["site.id"] : [],
-      ...readsDevices(next) && !mayReadDevices() ? ["read serial ports or 1-Wire, or use GPIO"] : [],
+      ...readsDevices(next) && !mayReadDevices() ? ["use GPIO, or read serial ports or 1-Wire"] : [],
     ];
     const config = { ...next.config, site: { ...next.config.site, id } };
     const keys = Object.keys({ ...config, ...this.#inForce.config }) as (keyof typeof config)[];

@@ -97,14 +97,16 @@ const sources = field.crossChecked(field.withOwnIds("source", field.list(source,
 
 const position = { latitude: field.number(-90, 90).optional(), longitude: field.number(-180, 180).optional() };
 
-const remoteSite = field.group({
-  id: siteId,
-  token: credential.optional(),
-  name: field.text(80).optional(),
-  timezone: field.scalar("a time zone", checkTimezone).optional(),
-  ...position,
-  dashboard: dashboardSchema.optional(),
-});
+const remoteSite = field.lazy(() =>
+  field.group({
+    id: siteId,
+    token: credential.optional(),
+    name: field.text(80).optional(),
+    timezone: field.scalar("a time zone", checkTimezone).optional(),
+    ...position,
+    dashboard: dashboardSchema.optional(),
+  })
+);
 
 const sites = field.crossChecked(field.list(remoteSite, MAX_SITES), (all, complain) =>
   all.forEach((site, i) => {

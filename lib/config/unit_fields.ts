@@ -36,13 +36,15 @@ function checkPattern(pattern: string): string {
 export const patternField: field.Field<string> = field.scalar("a metric, or a pattern such as solar.*", checkPattern);
 
 const preset = field.choice("preset", Object.keys(PRESETS) as Preset[]);
-const choices = field.group({
-  preset: preset.optional(),
-  ...Object.fromEntries(
-    Object.entries(CATEGORIES).map(([name, stored]) => [name, unitAmong(unitsFor(stored)).optional()]),
-  ),
-  metrics: field.named(checkPattern, unitAmong(Object.keys(CONVERSIONS).flatMap(unitsFor)), 100).optional(),
-});
+const choices = field.lazy(() =>
+  field.group({
+    preset: preset.optional(),
+    ...Object.fromEntries(
+      Object.entries(CATEGORIES).map(([name, stored]) => [name, unitAmong(unitsFor(stored)).optional()]),
+    ),
+    metrics: field.named(checkPattern, unitAmong(Object.keys(CONVERSIONS).flatMap(unitsFor)), 100).optional(),
+  })
+);
 export const unitsField: field.Field<UnitChoices> = field.oneOf<UnitChoices>((input) =>
   typeof input === "object" && input ? choices : preset.transform((preset) => ({ preset }))
 );

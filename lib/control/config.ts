@@ -99,15 +99,17 @@ const inOrder = ({ min, max }: { min?: number; max?: number }, complain: field.C
   void (min! > max! && complain(["min"], `This is above "max". Swap them.`));
 const range = { min: field.number().optional(), max: field.number().optional() };
 
-const rule = field.orOff<WriteRule>(field.crossChecked(
-  field.group({
-    label: field.text(60).optional(),
-    ...range,
-    values: field.oneOrList(field.text(64), 50).optional(),
-    rate: rate.optional(),
-  }),
-  inOrder,
-));
+const rule = field.lazy(() =>
+  field.orOff<WriteRule>(field.crossChecked(
+    field.group({
+      label: field.text(60).optional(),
+      ...range,
+      values: field.oneOrList(field.text(64), 50).optional(),
+      rate: rate.optional(),
+    }),
+    inOrder,
+  ))
+);
 
 function checkMetric(key: string): void {
   const [issue] = metricField.safeParse(key).error?.issues ?? [];
@@ -149,56 +151,60 @@ const common = <Type extends string>(type: Type) => ({
   repeat: conductFields.repeat,
 });
 
-const quiet = field.crossChecked(
-  field.oneOf<NonNullable<GeneratorConfig["quiet"]>>((input) =>
-    typeof input === "object" && input
-      ? field.group({ from: field.timeOfDay, to: field.timeOfDay, start: condition, stop: condition })
-      : field.scalar("hours, such as 22:00-07:00", (text) => {
-        const ends = text.split(/\s*(?:-|–|to)\s*/);
-        if (ends.length !== 2) throw new InputError(`${quoted(text)} is not a span of hours. Write 22:00-07:00.`);
-        return { from: field.readTimeOfDay(ends[0]), to: field.readTimeOfDay(ends[1]) };
-      })
-  ),
-  (hours, complain) =>
-    void (hours?.from !== undefined && hours.from === hours.to && complain([], "It ends when it begins.")),
+const quiet = field.lazy(() =>
+  field.crossChecked(
+    field.oneOf<NonNullable<GeneratorConfig["quiet"]>>((input) =>
+      typeof input === "object" && input
+        ? field.group({ from: field.timeOfDay, to: field.timeOfDay, start: condition, stop: condition })
+        : field.scalar("hours, such as 22:00-07:00", (text) => {
+          const ends = text.split(/\s*(?:-|–|to)\s*/);
+          if (ends.length !== 2) throw new InputError(`${quoted(text)} is not a span of hours. Write 22:00-07:00.`);
+          return { from: field.readTimeOfDay(ends[0]), to: field.readTimeOfDay(ends[1]) };
+        })
+    ),
+    (hours, complain) =>
+      void (hours?.from !== undefined && hours.from === hours.to && complain([], "It ends when it begins.")),
+  )
 );
 
-const generator = field.crossChecked(
-  field.group({
-    ...common("generator"),
-    start: condition,
-    stop: condition,
-    start_for: wait,
-    stop_for: wait,
-    min_run: wait,
-    max_run: field.duration(SECOND, 7 * DAY).optional(),
-    min_rest: wait,
-    quiet: quiet.optional(),
-    exercise: field.group({
-      every: field.duration(DAY, 366 * DAY),
-      at: field.timeOfDay,
-      for: field.duration(SECOND, DAY),
-    })
-      .optional(),
-    running: condition,
-    start_timeout: field.duration(SECOND, HOUR).optional(),
-    tries: field.integer(1, 10).optional(),
-    retry_after: field.duration(SECOND, DAY).optional(),
-    on_stale: field.choice("action", ["stop", "finish"] as const).optional(),
-  }),
-  (keys, complain) => {
-    const { min_run, max_run = DEFAULT_MAX_RUN, exercise, quiet } = keys;
-    const limit = `This is longer than "max_run"${keys.max_run ? "" : ", which is 8h unless it is set"}.`;
-    if (min_run! > max_run) complain(["min_run"], limit);
-    if (exercise?.for! > max_run) complain(["exercise", "for"], limit);
-    if (exercise && quiet && isWithin(exercise.at, quiet)) {
-      complain(["exercise", "at"], "This is in the quiet hours, so it would never run.");
-    }
-    if ("stop" in keys && !("start" in keys)) complain(["stop"], `This needs a "start".`);
-    if (keys.on_stale === "finish" && !("max_run" in keys)) {
-      complain(["on_stale"], `It then runs until "max_run". Set that.`);
-    }
-  },
+const generator = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...common("generator"),
+      start: condition,
+      stop: condition,
+      start_for: wait,
+      stop_for: wait,
+      min_run: wait,
+      max_run: field.duration(SECOND, 7 * DAY).optional(),
+      min_rest: wait,
+      quiet: quiet.optional(),
+      exercise: field.group({
+        every: field.duration(DAY, 366 * DAY),
+        at: field.timeOfDay,
+        for: field.duration(SECOND, DAY),
+      })
+        .optional(),
+      running: condition,
+      start_timeout: field.duration(SECOND, HOUR).optional(),
+      tries: field.integer(1, 10).optional(),
+      retry_after: field.duration(SECOND, DAY).optional(),
+      on_stale: field.choice("action", ["stop", "finish"] as const).optional(),
+    }),
+    (keys, complain) => {
+      const { min_run, max_run = DEFAULT_MAX_RUN, exercise, quiet } = keys;
+      const limit = `This is longer than "max_run"${keys.max_run ? "" : ", which is 8h unless it is set"}.`;
+      if (min_run! > max_run) complain(["min_run"], limit);
+      if (exercise?.for! > max_run) complain(["exercise", "for"], limit);
+      if (exercise && quiet && isWithin(exercise.at, quiet)) {
+        complain(["exercise", "at"], "This is in the quiet hours, so it would never run.");
+      }
+      if ("stop" in keys && !("start" in keys)) complain(["stop"], `This needs a "start".`);
+      if (keys.on_stale === "finish" && !("max_run" in keys)) {
+        complain(["on_stale"], `It then runs until "max_run". Set that.`);
+      }
+    },
+  )
 );
 
 export function isWithin(minute: number, { from, to }: { from: number; to: number }): boolean {
@@ -258,11 +264,13 @@ export function isClearOfGuard(target: number, hysteresis: number, guard: Thermo
   return !(target - hysteresis / 2 <= guard?.min! || target + hysteresis / 2 >= guard?.max!);
 }
 
-const control = field.byType<ControlConfig>("control", {
-  generator,
-  thermostat: thermostat("thermostat"),
-  dump_load: thermostat("dump_load"),
-});
+const control = field.lazy(() =>
+  field.byType<ControlConfig>("control", {
+    generator,
+    thermostat: thermostat("thermostat"),
+    dump_load: thermostat("dump_load"),
+  })
+);
 
 export const controlsSchema: field.Field<ControlConfig[]> = field.withOwnIds("control", field.list(control, 30));
 

@@ -55,23 +55,25 @@ const table = field.crossChecked(field.named(readPoint, field.number(), 200), (p
   Object.entries(points).map(([from, to]): [number, number] => [Number(from), to]).sort(([a], [b]) => a - b)
 );
 
-const one = field.crossChecked(
-  field.group({
-    metric: metricField,
-    expr: expressionField,
-    unit: field.unit.optional(),
-    decimals: field.integer(0, 12).optional(),
-    table: table.optional(),
-  }),
-  ({ metric, expr }, complain) => {
-    const position = expr && metricsIn(expr).find(isPosition);
-    if (metric && position && !isPosition(metric)) {
-      complain(
-        ["metric"],
-        `It is made from ${position}, which visitors must not learn. Put "position" in its name, and only the owner sees it.`,
-      );
-    }
-  },
+const one = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      metric: metricField,
+      expr: expressionField,
+      unit: field.unit.optional(),
+      decimals: field.integer(0, 12).optional(),
+      table: table.optional(),
+    }),
+    ({ metric, expr }, complain) => {
+      const position = expr && metricsIn(expr).find(isPosition);
+      if (metric && position && !isPosition(metric)) {
+        complain(
+          ["metric"],
+          `It is made from ${position}, which visitors must not learn. Put "position" in its name, and only the owner sees it.`,
+        );
+      }
+    },
+  )
 );
 
 export const derivedSchema: field.Field<DerivedConfig[]> = field.crossChecked(field.list(one, 500), (all, complain) => {
@@ -89,11 +91,13 @@ export const derivedSchema: field.Field<DerivedConfig[]> = field.crossChecked(fi
   }
 });
 
-export const totalsSchema: field.Field<TotalsConfig | false> = field.orOff(field.group({
-  battery: field.oneOrList(field.name, 50).optional(),
-  ignore: field.oneOrList(field.name, 250).optional(),
-  capacity: field.number(1, 1e6).optional(),
-}));
+export const totalsSchema: field.Field<TotalsConfig | false> = field.lazy(() =>
+  field.orOff(field.group({
+    battery: field.oneOrList(field.name, 50).optional(),
+    ignore: field.oneOrList(field.name, 250).optional(),
+    capacity: field.number(1, 1e6).optional(),
+  }))
+);
 
 /** Sorted so that each comes after those that it reads. `cycle` is the first ring of metrics that need each other. */
 export function inOrder(all: DerivedConfig[]): { sorted: DerivedConfig[]; cycle?: string[] } {

@@ -25,6 +25,8 @@ const keys = field.crossChecked(
   },
 );
 
-export const forecastSchema: field.Field<ForecastConfig | false> = field.orOff(keys).transform((config) =>
-  config && { ...config, provider: config.provider ?? (config.key ? "windy" : "open-meteo") }
+export const forecastSchema: field.Field<ForecastConfig | false> = field.lazy(() =>
+  field.orOff(keys).transform((config) =>
+    config && { ...config, provider: config.provider ?? (config.key ? "windy" : "open-meteo") }
+  )
 );

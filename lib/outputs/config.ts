@@ -96,47 +96,51 @@ const sentences = field.oneOrList(
 
 const { metrics: _metrics, interval: _interval, ...nmeaCommon } = common("nmea0183", SECOND);
 
-const output = field.byType<OutputConfig>("output", {
-  mqtt: field.crossChecked(
-    field.group({
-      ...common("mqtt", 10 * MINUTE),
-      ...brokerFields,
-      topic: topicName.optional(),
-      commands: field.boolean.optional(),
-      home_assistant: field.oneOf<string | false>((input) =>
-        isSwitch(input) ? field.boolean.transform((on) => on && "homeassistant") : topicName
-      ).optional(),
-      venus: field.oneOf<string | boolean>((input) => isSwitch(input) ? field.boolean : portal).optional(),
-    }),
-    checkBroker,
-  ),
-  nmea0183: field.crossChecked(
-    field.group({
-      ...nmeaCommon,
-      listen: address("tcp", "tcp://0.0.0.0:10110").optional(),
-      send_to: address("udp", "udp://192.168.1.255:10110").optional(),
-      sentences: sentences.optional(),
-      except: sentences.optional(),
-    }),
-    (keys, complain) => {
-      if ("listen" in keys === "send_to" in keys) complain([], `Give one of "listen" for TCP, and "send_to" for UDP.`);
-    },
-  ),
-  http: field.crossChecked(
-    field.group({
-      ...common("http", DAY),
-      url: templateUrl,
-      method: field.choice("method", ["GET", "POST", "PUT", "PATCH"] as const).optional(),
-      headers: headersField.optional(),
-      token: field.line(1024).optional(),
-      content_type: field.line(200).optional(),
-      body: field.scalar("a Mustache template", checkTemplate).optional(),
-      units: unitsField.optional(),
-    }),
-    ({ method, body }, complain) => {
-      if (method === "GET" && body) complain(["body"], `A GET has no body. Put the {{tags}} in the "url".`);
-    },
-  ),
-});
+const output = field.lazy(() =>
+  field.byType<OutputConfig>("output", {
+    mqtt: field.crossChecked(
+      field.group({
+        ...common("mqtt", 10 * MINUTE),
+        ...brokerFields,
+        topic: topicName.optional(),
+        commands: field.boolean.optional(),
+        home_assistant: field.oneOf<string | false>((input) =>
+          isSwitch(input) ? field.boolean.transform((on) => on && "homeassistant") : topicName
+        ).optional(),
+        venus: field.oneOf<string | boolean>((input) => isSwitch(input) ? field.boolean : portal).optional(),
+      }),
+      checkBroker,
+    ),
+    nmea0183: field.crossChecked(
+      field.group({
+        ...nmeaCommon,
+        listen: address("tcp", "tcp://0.0.0.0:10110").optional(),
+        send_to: address("udp", "udp://192.168.1.255:10110").optional(),
+        sentences: sentences.optional(),
+        except: sentences.optional(),
+      }),
+      (keys, complain) => {
+        if ("listen" in keys === "send_to" in keys) {
+          complain([], `Give one of "listen" for TCP, and "send_to" for UDP.`);
+        }
+      },
+    ),
+    http: field.crossChecked(
+      field.group({
+        ...common("http", DAY),
+        url: templateUrl,
+        method: field.choice("method", ["GET", "POST", "PUT", "PATCH"] as const).optional(),
+        headers: headersField.optional(),
+        token: field.line(1024).optional(),
+        content_type: field.line(200).optional(),
+        body: field.scalar("a Mustache template", checkTemplate).optional(),
+        units: unitsField.optional(),
+      }),
+      ({ method, body }, complain) => {
+        if (method === "GET" && body) complain(["body"], `A GET has no body. Put the {{tags}} in the "url".`);
+      },
+    ),
+  })
+);
 
 export const outputsSchema: field.Field<OutputConfig[]> = field.withOwnIds("output", field.list(output, 20));

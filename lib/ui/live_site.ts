@@ -123,9 +123,11 @@ export class LiveSite {
     const answer = await getJson<{ series: Record<string, Points> }>("recent", {
       site: this.state.value.site,
       metrics,
+      times: "steps",
     });
     if (!answer) this.#filled = "";
     for (const [id, points] of Object.entries(answer?.series ?? {})) {
+      for (let i = 1; i < points.time.length; i++) points.time[i] += points.time[i - 1];
       this.traces.set(id, joinPoints(points, this.traces.get(id)));
     }
     this.fills++;

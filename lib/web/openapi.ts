@@ -328,6 +328,7 @@ export const OPENAPI = {
     "/recent": get("getRecent", "The last ten minutes, from memory", [
       site,
       query("metrics", "Metric ids, separated by commas. All by default."),
+      query("times", "With `steps`, each time but the first counts from the one before.", { enum: ["whole", "steps"] }),
     ], json(ref("Recent"))),
     "/metrics": get("getMetrics", "Every metric that history knows", [site], json(ref("Metrics"))),
     "/history": get("getHistory", "Stored values: raw, or as min, mean and max", [

@@ -2,18 +2,30 @@ import { DemoSite } from "../../lib/sim/demo_site.ts";
 import { systemClock } from "../../lib/util/clock.ts";
 import { Server, startSkerry, tempFolder } from "../skerry_process.ts";
 import { download, memoryOf, pause, type Result } from "./measure.ts";
+import { installSignalK, SIGNAL_K, startSignalK } from "./signalk_server.ts";
 
-type Config = { sources: { type: string }[] };
+type Config = { sources: { id: string; type: string }[] };
 
 const SECONDS = 60;
 const BARE =
   `Deno.serve({ hostname: "127.0.0.1", port: 0, onListen: ({ port }) => console.log("http://127.0.0.1:" + port + "/") }, () => new Response("ok"));`;
 
 export async function* footprint(): AsyncGenerator<Result> {
-  const modbusOnly = ({ sources }: Config) => ({ sources: sources.filter(({ type }) => type === "modbus") });
+  // The generator's relay is writable, which would load the command gate too.
+  const modbusOnly = ({ sources }: Config) => ({
+    sources: sources.filter(({ id, type }) => type === "modbus" && id !== "genset"),
+  });
   const [modbus, all] = await Promise.all([memoryWith(modbusOnly), memoryWith((config) => config)]);
   yield { what: "Memory, polling Modbus and serving a page", ...modbus, target: { limit: 2, ofRatio: true } };
-  yield { what: "Memory, with all of the demo's sources, alarms and forecast", ...all };
+  yield { what: "Memory, with all of the demo's sources, alarms, controls and forecast", ...all };
+  if (!installSignalK()) return;
+  await using peer = await startSignalK();
+  await pause(SECONDS * 1000 / 2);
+  yield {
+    ...modbus,
+    what: "Memory, polling Modbus and serving a page",
+    against: { name: `${SIGNAL_K}, idle`, value: memoryOf(peer.pid) },
+  };
 }
 
 /** Resident memory with a part of the demo's config and an open page, beside a bare server. */

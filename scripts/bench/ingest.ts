@@ -1,6 +1,8 @@
+import type { Reading } from "../../lib/model/reading.ts";
 import { runSkerry, skerryCommand, startSkerry, tempFolder } from "../skerry_process.ts";
 import { cabinSeconds } from "./cabin_data.ts";
 import { download, type Result, timed } from "./measure.ts";
+import { installSignalK, SIGNAL_K, startSignalK } from "./signalk_server.ts";
 
 const METRICS = 50;
 const BATCH_SECONDS = 200;
@@ -14,7 +16,10 @@ export async function* ingest(): AsyncGenerator<Result> {
     { length: BATCHES },
     () => JSON.stringify(Array.from({ length: BATCH_SECONDS }, () => data.next().value).flat()),
   );
-  const target = { limit: 200_000, atLeast: true };
+  const against = installSignalK()
+    ? { name: `${SIGNAL_K}, relayed`, value: await relayedBySignalK(bodies) }
+    : undefined;
+  const target = { limit: 10, atLeast: true, ofRatio: true };
   using folder = tempFolder();
   const cwd = folder.path;
   await using server = await startSkerry("serve", { cwd, env: { SKERRY_SECRET: "bench" } });
@@ -27,12 +32,40 @@ export async function* ingest(): AsyncGenerator<Result> {
       });
     }
   });
-  yield { what: "Stored through POST readings", value: VALUES / posting * 1000, unit: "values/s", target };
+  yield { what: "Stored through POST readings", value: VALUES / posting * 1000, unit: "values/s", against, target };
 
   await Deno.writeFile(`${cwd}/all.csv`, skerryCommand(["export"], { cwd }).outputSync().stdout);
   const importing = await timed(1, async () => {
     const { code, stderr } = await runSkerry(["import", "all.csv"], { cwd, env: { SKERRY_DATA: "imported" } });
     if (code) throw new Error(stderr);
   });
-  yield { what: "Stored through import", value: VALUES / importing * 1000, unit: "values/s", target };
+  yield { what: "Stored through import", value: VALUES / importing * 1000, unit: "values/s", against, target };
+}
+
+/** Values a second from one WebSocket client to another, with a delta for each of the same readings. Signal K stores none. */
+async function relayedBySignalK(bodies: string[]): Promise<number> {
+  await using server = await startSignalK();
+  const open = (query: string) =>
+    new Promise<WebSocket>((resolve, reject) => {
+      const socket = new WebSocket(`${server.url.replace("http", "ws")}signalk/v1/stream?${query}`);
+      [socket.onopen, socket.onerror] = [() => resolve(socket), reject];
+    });
+  const [sender, receiver] = [await open("subscribe=none"), await open("subscribe=self&sendCachedValues=false")];
+  let [marker, caughtUp] = ["", () => {}];
+  receiver.onmessage = ({ data }) => data.includes(marker) && caughtUp();
+  const deltaOf = (values: [string, unknown][]) =>
+    JSON.stringify({ updates: [{ $source: "bench", values: values.map(([path, value]) => ({ path, value })) }] });
+  const batches = bodies.slice(0, 21).map((body) =>
+    JSON.parse(body).map(({ device, values }: Reading) =>
+      deltaOf(Object.entries(values).map(([name, value]) => [`electrical.${device}.${name}`, value]))
+    )
+  );
+  // Each batch waits for its last value, as Skerry's sender waits for its 204.
+  const ms = await timed(batches.length, (run) =>
+    new Promise<void>((resolve) => {
+      [marker, caughtUp] = [`end of ${run}`, resolve];
+      for (const delta of [...batches[run], deltaOf([["electrical.marker", marker]])]) sender.send(delta);
+    }));
+  for (const socket of [sender, receiver]) socket.close();
+  return METRICS * BATCH_SECONDS / ms * 1000;
 }

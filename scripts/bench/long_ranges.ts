@@ -5,7 +5,8 @@ import { seal } from "../../lib/store/sqlite/seal.ts";
 import { Cabin } from "../../lib/sim/cabin.ts";
 import { roundTo } from "../../lib/util/decimal.ts";
 import { skerryCommand, startSkerry, tempFolder } from "../skerry_process.ts";
-import { download, memoryOf, pause, type Result, timed } from "./measure.ts";
+import { download, median, memoryOf, pause, type Result, timed } from "./measure.ts";
+import { installSignalK, SIGNAL_K, startSignalK } from "./signalk_server.ts";
 import { Victoria } from "./victoria.ts";
 
 const DAY = 86_400;
@@ -22,12 +23,18 @@ export async function* longRanges(): AsyncGenerator<Result> {
   await writeYear(cwd, victoria);
   await victoria?.settle();
 
-  const start = await timed(5, async () => {
+  const start = await timeToAnswer(async () => {
     const server = await startSkerry("serve", { cwd });
     await download(`${server.url}api/v1/state`);
-    await server.stop("SIGKILL");
+    return server;
   });
-  yield { what: "Start to first answer, with a year of history", value: start, unit: "ms" };
+  yield {
+    what: "Start to first answer, with a year of history",
+    value: start,
+    unit: "ms",
+    against: installSignalK() ? { name: SIGNAL_K, value: await timeToAnswer(startSignalK) } : undefined,
+    target: { limit: 0.2, ofRatio: true },
+  };
 
   await using server = await startSkerry("serve", { cwd, env: { SKERRY_SECRET: "bench" } });
   // Each run asks for another range, that begins and ends on no round time, so that nothing can be answered twice.
@@ -64,6 +71,12 @@ export async function* longRanges(): AsyncGenerator<Result> {
     unit: "ms",
   };
 
+  yield {
+    what: "A raw day of 4 metrics",
+    value: await timed(5, (run) => download(`${history}&from=${endOf(run) - DAY}&to=${endOf(run)}`)),
+    unit: "ms",
+  };
+
   let worstWait = 0;
   for (const format of ["csv", "json"]) {
     let done = false;
@@ -94,6 +107,17 @@ export async function* longRanges(): AsyncGenerator<Result> {
   if (!(await exporting.status).success) throw new Error("The export failed.");
   yield { what: "Peak memory, exporting a year", value: await watching, unit: "MiB", target: { limit: 150 } };
   yield { what: "Exporting a year", value: took / 1000, unit: "s" };
+}
+
+/** The median of five starts. Stopping is not counted. */
+async function timeToAnswer(start: () => Promise<AsyncDisposable>): Promise<number> {
+  const times: number[] = [];
+  while (times.length < 5) {
+    const before = performance.now();
+    await using _server = await start();
+    times.push(performance.now() - before);
+  }
+  return median(times);
 }
 
 /** Simulates 31 days, and repeats them to fill 367. */

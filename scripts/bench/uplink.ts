@@ -5,6 +5,7 @@ import { TcpProxy } from "../tcp_proxy.ts";
 import { pause, type Result } from "./measure.ts";
 
 const SECONDS = 180;
+const OUTAGE = 10;
 const WENDY_BYTES_PER_SECOND = 645;
 /** Three devices with 17 values among them. Each is a level, how far it swings, and its jitter, in steps of its last digit. */
 const DEVICES = [
@@ -73,4 +74,21 @@ export async function* uplink(): AsyncGenerator<Result> {
     };
   }
   yield { what: "Uplink, connecting and the first 8 s", value: greetings[0], unit: "B" };
+
+  const { proxy } = links[0];
+  const cut = Math.floor(Date.now() / 1000);
+  proxy.set("cut");
+  await pause(OUTAGE * 1000);
+  proxy.set("open");
+  await pause(30_000);
+  const range = `from=${cut - 5}&to=${cut + OUTAGE + 5}`;
+  const { series } = await (await fetch(`${display.url}api/v1/history?site=live&metrics=device_0.quantity_0&${range}`))
+    .json();
+  yield {
+    what: `Readings lost in a ${OUTAGE} s outage`,
+    value: OUTAGE + 10 - series["device_0.quantity_0"].value.length,
+    unit: "s",
+    against: { name: "Wendy (stated)", value: 10 },
+    target: { limit: 0 },
+  };
 }

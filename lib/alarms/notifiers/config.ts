@@ -41,4 +41,6 @@ const notifier = field.byType<NotifierConfig>("notifier", {
   ),
 });
 
-export const notifiersSchema: field.Field<NotifierConfig[]> = field.withOwnIds("notifier", field.list(notifier, 20));
+export const notifiersSchema: field.Field<NotifierConfig[]> = field.lazy(() =>
+  field.withOwnIds("notifier", field.list(notifier, 20))
+);

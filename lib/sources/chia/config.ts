@@ -19,9 +19,11 @@ const connect = field.scalar("the node's address, such as https://node.lan:8555"
   throw new InputError("This is a path. Write the node's address, such as https://node.lan:8555.");
 });
 
-export const chiaSchema: field.Field<ChiaConfig> = field.group({
-  ...sourceFields("chia"),
-  connect,
-  certificates: field.text(1000),
-  interval: field.duration(SECOND, HOUR).optional(),
-});
+export const chiaSchema: field.Field<ChiaConfig> = field.lazy(() =>
+  field.group({
+    ...sourceFields("chia"),
+    connect,
+    certificates: field.text(1000),
+    interval: field.duration(SECOND, HOUR).optional(),
+  })
+);

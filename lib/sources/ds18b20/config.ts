@@ -23,18 +23,20 @@ const address = field.scalar("a sensor's address, such as 28-0316a2795cff", (tex
   );
 });
 
-export const ds18b20Schema: field.Field<Ds18b20Config> = field.crossChecked(
-  field.group({
-    ...sourceFields("ds18b20"),
-    id: prefixField,
-    address: address.optional(),
-    path: field.text(1000).optional(),
-    interval: field.duration(SECOND, HOUR).optional(),
-    offset: field.number(-20, 20).optional(),
-  }),
-  (config, complain) => {
-    if (config.offset && !Object.hasOwn(config, "address")) {
-      complain(["offset"], `An offset is for one sensor. Add its "address".`);
-    }
-  },
+export const ds18b20Schema: field.Field<Ds18b20Config> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...sourceFields("ds18b20"),
+      id: prefixField,
+      address: address.optional(),
+      path: field.text(1000).optional(),
+      interval: field.duration(SECOND, HOUR).optional(),
+      offset: field.number(-20, 20).optional(),
+    }),
+    (config, complain) => {
+      if (config.offset && !Object.hasOwn(config, "address")) {
+        complain(["offset"], `An offset is for one sensor. Add its "address".`);
+      }
+    },
+  )
 );

@@ -24,13 +24,15 @@ const chip = field.scalar("a chip, such as gpiochip0", (text) => {
   return `gpiochip${number}`;
 });
 
-export const gpioSchema: field.Field<GpioConfig> = field.group({
-  ...sourceFields("gpio"),
-  line,
-  chip: chip.optional(),
-  active_low: field.boolean.optional(),
-  feedback: line.optional(),
-});
+export const gpioSchema: field.Field<GpioConfig> = field.lazy(() =>
+  field.group({
+    ...sourceFields("gpio"),
+    line,
+    chip: chip.optional(),
+    active_low: field.boolean.optional(),
+    feedback: line.optional(),
+  })
+);
 
 export function checkLines(all: { type: string }[], complain: field.Complain): void {
   const taken = new Set<string>();

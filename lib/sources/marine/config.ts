@@ -94,29 +94,37 @@ const server = field.scalar("an address such as ws://openplotter.local:3000", (t
   return `${url.origin}${url.pathname.replace(/\/(signalk|admin)(\/.*)?$|\/$/, "")}/signalk/v1/stream`;
 });
 
-export const nmea0183Schema: field.Field<Nmea0183Config> = field.crossChecked(
-  field.group({
-    ...wired("nmea0183"),
-    require_checksums: field.boolean.optional(),
-    transducers: field.named(() => {}, transducer, 200).optional(),
-  }),
-  checkStream,
+export const nmea0183Schema: field.Field<Nmea0183Config> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...wired("nmea0183"),
+      require_checksums: field.boolean.optional(),
+      transducers: field.named(() => {}, transducer, 200).optional(),
+    }),
+    checkStream,
+  )
 );
 
-export const nmea2000Schema: field.Field<Nmea2000Config> = field.crossChecked(
-  field.group({ ...wired("nmea2000"), format: field.choice("format", ["text", "ngt1"] as const).optional() }),
-  checkStream,
+export const nmea2000Schema: field.Field<Nmea2000Config> = field.lazy(() =>
+  field.crossChecked(
+    field.group({ ...wired("nmea2000"), format: field.choice("format", ["text", "ngt1"] as const).optional() }),
+    checkStream,
+  )
 );
 
 export const parityField = field.choice("parity", ["space", "odd", "none"] as const);
 
-export const seaTalkSchema: field.Field<SeaTalkConfig> = field.crossChecked(
-  field.group({ ...wired("seatalk"), parity: parityField.optional() }),
-  checkStream,
+export const seaTalkSchema: field.Field<SeaTalkConfig> = field.lazy(() =>
+  field.crossChecked(
+    field.group({ ...wired("seatalk"), parity: parityField.optional() }),
+    checkStream,
+  )
 );
 
-export const signalKSchema: field.Field<SignalKConfig> = field.group({
-  ...common("signalk"),
-  connect: server,
-  token: field.line(4096).optional(),
-});
+export const signalKSchema: field.Field<SignalKConfig> = field.lazy(() =>
+  field.group({
+    ...common("signalk"),
+    connect: server,
+    token: field.line(4096).optional(),
+  })
+);

@@ -6,7 +6,9 @@ export interface Mk2Config extends CommonConfig<"mk2">, StreamConfig {
   interval?: number;
 }
 
-export const mk2Schema: field.Field<Mk2Config> = field.crossChecked(
-  field.group({ ...sourceFields("mk2"), ...streamFields, interval: field.duration(SECOND, 10 * MINUTE).optional() }),
-  checkStream,
+export const mk2Schema: field.Field<Mk2Config> = field.lazy(() =>
+  field.crossChecked(
+    field.group({ ...sourceFields("mk2"), ...streamFields, interval: field.duration(SECOND, 10 * MINUTE).optional() }),
+    checkStream,
+  )
 );

@@ -41,25 +41,27 @@ export const serialFields = {
   stop_bits: field.integer(1, 2),
 };
 
-export const modbusSchema: field.Field<ModbusConfig> = field.crossChecked(
-  field.group({
-    ...sourceFields("modbus"),
-    kind: kindField,
-    connect: field.scalar(
-      "an address such as tcp://host:502 or /dev/ttyUSB0",
-      (text) => parseEndpoint(text, MODBUS_PORTS),
-    ),
-    unit: field.integer(0, 255).optional(),
-    profile: field.choice("profile", Object.keys(PROFILES) as ProfileName[]).optional(),
-    interval: field.duration(100, HOUR).optional(),
-    timeout: field.duration(50, MINUTE).optional(),
-    max_gap: field.integer(0, 125).optional(),
-    baud: serialFields.baud.optional(),
-    parity: serialFields.parity.optional(),
-    stop_bits: serialFields.stop_bits.optional(),
-    registers: field.named(field.checkName, registerSchema, MAX_REGISTERS).nullish(),
-  }),
-  checkSource,
+export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...sourceFields("modbus"),
+      kind: kindField,
+      connect: field.scalar(
+        "an address such as tcp://host:502 or /dev/ttyUSB0",
+        (text) => parseEndpoint(text, MODBUS_PORTS),
+      ),
+      unit: field.integer(0, 255).optional(),
+      profile: field.choice("profile", Object.keys(PROFILES) as ProfileName[]).optional(),
+      interval: field.duration(100, HOUR).optional(),
+      timeout: field.duration(50, MINUTE).optional(),
+      max_gap: field.integer(0, 125).optional(),
+      baud: serialFields.baud.optional(),
+      parity: serialFields.parity.optional(),
+      stop_bits: serialFields.stop_bits.optional(),
+      registers: field.named(field.checkName, registerSchema, MAX_REGISTERS).nullish(),
+    }),
+    checkSource,
+  )
 );
 
 function checkSource(config: ModbusConfig, complain: field.Complain): void {

@@ -33,23 +33,25 @@ function namesByNumber(min: number, max: number): field.Field<Record<number, str
     .transform((names) => Object.fromEntries(Object.entries(names).map(([key, name]) => [Number(key), name])));
 }
 
-const keys = field.group({
-  address: field.integer(0, 65535).optional(),
-  table: field.choice("table", TABLES).optional(),
-  type: type.optional(),
-  word_order: field.choice("word order", ["high_first", "low_first"] as const).optional(),
-  absent: field.oneOrList(field.number(), 16)
-    .optional(),
-  mask: field.integer(1, Number.MAX_SAFE_INTEGER).optional(),
-  ...scaleFields,
-  min: field.number().optional(),
-  max: field.number().optional(),
+const keys = field.lazy(() =>
+  field.group({
+    address: field.integer(0, 65535).optional(),
+    table: field.choice("table", TABLES).optional(),
+    type: type.optional(),
+    word_order: field.choice("word order", ["high_first", "low_first"] as const).optional(),
+    absent: field.oneOrList(field.number(), 16)
+      .optional(),
+    mask: field.integer(1, Number.MAX_SAFE_INTEGER).optional(),
+    ...scaleFields,
+    min: field.number().optional(),
+    max: field.number().optional(),
 
-  enum: namesByNumber(-(2 ** 31), 2 ** 32).optional(),
-  bits: namesByNumber(0, 52).optional(),
-  writable: field.boolean.optional(),
-  write_multiple: field.boolean.optional(),
-});
+    enum: namesByNumber(-(2 ** 31), 2 ** 32).optional(),
+    bits: namesByNumber(0, 52).optional(),
+    writable: field.boolean.optional(),
+    write_multiple: field.boolean.optional(),
+  })
+);
 
 const leftOut = field.scalar("a group such as { address: 10, type: u16 }", (text): false => {
   if (/^(false|no|off)$/i.test(text)) return false;

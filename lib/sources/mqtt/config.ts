@@ -50,27 +50,29 @@ const mapping = field.oneOf<Mapping>((input) =>
 );
 const quantity = field.scalar("a short name", (text) => (/\$\d/.test(text) || field.checkName(text), text));
 
-const fullRule = field.crossChecked(
-  field.group({
-    topic: topicFilter,
-    quantity: quantity.optional(),
-    path: path.optional(),
-    ...scaleFields,
-    values: field.named(field.checkName, mapping, MAX_QUANTITIES).optional(),
-  }),
-  (rule, complain) => {
-    const missing = wildcardsInQuantity(rule).find((number) =>
-      number < 1 || number > wildcardCount(rule.topic ?? "+".repeat(9))
-    );
-    if (missing !== undefined) {
-      complain(["quantity"], `The topic has no wildcard number ${missing}. They count from $1.`);
-    }
-    for (const key of ["quantity", "path", "divisor", "offset", "decimals", "unit"] as const) {
-      if (rule[key] === undefined) continue;
-      if (rule.values) complain([key], `With "values", this belongs to each value. Move it there.`);
-      else if (!Object.hasOwn(rule, "quantity")) complain([key], `This needs a "quantity" to apply to. Add one.`);
-    }
-  },
+const fullRule = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      topic: topicFilter,
+      quantity: quantity.optional(),
+      path: path.optional(),
+      ...scaleFields,
+      values: field.named(field.checkName, mapping, MAX_QUANTITIES).optional(),
+    }),
+    (rule, complain) => {
+      const missing = wildcardsInQuantity(rule).find((number) =>
+        number < 1 || number > wildcardCount(rule.topic ?? "+".repeat(9))
+      );
+      if (missing !== undefined) {
+        complain(["quantity"], `The topic has no wildcard number ${missing}. They count from $1.`);
+      }
+      for (const key of ["quantity", "path", "divisor", "offset", "decimals", "unit"] as const) {
+        if (rule[key] === undefined) continue;
+        if (rule.values) complain([key], `With "values", this belongs to each value. Move it there.`);
+        else if (!Object.hasOwn(rule, "quantity")) complain([key], `This needs a "quantity" to apply to. Add one.`);
+      }
+    },
+  )
 );
 
 const rule = field.oneOf<TopicRule>((input) =>
@@ -83,24 +85,26 @@ const relay = field.oneOf<{ topic: string }>((input) =>
     : topicName.transform((topic) => ({ topic }))
 );
 
-export const mqttSchema: field.Field<MqttConfig> = field.crossChecked(
-  field.group({
-    ...sourceFields("mqtt"),
-    id: prefixField,
-    kind: kindField,
-    ...brokerFields,
-    topics: field.oneOrList(rule, 200),
-    relays: field.named(field.checkName, relay, 32).optional(),
-    availability: topicFilter.optional(),
-    interval: field.duration(SECOND, 2 * HOUR).optional(),
-    hold: field.duration(5 * SECOND, 7 * DAY).optional(),
-    record: recordField,
-  }),
-  (config, complain) => {
-    checkBroker(config, complain);
-    if (config.topics?.length === 0) complain(["topics"], "This is empty. List the topics to read.");
-    if (config.hold && config.interval) {
-      complain(["hold"], `A device sends either at an "interval" or on a change. Remove one.`);
-    }
-  },
+export const mqttSchema: field.Field<MqttConfig> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...sourceFields("mqtt"),
+      id: prefixField,
+      kind: kindField,
+      ...brokerFields,
+      topics: field.oneOrList(rule, 200),
+      relays: field.named(field.checkName, relay, 32).optional(),
+      availability: topicFilter.optional(),
+      interval: field.duration(SECOND, 2 * HOUR).optional(),
+      hold: field.duration(5 * SECOND, 7 * DAY).optional(),
+      record: recordField,
+    }),
+    (config, complain) => {
+      checkBroker(config, complain);
+      if (config.topics?.length === 0) complain(["topics"], "This is empty. List the topics to read.");
+      if (config.hold && config.interval) {
+        complain(["hold"], `A device sends either at an "interval" or on a change. Remove one.`);
+      }
+    },
+  )
 );

@@ -55,16 +55,18 @@ const registers = field.oneOf<Record<string, HexRegister>>((input) =>
     : field.named(field.checkName, register, MAX_REGISTERS)
 );
 
-export const veDirectSchema: field.Field<VeDirectConfig> = field.crossChecked(
-  field.group({
-    ...sourceFields("vedirect"),
-    kind: kindField,
-    ...streamFields,
-    serial: field.text(32).transform((text) => text?.toUpperCase()).optional(),
-    registers: registers.nullish(),
-    poll: field.duration(SECOND, HOUR).optional(),
-  }),
-  checkStream,
+export const veDirectSchema: field.Field<VeDirectConfig> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...sourceFields("vedirect"),
+      kind: kindField,
+      ...streamFields,
+      serial: field.text(32).transform((text) => text?.toUpperCase()).optional(),
+      registers: registers.nullish(),
+      poll: field.duration(SECOND, HOUR).optional(),
+    }),
+    checkStream,
+  )
 );
 
 export function checkSerials(all: { type: string }[], complain: field.Complain): void {

@@ -21,16 +21,18 @@ const portal = field.scalar("the VRM portal id", (text) => {
 
 const services = field.oneOrList(field.choice("type of service", SERVICE_NAMES), 100);
 
-export const venusSchema: field.Field<VenusConfig> = field.crossChecked(
-  field.group({
-    ...sourceFields("venus-mqtt"),
-    id: prefixField,
-    ...brokerFields,
-    portal: portal.optional(),
-    services: services.optional(),
-    ignore: services.optional(),
-    interval: field.duration(SECOND, 10 * MINUTE).optional(),
-    record: recordField,
-  }),
-  checkBroker,
+export const venusSchema: field.Field<VenusConfig> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...sourceFields("venus-mqtt"),
+      id: prefixField,
+      ...brokerFields,
+      portal: portal.optional(),
+      services: services.optional(),
+      ignore: services.optional(),
+      interval: field.duration(SECOND, 10 * MINUTE).optional(),
+      record: recordField,
+    }),
+    checkBroker,
+  )
 );

@@ -44,24 +44,28 @@ export const adapterField: field.Field<string> = field.scalar("an adapter such a
   return text.toLowerCase();
 });
 
-export const bleSchema: field.Field<BleConfig> = field.crossChecked(
-  field.group({
-    ...sourceFields("victron-ble"),
-    kind: kindField,
-    address,
-    key: keyField,
-    adapter: adapterField.optional(),
-    ...brokerFields,
-    connect: brokerFields.connect.optional(),
-    topic: topicFilter.optional(),
-    record: recordField,
-  }),
-  (config, complain) => {
-    checkBroker(config, complain);
-    const relayed = Object.hasOwn(config, "connect");
-    if (relayed && config.adapter) complain(["adapter"], `With "connect", no adapter is used. Remove one of the two.`);
-    for (const key of ["topic", "username", "password"] as const) {
-      if (!relayed && config[key]) complain([key], `This is for a relay over MQTT. Add "connect", or remove it.`);
-    }
-  },
+export const bleSchema: field.Field<BleConfig> = field.lazy(() =>
+  field.crossChecked(
+    field.group({
+      ...sourceFields("victron-ble"),
+      kind: kindField,
+      address,
+      key: keyField,
+      adapter: adapterField.optional(),
+      ...brokerFields,
+      connect: brokerFields.connect.optional(),
+      topic: topicFilter.optional(),
+      record: recordField,
+    }),
+    (config, complain) => {
+      checkBroker(config, complain);
+      const relayed = Object.hasOwn(config, "connect");
+      if (relayed && config.adapter) {
+        complain(["adapter"], `With "connect", no adapter is used. Remove one of the two.`);
+      }
+      for (const key of ["topic", "username", "password"] as const) {
+        if (!relayed && config[key]) complain([key], `This is for a relay over MQTT. Add "connect", or remove it.`);
+      }
+    },
+  )
 );

@@ -1,5 +1,5 @@
 import type { Context } from "fresh";
-import { metricsOf, siteOf } from "../../../lib/web/query.ts";
+import { choiceOf, metricsOf, siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
 import { maySee } from "../../../lib/web/visibility.ts";
 
@@ -7,6 +7,12 @@ export const handler = {
   GET(ctx: Context<State>): Response {
     const metrics = metricsOf(ctx);
     const wanted = (id: string) => metrics.length ? metrics.includes(id) : maySee(ctx.state.viewer, id);
-    return Response.json({ series: siteOf(ctx).bus.recent(wanted) });
+    const series = siteOf(ctx).bus.recent(wanted);
+    if (choiceOf(ctx, "times", ["whole", "steps"], "whole") === "steps") {
+      for (const points of Object.values(series)) {
+        points.time = points.time.map((time, i, all) => time - (all[i - 1] ?? 0));
+      }
+    }
+    return Response.json({ series });
   },
 };
