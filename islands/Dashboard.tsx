@@ -4,3 +4,5 @@ import { Board, type DashboardProps } from "../lib/ui/Board.tsx";
 export default function Dashboard(props: DashboardProps): VNode {
   return <Board {...props} />;
 }
+
+export type { DashboardProps };

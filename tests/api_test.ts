@@ -249,3 +249,15 @@ Deno.test("a summary can be cut down to one statistic", async () => {
     /^time,house.power_mean\s+\S+Z,15\s*$/,
   );
 });
+
+Deno.test("recent gives the same points with its times as steps, and in gzip", async () => {
+  await using site = await Site.start();
+  const start = Date.now() - 3000;
+  for (const [after, power] of [[0, 5], [1000, 6], [2500, 7]]) {
+    await site.post([{ device: "shed", time: start + after, values: { power } }]);
+  }
+  const whole = (await site.get("recent")).series["shed.power"];
+  assert.deepEqual([whole.time, whole.value], [[start, start + 1000, start + 2500], [5, 6, 7]]);
+  const steps = (await site.get("recent?times=steps", { "accept-encoding": "gzip" })).series["shed.power"];
+  assert.deepEqual(steps, { ...whole, time: [start, 1000, 1500] });
+});

@@ -1,9 +1,11 @@
 // What a released Skerry stored must open, whole, in every later one. Never write these fixtures again; add new ones.
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
+import { GENSET_REGISTERS } from "../lib/sim/genset.ts";
 import { IN_JOURNAL, SEALED } from "./support/format_sample.ts";
+import { freePort } from "./support/helpers.ts";
 import { startDisplay, untilLink } from "./support/link.ts";
-import { Site } from "./support/site.ts";
+import { asOwner, Site } from "./support/site.ts";
 
 Deno.test("history and a spool of format 1 give back every value, rollup and total", async () => {
   await using display = await startDisplay("");
@@ -29,4 +31,26 @@ Deno.test("history and a spool of format 1 give back every value, rollup and tot
       "house.power": 0.05025,
     }]);
   }
+});
+
+Deno.test("an anchor, a generator's memory and a command log of format 1 are taken up as they were", async () => {
+  await using site = new Site({
+    boat: true,
+    sources: [{ id: "genset", type: "modbus", connect: `tcp://127.0.0.1:${freePort()}`, registers: GENSET_REGISTERS }],
+    controls: [{ id: "gen", type: "generator", switch: "genset.relay", on_boot: "resume" }],
+  });
+  cpSync(`${import.meta.dirname}/fixtures/format-1-duties`, `${site.path}/data`, { recursive: true });
+  await site.start();
+  await site.untilValue("gen.run_time", 4);
+  await site.untilValue("gen.state", "emergency_stop");
+  const { down_for: _, ...anchor } = (await site.get("anchor", asOwner)).anchor;
+  assert.deepEqual(anchor, { latitude: 60.1, longitude: 24.9, radius: 42, warning: 80, delay: 20 });
+  const { commands, runs } = await site.get("controls/log", asOwner);
+  assert.deepEqual(runs.gen.map(({ seconds, cause }) => [seconds, cause]), [[4, "manual"]]);
+  assert.deepEqual(commands.slice(-5, -1).map(({ what }) => what), [
+    "set genset.relay to off",
+    "start gen",
+    "set genset.relay to on",
+    "arm gen",
+  ]);
 });

@@ -27,6 +27,27 @@ async function seriousFindings(page) {
 const sizeOf = (page) =>
   page.evaluate(() => [document.documentElement.scrollWidth, document.documentElement.scrollHeight]);
 
+async function checkPages({ page, sees, problems }, url, paths) {
+  for (const path of paths) {
+    await page.goto(url + path);
+    await sees(".link", "Live");
+    for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
+      await page.emulateMedia({ colorScheme });
+      await page.setViewportSize({ width, height: 900 });
+      await until(`/${path} is ${width} wide`, async () => (await sizeOf(page))[0] === width, 5000);
+      assert.deepEqual(await seriousFindings(page), []);
+    }
+  }
+  assert.deepEqual(problems, []);
+}
+
+testWith(NEEDS_BROWSER, "the boat demo's pages pass axe, for an owner with the password that it prints", async () => {
+  await using demo = await startSkerry(["demo", "--boat"], {});
+  const [, password] = await until("it is printed", () => /the password (\S+)/.exec(demo.log));
+  await using tab = await openPage(demo.url, { extraHTTPHeaders: { authorization: `Bearer ${password}` } });
+  await checkPages(tab, demo.url, ["", "anchor"]);
+});
+
 testWith(NEEDS_BROWSER, "the demo's pages pass axe in both themes, fit their screens, and load in 100 kB", async () => {
   await using demo = await startSkerry("demo", { env: { SKERRY_PASSWORD: PASSWORD } });
   await using tab = await openPage(demo.url, { viewport: { width: 1440, height: 900 }, extraHTTPHeaders: asOwner });
@@ -38,17 +59,7 @@ testWith(NEEDS_BROWSER, "the demo's pages pass axe in both themes, fit their scr
     await page.setViewportSize({ width, height });
     await until(`it fits ${width}`, async () => String(await sizeOf(page)) === `${width},${height}`, 5000);
   }
-  for (const path of PAGES) {
-    await page.goto(demo.url + path);
-    await tab.sees(".link", "Live");
-    for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
-      await page.emulateMedia({ colorScheme });
-      await page.setViewportSize({ width, height: 900 });
-      await until(`/${path} is ${width} wide`, async () => (await sizeOf(page))[0] === width, 5000);
-      assert.deepEqual(await seriousFindings(page), []);
-    }
-  }
-  assert.deepEqual(tab.problems, []);
+  await checkPages(tab, demo.url, [...PAGES, "controls"]);
 
   const policy = (await fetch(demo.url, { method: "HEAD" })).headers.get("content-security-policy");
   assert.match(policy, /default-src '(self|none)'/);

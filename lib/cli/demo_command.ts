@@ -15,9 +15,9 @@ export async function demoCommand({ boat }: { boat?: boolean } = {}): Promise<vo
   const environment = readEnvironment(variables, { variables: new Map(), mistakes }, mistakes);
   if (mistakes.length) throw new ConfigError(mistakes);
 
-  if (boat && !environment.password) {
+  if (!environment.password) {
     environment.password = crypto.randomUUID().slice(0, 8);
-    note(`The position and the anchor watch are the owner's. Log in with the password ${environment.password}`);
+    note(`To try the ${boat ? "anchor watch" : "controls"}, log in with the password ${environment.password}`);
   }
 
   const dataFolder = Deno.makeTempDirSync({ prefix: "skerry-demo-" });

@@ -13,7 +13,7 @@ site:
 #   skerry scan mqtt://venus.local   a Victron GX
 #   skerry scan tcp://gateway.lan    Modbus units
 #   skerry scan /dev/ttyUSB0         whatever is on that cable
-# docs/sources.md has an example of each type: venus-mqtt, vedirect, victron-ble, mk2, mqtt, ds18b20 and modbus.
+# docs/sources.md leads to an example of each type.
 sources:
   # A charge controller on the network:
   # - id: wind
@@ -33,6 +33,11 @@ sources:
   #   baud: 9600
   #   registers:
   #     power: { address: 10, type: i32, divisor: 10, unit: W }
+
+  # A boat's instruments, which also bring an anchor watch. See docs/boats.md.
+  # - { id: nav, type: nmea0183, connect: "udp://0.0.0.0:10110" }
+
+# Skerry only reads, unless you allow more. docs/control.md has relays, generators and thermostats.
 
 # A message to your phone when the battery is low, or a device falls silent. "skerry notify" sends a test.
 # alarms: [{ id: low_battery, when: "house.soc < 30", for: 1m, clear: "house.soc > 35" }]

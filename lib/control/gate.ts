@@ -13,7 +13,7 @@ import { unwritable } from "./unwritable.ts";
 import { checked, confirms, narrowed } from "./values.ts";
 
 /** A command that has not been sent this long after it was given is dropped. */
-export const SEND_WITHIN = 5 * SECOND;
+const SEND_WITHIN = 5 * SECOND;
 const DEFAULT_RATE: Rate = { count: 30, per: MINUTE };
 const MAX_WAITING = 20;
 

@@ -135,3 +135,5 @@ export const FUNCTIONS: Record<string, Definition> = {
 };
 
 export const SUN_FUNCTIONS = ["sun_elevation", "sunrise", "sunset", "day_phase"];
+
+export { truthOf };

@@ -177,3 +177,5 @@ function consumptionOf(survey: Survey, inflow: Flow, battery: Flow): Flow {
   // Devices disagree by a few percent. By more, something charges the battery that Skerry does not see.
   return inflow - battery < -(25 + 0.1 * Math.abs(battery)) ? null : roundTo(Math.max(0, inflow - battery), 1);
 }
+
+export { SITE as TOTALS_DEVICE } from "../model/reading.ts";

@@ -6,7 +6,7 @@ import { InputError } from "../util/errors.ts";
 import type { CommandOrder, Outcome } from "./protocol.ts";
 
 /** A link that stalls can deliver a frame minutes late. The source drops a command that is older than this. */
-export const FRESH_FOR = 8 * SECOND;
+const FRESH_FOR = 8 * SECOND;
 /** Long enough for a fresh command to be carried out, so that none happens after the owner has been told that it failed. */
 const ANSWER_WITHIN = 30 * SECOND;
 const MAX_OPEN = 20;

@@ -78,3 +78,5 @@ export function kwhOf(
 
 /** Where a source's or a load's energy may be booked. */
 export const FLOW_QUANTITIES = ["energy", "energy_today", "power"];
+
+export { type Role, SITE };

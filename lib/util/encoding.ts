@@ -29,7 +29,7 @@ export class EncodingError extends InputError {
 export function decodeText(bytes: Uint8Array): string {
   const marked = markedEncoding(bytes);
   const text = marked && marked !== "utf-8" ? new TextDecoder(marked).decode(bytes) : asUtf8(bytes) ?? byLine(bytes);
-  return text.replace(/\r+\n?/g, "\n").replaceAll("\ufeff", "");
+  return (text.includes("\r") ? text.replace(/\r+\n?/g, "\n") : text).replaceAll("\ufeff", "");
 }
 
 function asUtf8(bytes: Uint8Array): string | undefined {

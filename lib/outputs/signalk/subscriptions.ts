@@ -4,7 +4,7 @@ import { InputError } from "../../util/errors.ts";
 import { isObject } from "../../util/json.ts";
 import { endOf, type Leaf } from "./leaves.ts";
 
-export const MAX_SUBSCRIPTIONS = 500;
+const MAX_SUBSCRIPTIONS = 500;
 const MAX_PATTERN = 200;
 
 interface Subscription {

@@ -13,7 +13,7 @@ import {
 
 export const MARINE_TYPES = ["nmea0183", "nmea2000", "seatalk", "signalk"];
 /** What a part's name may start with. */
-export const PART_TYPES = ["battery", "tank", "engine", "temperature", "solar", "alternator", "charger"] as const;
+const PART_TYPES = ["battery", "tank", "engine", "temperature", "solar", "alternator", "charger"] as const;
 
 interface Common<Type extends string> extends CommonConfig<Type> {
   /** Senders and types of message, in upper case. */
