@@ -24,7 +24,7 @@ export default function Anchor(props: SiteProps): VNode {
       <Heading title="Anchor watch" />
       <AlarmList />
       {isBoat(view.state) && (
-        <div class="anchor-page">
+        <div class={`anchor-page ${anchorStatus(view.state).anchor ? "" : "aweigh"}`}>
           <Standing />
           <Picture />
           <AnchorForm anchor={anchorStatus(view.state).anchor} />
@@ -50,17 +50,23 @@ function Picture(): VNode {
   if (bow && time !== live.current.at(-1)?.[0]) live.current.push([time, bow.latitude, bow.longitude]);
   const [, latitude, longitude] = live.current.at(-1) ?? stored.at(-1)?.at(-1) ?? [];
   const last = status.bow ?? asPosition(latitude, longitude);
+  const isUnbroken = live.current[0]?.[0] - storedEnd < MINUTE;
   const heading = instruments.trueBearing("heading") ?? instruments.number("heading");
   return (
     <section class="panel picture">
       <header class="toolbar">
         <h2>Last 24 hours</h2>
-        <Switch label="Zoom" choices={[["Circle", false], ["Whole track", true]]} value={whole} onChange={setWhole} />
+        <Switch
+          label="Zoom"
+          choices={[[status.anchor ? "Circle" : "Near", false], ["Whole track", true]]}
+          value={whole}
+          onChange={setWhole}
+        />
       </header>
       <SwingChart
         status={status}
         boat={last && { ...last, heading, old: !bow }}
-        legs={[...stored, live.current]}
+        legs={[...stored, [...isUnbroken ? stored.at(-1)!.slice(-1) : [], ...live.current]]}
         whole={whole}
       />
       <ul class="legend">
@@ -70,9 +76,11 @@ function Picture(): VNode {
         <li>
           <Swatch colour={5} />Earlier
         </li>
-        <li>
-          <Swatch colour={1} dashed />Warning
-        </li>
+        {status.anchor && (
+          <li>
+            <Swatch colour={1} dashed />Warning
+          </li>
+        )}
       </ul>
     </section>
   );

@@ -193,6 +193,7 @@ Deno.test("a thermostat keeps its band; its guard, its cut-off and the emergency
   const at = (temperature, soc = 50) => ({ soc, temperature });
   await rig.expect(2, undefined, 0, "idle", /off until house.temperature falls to 4\./);
   await rig.expect(40, at(4), 1, "heating", /rises to 6\./);
+  assert.equal(rig.bus.panel.controls[0].input, "house.temperature");
   await rig.expect(2, at(5.9), 1, "heating");
   await rig.expect(2, at(6), 0, "idle");
   await rig.expect(2, at(0), 1, "heating");

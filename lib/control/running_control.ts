@@ -6,7 +6,7 @@ import type { Scope } from "../derive/functions.ts";
 import { hourOfDay } from "../derive/sun.ts";
 import type { ControlAction, Options } from "../model/command.ts";
 import { type ControlStatus, truthOf } from "../model/control.ts";
-import type { Value } from "../model/reading.ts";
+import { isMetricId, type Value } from "../model/reading.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { DAY, SECOND } from "../util/duration.ts";
 import { messageOf } from "../util/errors.ts";
@@ -129,6 +129,7 @@ export class RunningControl {
       reason,
       until: this.#until,
       profile,
+      input: "input" in config && isMetricId(config.input) ? config.input : undefined,
     };
   }
 

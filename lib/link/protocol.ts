@@ -101,6 +101,7 @@ const panel = z.object({
     reason: words,
     until: z.number().min(0).max(END_OF_TIME).optional(),
     profile: z.boolean().optional(),
+    input: metric.optional(),
   })).max(100),
   writable: z.array(
     z.object({

@@ -22,6 +22,8 @@ export interface ControlStatus {
   until?: number;
   /** Whether `start` begins a profile. */
   profile?: boolean;
+  /** The metric that it holds at a setpoint, unless that is a longer expression. */
+  input?: string;
 }
 
 /** What a quantity takes: one of some words, or a number. */

@@ -20,15 +20,18 @@ export function isOld({ state, connected }: View, id: string): boolean {
   return !connected || (state.metrics[id]?.stale ?? false);
 }
 
-/** A metric's newest value. A stale one looks so, and says its age unless its surroundings do (`ageless`). */
-export function Figure({ id, ageless }: { id: string; ageless?: boolean }): VNode {
+/**
+ * A metric's newest value. A stale one looks so, and says its age unless its surroundings do (`ageless`). `suffix`
+ * stands in for a unit that the metric lacks, and is never converted.
+ */
+export function Figure({ id, ageless, suffix }: { id: string; ageless?: boolean; suffix?: string }): VNode {
   const view = useView();
   const metric = view.state.metrics[id];
   const [text, unit] = textOf(view, id, metric?.value ?? null);
   return (
     <span class={`figure ${isOld(view, id) ? "old" : ""}`} data-metric={id}>
       {text}
-      {unit && <span class="unit">{` ${unit}`}</span>}
+      {(unit || suffix) && <span class="unit">{` ${unit || suffix}`}</span>}
       {!ageless && metric?.stale && <span class="age">{` ${ageOf(metric.time, view.now)}`}</span>}
     </span>
   );

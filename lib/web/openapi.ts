@@ -104,6 +104,7 @@ const schemas: Record<string, Schema> = {
       "reason": string,
       "until?": time,
       "profile?": boolean,
+      "input?": string,
     })),
     "writable?": list(
       object({

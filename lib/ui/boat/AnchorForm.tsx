@@ -73,10 +73,10 @@ export function AnchorForm({ anchor }: Pick<AnchorStatus, "anchor">): VNode {
         {input(
           "radius",
           `Radius, ${unit}`,
-          anchor ? Math.round(convert(anchor.radius)) : byRode ? "From rode" : "Usual",
+          anchor ? Math.round(convert(anchor.radius)) : byRode ? "From rode" : "Default",
         )}
-        {input("warning", "Warn at, %", anchor?.warning ?? "Usual")}
-        {input("delay", "Delay, s", anchor?.delay ?? "Usual")}
+        {input("warning", "Warn at, %", anchor?.warning ?? "Default")}
+        {input("delay", "Delay, s", anchor?.delay ?? "Default")}
         <div class="actions">
           {anchor && <button type="button" class="button" disabled={busy} onClick={raise}>Raise anchor</button>}
           <button type="submit" class="button primary" disabled={busy}>{anchor ? "Change" : "Drop anchor"}</button>

@@ -17,6 +17,14 @@ export function ControlPanel({ control }: { control: ControlStatus }): VNode {
   const amount = useRef<HTMLInputElement>(null);
   const [isGenerator, { metrics }] = [type === "generator", view.state];
   const seconds = metrics[`${id}.run_time`]?.value;
+  // As stored, since the config's limits and the reasons are in that.
+  const unit = metrics[control.input ?? ""]?.unit;
+  const rows = [
+    { label: metricLabel(view.state, control.switch), id: control.switch },
+    { label: "Measured", id: `${id}.input`, suffix: unit },
+    { label: "Setpoint", id: `${id}.setpoint`, suffix: unit },
+    { label: "Duty", id: `${id}.duty` },
+  ].filter(({ id }) => metrics[id]);
 
   /** A stop stays at hand while another command is under way. */
   const button = (action: string, verb: string, text: () => string, body?: () => object) => (
@@ -44,21 +52,14 @@ export function ControlPanel({ control }: { control: ControlStatus }): VNode {
       </header>
       <p class="why" aria-live="off">{whyOf(control, view)}</p>
       <dl>
-        {[[metricLabel(view.state, control.switch), control.switch], ["Measured", `${id}.input`], [
-          "Setpoint",
-          `${id}.setpoint`,
-        ], [
-          "Duty",
-          `${id}.duty`,
-        ]]
-          .filter(([, metric]) => metrics[metric]).map(([label, metric]) => (
-            <div key={metric}>
-              <dt>{label}</dt>
-              <dd>
-                <Figure id={metric} />
-              </dd>
-            </div>
-          ))}
+        {rows.map(({ label, ...figure }) => (
+          <div key={label}>
+            <dt>{label}</dt>
+            <dd>
+              <Figure {...figure} />
+            </dd>
+          </div>
+        ))}
         {typeof seconds === "number" && (
           <div>
             <dt>Hours run</dt>
@@ -84,18 +85,24 @@ export function ControlPanel({ control }: { control: ControlStatus }): VNode {
                   `The engine starts at once, and runs for ${
                     given() ? `${given()} min` : "an hour at most"
                   }. Is everyone clear of it?`, () => given() ? { for: `${given()}m` } : {})
-                : button("set", "Set", () => `Its setpoint becomes ${given()}.`, () => ({ setpoint: Number(given()) }))}
+                : button(
+                  "set",
+                  "Set",
+                  () => `Its setpoint becomes ${given()}${unit ? ` ${unit}` : ""}.`,
+                  () => ({ setpoint: Number(given()) }),
+                )}
             </span>
           )}
           {armed && !isGenerator && (profile || !isOn) &&
-            button("start", "Start", () =>
-              profile ? "Its profile begins from the first stage." : "It follows its setpoint again.")}
-          {armed && isOn && button("stop", "Stop", () =>
-            "It switches off at once, and stays armed.")}
-          {!armed && button("arm", "Arm", () =>
-            "From now on it can switch on by itself, at any time.")}
-          {(armed || state !== "disarmed") && button("disarm", "Disarm", () =>
-            "It switches off, and does nothing until it is armed again.")}
+            button(
+              "start",
+              "Start",
+              () => profile ? "Its profile begins from the first stage." : "It follows its setpoint again.",
+            )}
+          {armed && isOn && button("stop", "Stop", () => "It switches off at once, and stays armed.")}
+          {!armed && button("arm", "Arm", () => "From now on it can switch on by itself, at any time.")}
+          {(armed || state !== "disarmed") &&
+            button("disarm", "Disarm", () => "It switches off, and does nothing until it is armed again.")}
         </div>
       )}
       {problem && <p class="notice error" role="alert">{problem}</p>}
