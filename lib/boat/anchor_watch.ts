@@ -85,9 +85,13 @@ export class AnchorWatch {
       raise: word === "no_fix" ? undefined : word === "dragging" || word === "near_limit",
       clear: isUp || inside,
       clear_for: isUp ? 0 : CALM,
-      message: () =>
-        `${word === "dragging" ? "The anchor is dragging" : "The boat is near its swing limit"}: ` +
-        `${Math.round(distance!)} m from the anchor, and the limit is ${Math.round(this.#drop!.radius)} m`,
+      message: () => {
+        const { radius } = this.#drop!;
+        // One that drags fast is past the radius before its warning is due.
+        const warning = `The boat is ${distance! > radius ? "past" : "near"} its swing limit`;
+        return `${word === "dragging" ? "The anchor is dragging" : warning}: ` +
+          `${Math.round(distance!)} m from the anchor, and the limit is ${Math.round(radius)} m`;
+      },
     }, {
       id: `${ANCHOR}.no_fix`,
       notify,

@@ -107,6 +107,15 @@ Deno.test("a drag warns, then raises one alarm, which outlasts a restart and cle
   assert.deepEqual(site.news(), ["anchor.dragging cleared"]);
 });
 
+Deno.test("a warning does not call a boat near its limit once it is past it", async () => {
+  using site = boatWith("{ anchor: { radius: 40, warning: 50%, delay: 10s } }");
+  await site.run(4, { nav: HERE });
+  await order(site, "drop");
+  await site.run(6, { nav: north(30) });
+  await site.run(8, { nav: north(60) });
+  assert.match(site.alarm("anchor.dragging").message, /^The boat is past its swing limit: 60 m/);
+});
+
 Deno.test("a lost fix raises its own alarm, and one wild fix raises none, even from a slow GPS with no delay", async () => {
   using site = boatWith("{ anchor: { delay: 0, no_fix: 20s } }");
   await site.run(30, { nav: { latitude: null, longitude: null } });

@@ -344,3 +344,10 @@ Deno.test("whatever arrives, each marine decoder gives valid names and values or
     3000,
   );
 });
+
+Deno.test("an NMEA 2000 line reads the same with tabs or no-break spaces", () => {
+  for (const space of [" ", "\t", "\u00a0"]) {
+    const line = "12:00:00.000 R 0DF50B23 00 F4 01 00 00 00 00 FF".replaceAll(" ", space);
+    assert.equal(decoderFor("nmea2000", {}).line(line).observations[0].values.depth, 5);
+  }
+});

@@ -12,7 +12,8 @@ export class Nmea2000Decoder {
   #senders = new Map<number, { name?: string; dc: DcParts }>();
 
   line(text: string): Outcome | undefined {
-    const line = text.replaceAll("\0", "").trim();
+    // A log that was pasted from a web page has other spaces.
+    const line = text.replaceAll("\0", "").replace(/[\t\u00a0]/g, " ").trim();
     if (line.startsWith("#")) return undefined;
     const packet = line.length <= MAX_LINE_LENGTH && parsePacket(line);
     return packet ? this.take(packet) : { problem: "This is not NMEA 2000 in a format that Skerry knows" };
