@@ -65,6 +65,8 @@ export async function* longRanges(): AsyncGenerator<Result> {
     target: { limit: 2, ofRatio: true },
   };
   yield { what: "A day in 1,000 points", value: await summary(1), unit: "ms" };
+  for (let round = 0; round < 5; round++) await summary(29);
+  yield { what: "30 days again, once V8 has compiled the code", value: await summary(30), unit: "ms", against };
   yield {
     what: "A year of energy by day",
     value: await timed(5, () => download(`${server.url}api/v1/energy?from=${END - 365 * DAY}&to=${END}`)),

@@ -1,4 +1,4 @@
-import { allSeconds, emptySeries, type Series, spread } from "../series.ts";
+import { allSeconds, emptySeries, lowerBound, type Series, spread } from "../series.ts";
 import { ByteReader, ByteWriter, DamageError } from "./bytes.ts";
 import { readColumn, writeColumn } from "./column.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
@@ -40,12 +40,15 @@ export class Block {
     if (this.cells > maxCells) throw new DamageError("a block is past its limit");
   }
 
-  /** Columns may share their `seconds`, so treat the result as read-only. */
-  column(metric: number): Series | undefined {
+  /** Columns may share their `seconds`, so treat the result as read-only. What is not `before` may be left out. */
+  column(metric: number, before = Infinity): Series | undefined {
     const encoded = this.#encoded.get(metric);
     if (!encoded) return undefined;
-    const cells = readColumn(new ByteReader(encoded), this.#seconds.length, this.coder);
-    if (!cells.includes(NaN)) return { seconds: this.#seconds, values: cells };
+    const rows = this.#seconds.length;
+    const cells = readColumn(new ByteReader(encoded), rows, this.coder, lowerBound(this.#seconds, before));
+    if (!cells.includes(NaN)) {
+      return { seconds: cells.length < rows ? this.#seconds.slice(0, cells.length) : this.#seconds, values: cells };
+    }
     const series = emptySeries();
     cells.forEach((cell, i) => {
       if (Number.isNaN(cell)) return;

@@ -3,6 +3,7 @@ import { crc32 as zlibCrc32 } from "node:zlib";
 import * as fc from "fast-check";
 import { check } from "../../../tests/support/helpers.ts";
 import { tidyFloat16 } from "../../util/decimal.ts";
+import { slice } from "../series.ts";
 import { Block, encodeBlock } from "./block.ts";
 import { DamageError } from "./bytes.ts";
 import { crc32, frame, unframe } from "./frame.ts";
@@ -46,6 +47,14 @@ for (const [name, coder] of Object.entries({ compact, quick })) {
       }),
       400,
     );
+  });
+
+  Deno.test(`the ${name} codec gives the same start of a column when it may stop early`, () => {
+    check(fc.property(series, series, fc.boolean(), fc.nat(3600), (one, other, alone, at) => {
+      const block = new Block(encodeBlock(new Map(alone ? [[0, one]] : [[0, one], [1, other]]), coder), coder);
+      const before = 1_775_001_600 + at;
+      assert.deepEqual(slice(block.column(0, before), 0, before), slice(one, 0, before));
+    }));
   });
 }
 

@@ -50,7 +50,8 @@ export function writeColumn(out: ByteWriter, cells: readonly Cell[], coder: Resi
   writeIntegers(out, integers, coder);
 }
 
-export function readColumn(input: ByteReader, count: number, coder: ResidualCoder): Cell[] {
+/** With `least`, it may stop after that many cells, and nothing more can then be read from `input`. */
+export function readColumn(input: ByteReader, count: number, coder: ResidualCoder, least = count): Cell[] {
   const header = input.byte();
   const readNumbers = (length: number) => {
     const numbers = readIntegers(input, length, coder);
@@ -58,7 +59,7 @@ export function readColumn(input: ByteReader, count: number, coder: ResidualCode
     if (grid) { for (let i = 0; i < length; i++) numbers[i] = fromGrid(numbers[i], grid); }
     return numbers;
   };
-  if (header < MIXED) return readNumbers(count);
+  if (header < MIXED) return readNumbers(least);
 
   const literals = readLiterals(input, count);
   const runCount = input.count(count);

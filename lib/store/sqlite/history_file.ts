@@ -109,7 +109,7 @@ export class HistoryFile {
   }
 
   summarize(metric: string, edges: number[]): Summary {
-    return summarize(this.reader(), this.catalog.find(metric), edges);
+    return this.records.reading(() => summarize(this.reader(), this.catalog.find(metric), edges));
   }
 
   count(id: string, edges: number[]): number[] {
@@ -118,7 +118,7 @@ export class HistoryFile {
   }
 
   energy(edges: number[]): EnergyTotals[] {
-    return energyTotals(this.reader(), this.catalog, edges);
+    return this.records.reading(() => energyTotals(this.reader(), this.catalog, edges));
   }
 
   reader(): Reader {

@@ -20,11 +20,13 @@ export class Reader {
   /** A metric's values in one hour. Read-only. */
   hour(metric: Metric, hour: number): Series {
     if (hour < 0) return emptySeries();
-    return cached(this.#series, keyOf(0, metric.number, hour), () => {
-      const key = keyOf(BLOCKS, metric.device.number, hour);
-      const block = cached(this.#blocks, key, () => readBlock(this.records, key));
-      return merge(block?.column(metric.number), this.head.get(key)?.get(metric.number));
-    });
+    return cached(this.#series, keyOf(0, metric.number, hour), () => this.#decode(metric, hour));
+  }
+
+  /** As `hour`, but whole only before `second`. For a single look, since it decodes less and keeps nothing. */
+  hourBefore(metric: Metric, second: number): Series {
+    const hour = hourOf(second - 1);
+    return this.#series.get(keyOf(0, metric.number, hour)) ?? this.#decode(metric, hour, second);
   }
 
   /** Values in a range of a few hours at most. */
@@ -82,6 +84,12 @@ export class Reader {
   isThinned(device: StoredDevice, hour: number): boolean {
     const key = keyOf(THINNED, device.number, hour);
     return cached(this.#thinned, key, () => this.records.has(key));
+  }
+
+  #decode(metric: Metric, hour: number, before?: number): Series {
+    const key = keyOf(BLOCKS, metric.device.number, hour);
+    const block = cached(this.#blocks, key, () => readBlock(this.records, key));
+    return merge(block?.column(metric.number, before), this.head.get(key)?.get(metric.number));
   }
 }
 

@@ -112,6 +112,17 @@ export class Records {
     }
   }
 
+  /** Takes the file's read lock once for all of `work`, which must not write, and not for each record. */
+  reading<T>(work: () => T): T {
+    if (this.#db.isTransaction) return work();
+    this.#db.exec("BEGIN");
+    try {
+      return work();
+    } finally {
+      if (this.#db.isTransaction) this.#db.exec("ROLLBACK");
+    }
+  }
+
   /** Starts a transaction that may span awaits. On a read-only file it holds one unchanging view. */
   begin(): void {
     this.#db.exec(this.readOnly ? "BEGIN" : "BEGIN IMMEDIATE");

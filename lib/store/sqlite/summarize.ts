@@ -75,7 +75,10 @@ export function bucketStats(reader: Reader, metric: Metric, edges: number[]): St
     }
     const next = Math.min(end, at - at % minute + minute);
     const fromRollup = next - at === minute && isSealed(at, next) && rollups.addCell(stats, MINUTES, at);
-    if (!fromRollup) stats.addRange(reader.hour(metric, hourOf(at)), at, next);
+    if (fromRollup) return next;
+    // A long range needs raw values only for the odd seconds at its two ends.
+    const isEnd = at === edges[0] || next === edges.at(-1);
+    stats.addRange(isEnd ? reader.hourBefore(metric, next) : reader.hour(metric, hourOf(at)), at, next);
     return next;
   }
 
