@@ -161,7 +161,8 @@ export class Poller {
     const done = new AbortController();
     let reply: Uint8Array | undefined;
     this.wire.signal.addEventListener("abort", () => done.abort(), { signal: done.signal });
-    this.#onFrame = (frame) => isReply(frame) && (reply ??= frame) && done.abort();
+    // Without a reason, an abort builds an error and its stack, several times a second.
+    this.#onFrame = (frame) => isReply(frame) && (reply ??= frame) && done.abort("answered");
     this.wire.write(bytes);
     await sleep(this.clock, timeout, done.signal);
     // After a busy moment timers run before input that has long been waiting.
