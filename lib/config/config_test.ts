@@ -178,7 +178,7 @@ Deno.test("an empty file and the starter are valid and contact nothing; the star
   const uncommented = starterConfig("UTC").replace(/^( *)# (?=- | {2}(?!skerry)|retention:|link:|backup:)/gm, "$1");
   const { sources, retention, backup } = parse(uncommented);
   assert.deepEqual([sources.map(({ id }) => id), retention.minFree, backup.daily], [
-    ["wind", "house", "meter"],
+    ["wind", "house", "meter", "nav"],
     500e6,
     7,
   ]);
