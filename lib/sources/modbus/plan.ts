@@ -11,13 +11,13 @@ export interface Range {
   count: number;
 }
 
-/** One request, and the registers that it fetches, in address order. */
 /** With `many`, one word goes by the function for several. */
 export interface Written extends Range {
   words: number[];
   many?: boolean;
 }
 
+/** One request, and the registers that it fetches, in address order. */
 export interface Read extends Range {
   parts: (Range & { name: string })[];
 }
