@@ -1,7 +1,7 @@
 import { historyFiles, STATE_FILES, statePath } from "../store/data_folder.ts";
 import { isDamage, Records } from "../store/sqlite/records.ts";
 import { fileProblem, Refusal } from "../util/errors.ts";
-import { exists, folderOf, removeIfThere, syncToDisk, writeAtomically } from "../util/files.ts";
+import { closing, exists, folderOf, removeIfThere, syncToDisk, writeAtomically } from "../util/files.ts";
 import {
   BACKUP_VERSION,
   CONFIG_ENTRY,
@@ -59,8 +59,6 @@ function copyOf(file: string): (path: string) => void {
 }
 
 function copyHistory(from: string, to: string): void {
-  using source = new Records(from, true);
-  source.copyTo(to);
-  using copy = new Records(to, true);
-  copy.verify();
+  closing(new Records(from, true), (source) => source.copyTo(to));
+  closing(new Records(to, true), (copy) => copy.verify());
 }

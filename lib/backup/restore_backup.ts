@@ -2,7 +2,7 @@ import { historyFiles, lockDataFolder, STATE_FILES, statePath } from "../store/d
 import { spareCatalogPath } from "../store/sqlite/catalog.ts";
 import { Records } from "../store/sqlite/records.ts";
 import { fileProblem, InputError, Refusal } from "../util/errors.ts";
-import { exists, folderOf, listFolder, removeIfThere, syncToDisk } from "../util/files.ts";
+import { closing, exists, folderOf, listFolder, removeIfThere, syncToDisk } from "../util/files.ts";
 import { isoSecond } from "../util/moment.ts";
 import type { BackupSources } from "./create_backup.ts";
 import {
@@ -38,8 +38,7 @@ export function verifyBackup(backup: string): Manifest {
     try {
       if (sha256Of(`${backup}/${entry}`) !== sha256) throw new Error("it has changed since the backup was made");
       if (!DATA_ENTRY.test(entry)) continue;
-      using records = new Records(`${backup}/${entry}`, true);
-      records.verify();
+      closing(new Records(`${backup}/${entry}`, true), (records) => records.verify());
     } catch (error) {
       if (error instanceof Refusal) throw error;
       throw new InputError(

@@ -30,8 +30,16 @@ export function baseName(path: string): string {
 
 /** Waits until a file's content, or a folder's list of names, is on the disk. */
 export function syncToDisk(path: string): void {
-  using file = Deno.openSync(path);
-  file.syncSync();
+  closing(Deno.openSync(path), (file) => file.syncSync());
+}
+
+/** For a resource that is used only once: the minifier would drop its `using`, and leave it open. */
+export function closing<T extends Disposable>(resource: T, use: (resource: T) => void): void {
+  try {
+    use(resource);
+  } finally {
+    resource[Symbol.dispose]();
+  }
 }
 
 /** Replaces a file so that a power cut leaves one whole version, old or new. */

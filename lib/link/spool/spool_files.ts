@@ -105,8 +105,8 @@ export class SpoolFiles {
   }
 
   async #syncFolder(): Promise<void> {
-    using folder = await Deno.open(this.folder);
-    await folder.sync();
+    const folder = await Deno.open(this.folder);
+    await folder.sync().finally(() => folder.close());
   }
 }
 

@@ -1,0 +1,45 @@
+import assert from "node:assert/strict";
+import { deno, ROOT } from "../scripts/files.ts";
+import { listFolder } from "../lib/util/files.ts";
+import { startSkerry, tempFolder } from "../scripts/skerry_process.ts";
+
+const ENTRIES = ["main.ts", "lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
+
+function usingsIn(folder) {
+  const scripts = listFolder(folder).filter((name) => name.endsWith(".js"));
+  return scripts.flatMap((name) => Deno.readTextFileSync(`${folder}/${name}`).match(/\busing [\w$]+ ?=/g) ?? []).length;
+}
+
+Deno.test("the minifier has kept every `using`", async () => {
+  using plain = tempFolder();
+  for (const entry of ENTRIES) {
+    const flags = ["--quiet", "--code-splitting", "--external=serialport", "--external=abstract-socket"];
+    assert.ok(await deno("bundle", ...flags, "--outdir", plain.path, entry));
+  }
+  assert.ok(usingsIn(plain.path) > 0);
+  assert.equal(
+    usingsIn(`${ROOT}/dist`),
+    usingsIn(plain.path),
+    "It drops one whose variable is read only once, in the next statement. See `closing` in lib/util/files.ts.",
+  );
+});
+
+Deno.test("the built product keeps no file open that it has finished writing", async () => {
+  using folder = tempFolder();
+  const config = { sources: [{ id: "nav", type: "nmea0183", connect: "tcp://127.0.0.1:1" }] };
+  Deno.writeTextFileSync(`${folder.path}/skerry.yaml`, JSON.stringify(config));
+  await using server = await startSkerry("serve", { cwd: folder.path, env: { SKERRY_PASSWORD: "owner" } });
+  for (let i = 0; i < 10; i++) {
+    const answer = await fetch(`${server.url}api/v1/anchor/drop`, {
+      method: "POST",
+      headers: { authorization: "Bearer owner", "content-type": "application/json" },
+      body: JSON.stringify({ latitude: 60, longitude: 20, radius: 30 + i }),
+    });
+    assert.equal(answer.status, 200, await answer.text());
+  }
+  const descriptors = `/proc/${server.process.pid}/fd`;
+  const targetOf = (name) => Deno.readLink(`${descriptors}/${name}`).catch(() => "closed meanwhile");
+  const open = await Promise.all(listFolder(descriptors).map(targetOf));
+  assert.ok(open.some((path) => path.endsWith("history.db")));
+  assert.deepEqual(open.filter((path) => path.includes("anchor.json")), []);
+});
