@@ -1,10 +1,9 @@
 // Builds dist/: the server as bundles, which need about 14 MiB less memory than loose modules, and the browser's files.
 import { exists, listFolder, removeIfThere } from "../lib/util/files.ts";
-import { deno, filesUnder, productFiles, ROOT } from "./files.ts";
+import { deno, EXTERNALS, filesUnder, productFiles, ROOT, WORKERS } from "./files.ts";
 import { importMapWithLeanChart } from "./lean_chart.ts";
 import { clientEntries, serverManifest } from "./manifest.ts";
 
-const WORKERS = ["lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
 const DRAFT = ".build/dist";
 
 Deno.chdir(ROOT);
@@ -22,10 +21,11 @@ function commit(): string {
 
 /** Changes whenever anything that goes into the build does. */
 function inputStamp(): string {
-  return [...productFiles(), "deno.json", "deno.lock", "scripts/build.ts", "scripts/lean_chart.ts"].map((path) => {
-    const { size, mtime } = Deno.statSync(path);
-    return `${path} ${size} ${mtime?.getTime()}`;
-  }).concat(commit()).join("\n");
+  return [...productFiles(), "deno.json", "deno.lock", "scripts/build.ts", "scripts/files.ts", "scripts/lean_chart.ts"]
+    .map((path) => {
+      const { size, mtime } = Deno.statSync(path);
+      return `${path} ${size} ${mtime?.getTime()}`;
+    }).concat(commit()).join("\n");
 }
 
 function isCurrent(): boolean {
@@ -42,9 +42,7 @@ async function buildServer(): Promise<void> {
   if (!exists("manifest.gen.ts") || Deno.readTextFileSync("manifest.gen.ts") !== manifest) {
     Deno.writeTextFileSync("manifest.gen.ts", manifest);
   }
-  // Native modules that modbus-serial and the D-Bus library can use, and that Skerry never has them load.
-  const unused = ["serialport", "abstract-socket"].map((name) => `--external=${name}`);
-  await bundle("--code-splitting", "--outdir", DRAFT, "main.ts", ...unused);
+  await bundle("--code-splitting", "--outdir", DRAFT, "main.ts", ...EXTERNALS);
   for (const path of WORKERS) {
     await bundle("-o", `${DRAFT}/${path.replace(/.*\/|\.ts$/g, "")}.js`, path);
   }

@@ -1,4 +1,7 @@
 export const ROOT = `${import.meta.dirname}/..`;
+export const WORKERS = ["lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
+/** Native modules that modbus-serial and the D-Bus library can use, and that Skerry never has them load. */
+export const EXTERNALS = ["serialport", "abstract-socket"].map((name) => `--external=${name}`);
 
 /** The files under a folder of the project, sorted, by their paths from the project's root. */
 export function filesUnder(folder: string): string[] {

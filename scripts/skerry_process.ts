@@ -1,4 +1,5 @@
 // Runs the built product as a user would, for tests and benchmarks.
+import { listFolder } from "../lib/util/files.ts";
 import { productArgs } from "./files.ts";
 
 export interface Options {
@@ -54,6 +55,18 @@ export class Server implements AsyncDisposable {
       read(process.stderr, (text) => this.log += text),
       read(process.stdout, (text) => (this.url ||= /http:\/\/[^/]+\//.exec(text)?.[0] ?? "") && this.#ready.resolve()),
     ]).then(() => this.#ready.reject(new Error(`It ended before it was ready:\n${this.log}`)));
+  }
+
+  /** What each of its descriptors leads to. */
+  openFiles(): string[] {
+    const folder = `/proc/${this.process.pid}/fd`;
+    return listFolder(folder).flatMap((name) => {
+      try {
+        return Deno.readLinkSync(`${folder}/${name}`);
+      } catch {
+        return []; // Closed meanwhile.
+      }
+    });
   }
 
   /** Resolves to the exit code. */

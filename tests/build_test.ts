@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
-import { deno, ROOT } from "../scripts/files.ts";
+import { deno, EXTERNALS, ROOT, WORKERS } from "../scripts/files.ts";
 import { listFolder } from "../lib/util/files.ts";
 import { startSkerry, tempFolder } from "../scripts/skerry_process.ts";
-
-const ENTRIES = ["main.ts", "lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
 
 function usingsIn(folder) {
   const scripts = listFolder(folder).filter((name) => name.endsWith(".js"));
@@ -12,9 +10,8 @@ function usingsIn(folder) {
 
 Deno.test("the minifier has kept every `using`", async () => {
   using plain = tempFolder();
-  for (const entry of ENTRIES) {
-    const flags = ["--quiet", "--code-splitting", "--external=serialport", "--external=abstract-socket"];
-    assert.ok(await deno("bundle", ...flags, "--outdir", plain.path, entry));
+  for (const entry of ["main.ts", ...WORKERS]) {
+    assert.ok(await deno("bundle", "--quiet", "--code-splitting", ...EXTERNALS, "--outdir", plain.path, entry));
   }
   assert.ok(usingsIn(plain.path) > 0);
   assert.equal(
@@ -37,9 +34,7 @@ Deno.test("the built product keeps no file open that it has finished writing", a
     });
     assert.equal(answer.status, 200, await answer.text());
   }
-  const descriptors = `/proc/${server.process.pid}/fd`;
-  const targetOf = (name) => Deno.readLink(`${descriptors}/${name}`).catch(() => "closed meanwhile");
-  const open = await Promise.all(listFolder(descriptors).map(targetOf));
+  const open = server.openFiles();
   assert.ok(open.some((path) => path.endsWith("history.db")));
   assert.deepEqual(open.filter((path) => path.includes("anchor.json")), []);
 });

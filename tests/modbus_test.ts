@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { ModbusSimulator } from "../lib/sim/modbus_simulator.ts";
 import { DemoSite } from "../lib/sim/demo_site.ts";
 import { systemClock } from "../lib/util/clock.ts";
-import { exists, listFolder } from "../lib/util/files.ts";
+import { exists } from "../lib/util/files.ts";
 import { freePort, spawn, testWith, until } from "./support/helpers.ts";
 import { Site } from "./support/site.ts";
 
@@ -93,15 +93,10 @@ testWith(
       await using _server = pymodbus("serial", `${site.path}/theirs`);
       await expectValues(site);
     }
-    const fds = `/proc/${site.server.process.pid}/fd`;
-    const isPty = (name) => {
-      try {
-        return Deno.readLinkSync(`${fds}/${name}`).startsWith("/dev/pts/");
-      } catch {
-        return false;
-      }
-    };
-    await until("the port's descriptors are closed", () => !listFolder(fds).some(isPty));
+    await until(
+      "the port's descriptors are closed",
+      () => !site.server.openFiles().some((path) => path.startsWith("/dev/pts/")),
+    );
   },
 );
 

@@ -85,11 +85,7 @@ export async function* soak(): AsyncGenerator<Result> {
     await pause(ROUND * 0.7);
     troubled.set("open");
     await pause(ROUND * 0.3);
-    samples.push(
-      [site, display].flatMap((
-        { process: { pid } },
-      ) => [memoryOf(pid), [...Deno.readDirSync(`/proc/${pid}/fd`)].length]),
-    );
+    samples.push([site, display].flatMap((server) => [memoryOf(server.process.pid), server.openFiles().length]));
   }
   if (/Unexpected|failed:/.test(site.log + display.log)) {
     throw new Error(`The soak has logged a fault:\n${site.log}${display.log}`);
