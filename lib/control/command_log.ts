@@ -2,7 +2,7 @@ import { type LoggedCommand, OUTCOMES } from "../model/control.ts";
 import type { Clock } from "../util/clock.ts";
 import { MINUTE } from "../util/duration.ts";
 import { fileProblem } from "../util/errors.ts";
-import { takingTurns } from "../util/in_turn.ts";
+import { exists } from "../util/files.ts";
 import { parseObject } from "../util/json.ts";
 import { FaultLog, type Log } from "../util/log.ts";
 
@@ -18,7 +18,6 @@ const isAutomatic = ({ who }: LoggedCommand) => who.startsWith(asControl(""));
 /** Who asked for what, and how it went: a line of JSON each, in `commands.jsonl` and the older `commands.1.jsonl`. */
 export class CommandLog {
   #entries: LoggedCommand[] = [];
-  #inTurn = takingTurns();
   #faults: FaultLog;
 
   constructor(private path: string, private clock: Clock, private log: Log) {
@@ -53,16 +52,7 @@ export class CommandLog {
       this.log(`${entry.who}: ${entry.what}: ${entry.outcome}${entry.detail ? `. ${entry.detail}` : ""}`);
     }
     // The line break comes first, so that a line which a power cut tore does not take the next with it.
-    const line = `\n${JSON.stringify({ version: VERSION, ...entry })}`;
-    this.#inTurn(() => this.#append(line)).then(
-      () => this.#faults.recovered(),
-      (error) => this.#faults.failed(fileProblem(error)),
-    );
-  }
-
-  /** Resolves once all is written. */
-  close(): Promise<void> {
-    return this.#inTurn(() => {});
+    this.#append(`\n${JSON.stringify({ version: VERSION, ...entry })}`);
   }
 
   get #olderPath(): string {
@@ -75,11 +65,16 @@ export class CommandLog {
     if (alike.length > SHOWN) this.#entries.splice(this.#entries.indexOf(alike[0]), 1);
   }
 
-  async #append(line: string): Promise<void> {
-    if (await Deno.stat(this.path).then(({ size }) => size, () => 0) > MAX_FILE_BYTES) {
-      await Deno.rename(this.path, this.#olderPath);
+  /** At once, so that a crash cannot lose a command that was answered. It does not wait for the card. */
+  #append(line: string): void {
+    const { path } = this;
+    try {
+      if (exists(path) && Deno.statSync(path).size > MAX_FILE_BYTES) Deno.renameSync(path, this.#olderPath);
+      Deno.writeTextFileSync(path, line, { append: true, mode: 0o600 });
+      this.#faults.recovered();
+    } catch (error) {
+      this.#faults.failed(fileProblem(error));
     }
-    await Deno.writeTextFile(this.path, line, { append: true, mode: 0o600 });
   }
 }
 

@@ -257,7 +257,6 @@ Deno.test("the gate keeps limits and a rate, writes one at a time, drops what is
   [rig.delay, rig.welded] = [0, true];
   assert.deepEqual(await put([12]), [502]);
 
-  await rig.duties.stop();
   Deno.writeTextFileSync(`${rig.folder.path}/commands.jsonl`, '\n{"version":1,"ti', { append: true });
   rig.restart();
   await rig.run(1);
@@ -270,6 +269,22 @@ Deno.test("the gate keeps limits and a rate, writes one at a time, drops what is
     outcome: "failed",
     detail: "It was sent, but the device holds 9.",
   });
+});
+
+Deno.test("a command is in the file when it is answered, a full file moves aside, and a broken one stops nothing", async () => {
+  await using rig = new Rig("");
+  const path = `${rig.folder.path}/commands.jsonl`;
+  const afterCrash = async () => (rig.restart(), await rig.run(1), (await rig.logs()).commands.map(({ what }) => what));
+  await rig.run(1);
+  await rig.put("box.limit", 1);
+  assert.deepEqual(await afterCrash(), ["set box.limit to 1"]);
+  Deno.writeTextFileSync(path, "\n".repeat(500_000), { append: true });
+  await rig.put("box.limit", 2);
+  assert.deepEqual(await afterCrash(), ["set box.limit to 2", "set box.limit to 1"]);
+  assert.equal(JSON.parse(Deno.readTextFileSync(path)).what, "set box.limit to 2");
+  Deno.removeSync(path);
+  Deno.mkdirSync(path);
+  assert.equal(await rig.put("box.limit", 3), 3);
 });
 
 Deno.test("a control's config mistakes are named", () => {

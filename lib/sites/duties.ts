@@ -79,7 +79,6 @@ export class Duties {
     for (const metric of await this.#control?.controls.stop() ?? []) {
       this.setting.log(`${metric} could not be switched off, and may still be on.`);
     }
-    await this.#commands?.close();
   }
 
   async #write({ metric, value }: Extract<Command, { type: "write" }>, who: string): Promise<object> {
