@@ -15,7 +15,7 @@ const NEEDS = { tools: ["victoria-metrics"] };
 const at = (time) => `2026-03-${time}Z`;
 const second = (time) => Date.parse(at(time)) / 1000;
 
-function openStore(folder, victoria, pace = { keepHours: 1, checkAfter: 200, settle: 0 }) {
+function openStore(folder, victoria, pace = { keepHours: 1, checkAfter: 200, retryAfter: 1000, settle: 0 }) {
   const options = {
     journalValues: 1,
     victoria: victoria && { write: victoria.url, read: victoria.url, site: "cabin" },

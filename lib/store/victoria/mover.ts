@@ -20,7 +20,10 @@ export const PACE = {
   /** From sending to trusting that it is on VictoriaMetrics's disk, which by default takes 5 s. */
   settle: 5 * MINUTE,
 };
-export type Pace = typeof PACE;
+export type Pace = typeof PACE & {
+  /** From a refusal to the next try. An hour, unless given. */
+  retryAfter?: number;
+};
 
 /** No site has history from before 2000. */
 const FIRST_HOUR = Date.UTC(2000, 0, 1) / HOUR;
@@ -130,8 +133,9 @@ export class Mover {
     // If it has lost values, it may have lost names too.
     if (tries) this.#about.text = "";
     const now = this.clock.monotonic();
+    const { checkAfter, retryAfter = HOUR } = this.pace;
     // The hour under way must not wait for one value in it that is refused.
-    const patience = tries < TRIES || sent.to * 1000 > this.clock.now() - HOUR ? this.pace.checkAfter : HOUR;
+    const patience = tries < TRIES || sent.to * 1000 > this.clock.now() - HOUR ? checkAfter : retryAfter;
     this.#unsent.add({ ...sent, due: now + patience, tries });
     this.#sentAt.set(hourOf(sent.from), now);
   }
