@@ -93,8 +93,9 @@ testWith(
     await using site = await Site.start(`sources: [{ id: gx, type: venus-mqtt, connect: "${broker.url}" }]`);
     await site.untilValue("gx_battery_1.current", -75.3);
     await site.untilState(
-      "all 15 are online",
-      ({ devices }) => Object.values(devices).filter(({ status }) => status === "online").length === 15,
+      "all 15 are online, and the site's totals",
+      ({ devices: { site: totals, ...found } }) =>
+        totals?.status === "online" && Object.values(found).filter(({ status }) => status === "online").length === 15,
     );
     for (const message of messages.slice(2780)) gx.publish(...message);
     const last = Number(JSON.parse(gx.payloads.get("battery/1/Dc/0/Current")).value.toFixed(1));

@@ -15,9 +15,13 @@ export function check(property, numRuns = 200) {
 
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
+/** LAG=n looks that many ms late, as a busy machine does, to find tests that wait for a state which soon passes. */
+const LAG = Number(Deno.env.get("LAG") ?? 0);
+
 /** Resolves to the first truthy result of `probe`. The limit only ends a test that would hang; it measures nothing. */
 export async function until(what, probe, limit = 40_000) {
   for (const deadline = Date.now() + limit; Date.now() < deadline; await pause(40)) {
+    if (LAG) await pause(LAG);
     const result = await probe();
     if (result) return result;
   }
