@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { deno, EXTERNALS, ROOT, WORKERS } from "../scripts/files.ts";
 import { listFolder } from "../lib/util/files.ts";
-import { startSkerry, tempFolder } from "../scripts/skerry_process.ts";
+import { freePort, tempFolder } from "./support/helpers.ts";
+import { asOwner, Site } from "./support/site.ts";
 
 function usingsIn(folder) {
   const scripts = listFolder(folder).filter((name) => name.endsWith(".js"));
@@ -22,19 +23,18 @@ Deno.test("the minifier has kept every `using`", async () => {
 });
 
 Deno.test("the built product keeps no file open that it has finished writing", async () => {
-  using folder = tempFolder();
-  const config = { sources: [{ id: "nav", type: "nmea0183", connect: "tcp://127.0.0.1:1" }] };
-  Deno.writeTextFileSync(`${folder.path}/skerry.yaml`, JSON.stringify(config));
-  await using server = await startSkerry("serve", { cwd: folder.path, env: { SKERRY_PASSWORD: "owner" } });
+  await using site = await Site.start({
+    sources: [{ id: "nav", type: "nmea0183", connect: `tcp://127.0.0.1:${freePort()}` }],
+  });
   for (let i = 0; i < 10; i++) {
-    const answer = await fetch(`${server.url}api/v1/anchor/drop`, {
+    const { status, body } = await site.call("anchor/drop", {
       method: "POST",
-      headers: { authorization: "Bearer owner", "content-type": "application/json" },
+      headers: asOwner,
       body: JSON.stringify({ latitude: 60, longitude: 20, radius: 30 + i }),
     });
-    assert.equal(answer.status, 200, await answer.text());
+    assert.equal(status, 200, JSON.stringify(body));
   }
-  const open = server.openFiles();
+  const open = site.server.openFiles();
   assert.ok(open.some((path) => path.endsWith("history.db")));
   assert.deepEqual(open.filter((path) => path.includes("anchor.json")), []);
 });

@@ -65,7 +65,7 @@ export class CommandLog {
     if (alike.length > SHOWN) this.#entries.splice(this.#entries.indexOf(alike[0]), 1);
   }
 
-  /** At once, so that a crash cannot lose a command that was answered. It does not wait for the card. */
+  /** At once, so that a crash cannot lose a command that was answered. It is not synced, so a power cut can. */
   #append(line: string): void {
     const { path } = this;
     try {
