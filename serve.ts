@@ -1,4 +1,5 @@
 // Wires the parts together for each role. Clock, network and log come in from outside, so tests can bring their own.
+import type { Send } from "./lib/alarms/notifiers/letter.ts";
 import type { Settings } from "./lib/config/load_settings.ts";
 import { Reloader } from "./lib/config/reloader.ts";
 import type { RunningOutputs } from "./lib/outputs/running_outputs.ts";
@@ -6,7 +7,7 @@ import { AlarmOffice } from "./lib/sites/alarm_office.ts";
 import { healthOf, logNotices, outputNotices, type SiteHealth } from "./lib/sites/health.ts";
 import { type Outside, prepareOwnSite, type Shared } from "./lib/sites/own_site.ts";
 import { historyPath, lockDataFolder } from "./lib/store/data_folder.ts";
-import { StoreThread } from "./lib/store/store_thread.ts";
+import { type Stores, StoreThread } from "./lib/store/store_thread.ts";
 import { healthOnly } from "./lib/web/health_only.ts";
 import { listen } from "./lib/web/listen.ts";
 
@@ -18,13 +19,20 @@ export interface Running extends AsyncDisposable {
   stop(): Promise<boolean>;
 }
 
+/** All of the process's surroundings. What is left out is the real thing. */
+export interface Surroundings extends Outside {
+  send?: Send;
+  listen?: typeof listen;
+  stores?: Stores;
+}
+
 /**
  * Starts Skerry. Rejects with a Refusal if the data folder or the port is taken. `demo` labels the pages so.
  * With `loadAgain`, which reads the settings, changes to their files are followed.
  */
 export async function serve(
   settings: Settings,
-  outside: Outside & { demo?: boolean; loadAgain?: () => Settings },
+  outside: Surroundings & { demo?: boolean; loadAgain?: () => Settings },
 ): Promise<Running> {
   const { environment, config } = settings;
   const { dataFolder, role } = environment;
@@ -35,7 +43,7 @@ export async function serve(
   let saved = true;
 
   parts.use(lockDataFolder(dataFolder));
-  const office = new AlarmOffice(dataFolder, clock, log);
+  const office = new AlarmOffice(dataFolder, clock, log, outside.send);
   parts.defer(() => office.outbox.stop());
   let outputs: RunningOutputs | undefined;
   const shared: Shared = {
@@ -48,7 +56,9 @@ export async function serve(
     outputs: (site) => outputs?.status(site),
   };
   let reloader: Reloader | undefined = undefined;
-  const thread = role === "source" ? undefined : parts.adopt(new StoreThread(), (thread) => thread.stop());
+  const thread = role === "source"
+    ? undefined
+    : parts.adopt(outside.stores ?? new StoreThread(), (thread) => thread.stop());
   const store = role === "standalone"
     ? parts.adopt(await thread!.open(historyPath(dataFolder), config.retention), (store) => store.close())
     : undefined;
@@ -68,7 +78,11 @@ export async function serve(
     healthOf({ ...rest, outputs: outputs?.status(), notices: [...notices, ...shared.notices()] }, process, clock);
   const health = () => web?.health() ?? sourceHealth(own!.health());
   const server = parts.use(
-    listen(environment.host ?? "0.0.0.0", environment.port, web?.handler ?? healthOnly(health, environment)),
+    (outside.listen ?? listen)(
+      environment.host ?? "0.0.0.0",
+      environment.port,
+      web?.handler ?? healthOnly(health, environment),
+    ),
   );
   parts.defer(() => web?.hangUp());
   office.outbox.configure(config.notifiers);

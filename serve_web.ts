@@ -8,7 +8,7 @@ import type { Config } from "./lib/config/schema.ts";
 import { preloadRing } from "./lib/history/preload.ts";
 import { Ingest } from "./lib/link/ingest.ts";
 import type { Store } from "./lib/store/store.ts";
-import type { StoreThread } from "./lib/store/store_thread.ts";
+import type { Stores } from "./lib/store/store_thread.ts";
 import { Assets, builtAssetsFolder } from "./lib/web/assets.ts";
 import { Auth } from "./lib/web/auth.ts";
 import { Intake } from "./lib/web/body.ts";
@@ -41,7 +41,7 @@ export async function prepareWeb(
   settings: Settings,
   { thread, own, process, shared }: {
     shared: Shared;
-    thread: StoreThread;
+    thread: Stores;
     own?: OwnSite & { store: Store };
     process: Parameters<typeof healthOf>[1];
   },

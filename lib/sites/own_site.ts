@@ -7,11 +7,11 @@ import type { Obey } from "../model/command.ts";
 import type { Health, Notice, OutputStatus } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
+import type { Transports } from "../sources/source.ts";
 import { rawPath, spoolPath, statePath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
-import type { Network } from "../transport/connect.ts";
 import { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
@@ -22,9 +22,8 @@ import type { SiteHealth } from "./health.ts";
 import { Lookout } from "./lookout.ts";
 import type { SiteAlarms } from "./site_alarms.ts";
 
-export interface Outside {
+export interface Outside extends Transports {
   clock: Clock;
-  network: Network;
   log: Log;
 }
 
@@ -65,12 +64,12 @@ export async function prepareOwnSite(
 ): Promise<OwnSite> {
   const { upstream, secret, dataFolder } = settings.environment;
   let { config } = settings;
-  const { clock, network, log } = outside;
+  const { clock, log } = outside;
   const bus = new DataBus(config.site.id, clock, log);
   const alarms = shared.office.open(() => config.site, bus, true);
   const folders = { identitiesFile: statePath(dataFolder, "identities"), rawFolder: rawPath(dataFolder) };
   const sentences = new Broadcast<Relayed>();
-  const sources = new RunningSources({ sink: bus, relay: sentences.send, clock, network, log, ...folders });
+  const sources = new RunningSources({ ...outside, sink: bus, relay: sentences.send, ...folders });
   await sources.load(config.sources);
 
   const link = upstream ? await import("../link/mod.ts") : undefined;

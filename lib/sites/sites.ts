@@ -9,7 +9,7 @@ import type { Sink } from "../sources/source.ts";
 import { remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { VictoriaAddress } from "../store/store.ts";
-import type { StoreThread } from "../store/store_thread.ts";
+import type { Stores } from "../store/store_thread.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import type { Log } from "../util/log.ts";
@@ -36,7 +36,7 @@ export class Sites implements AsyncDisposable {
   constructor(
     readonly own: Site | undefined,
     private config: Config,
-    private storage: { thread: StoreThread; dataFolder: string; office: AlarmOffice; victoria?: VictoriaAddress },
+    private storage: { thread: Stores; dataFolder: string; office: AlarmOffice; victoria?: VictoriaAddress },
     private clock: Clock,
     private log: Log,
   ) {

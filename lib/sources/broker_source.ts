@@ -22,7 +22,7 @@ export interface Subscriber {
 export async function runSubscriber(
   broker: Broker,
   subscriber: Subscriber,
-  { clock, signal }: SourceContext,
+  { clock, signal, connectBroker: connect = connectBroker }: SourceContext,
 ): Promise<void> {
   while (!signal.aborted) {
     let connection: MqttConnection | undefined;
@@ -36,7 +36,7 @@ export async function runSubscriber(
       connection?.close();
     };
     try {
-      connection = await connectBroker(broker, take, signal);
+      connection = await connect(broker, take, signal);
       await subscriber.begin(connection);
       const ended = await connection.ended;
       reason ??= ended;

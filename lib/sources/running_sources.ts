@@ -3,11 +3,11 @@ import { Identities } from "./identities.ts";
 import { Pool } from "./pool.ts";
 import type { Port } from "./port.ts";
 import { RawLog } from "./raw_log.ts";
-import type { RunSources, SourceContext } from "./source.ts";
+import type { RunSources, SourceContext, Transports } from "./source.ts";
 import { SourceSink } from "./source_sink.ts";
 import { SOURCE_TYPES, type SourceConfig } from "./source_types.ts";
 
-export interface SourcesSetting extends Pick<SourceContext, "sink" | "clock" | "network" | "relay"> {
+export interface SourcesSetting extends Transports, Pick<SourceContext, "sink" | "clock" | "relay"> {
   log: Log;
   identitiesFile: string;
   rawFolder: string;
@@ -63,7 +63,7 @@ export class RunningSources {
   }
 
   #start(config: SourceConfig, run: RunSources<SourceConfig>): void {
-    const { sink: bus, clock, network, log, rawFolder, relay } = this.setting;
+    const { sink: bus, clock, network, connectBroker, openGpio, log, rawFolder, relay } = this.setting;
     const { id, type } = config;
     const stop = new AbortController();
     const sink = new SourceSink(id, this.#owners, bus, clock, log);
@@ -75,6 +75,8 @@ export class RunningSources {
       sink,
       clock,
       network,
+      connectBroker,
+      openGpio,
       signal: stop.signal,
       pool: this.#pool,
       identities: this.#identities,

@@ -1,6 +1,8 @@
 import type { DeviceInfo } from "../model/device.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import type { Network } from "../transport/connect.ts";
+import type { GpioChip } from "../transport/gpio.ts";
+import type { connectBroker } from "../transport/mqtt.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Identities } from "./identities.ts";
 import type { Pool } from "./pool.ts";
@@ -18,10 +20,16 @@ export interface Sink {
   retire(device: string): void;
 }
 
-export interface SourceContext {
+/** How sources reach their devices. What is left out is the real thing. */
+export interface Transports {
+  network: Network;
+  connectBroker?: typeof connectBroker;
+  openGpio?(chip: string, clock: Clock): Promise<GpioChip>;
+}
+
+export interface SourceContext extends Transports {
   sink: Sink;
   clock: Clock;
-  network: Network;
   /** Aborts when the source is to stop. */
   signal: AbortSignal;
   /** Connections that the site's sources share. */

@@ -6,6 +6,8 @@ import type { Answer, Call, Method } from "./thread_messages.ts";
 
 const MAX_WAITING_QUERIES = 500;
 
+export type Stores = Pick<StoreThread, "open" | "stop">;
+
 /** Runs SQLite stores on one thread of their own, behind the Store interface. */
 export class StoreThread {
   #worker = startWorker("store_worker", import.meta.url);

@@ -26,6 +26,8 @@ export interface HeldLine {
   release(): Promise<unknown>;
 }
 
+export type GpioChip = Pick<Gpio, "hold" | "isHigh">;
+
 export class Gpio {
   private constructor(private chip: string, private isFirst: boolean, private clock: Clock) {}
 

@@ -1,4 +1,4 @@
-import { Gpio, type HeldLine } from "../../transport/gpio.ts";
+import { Gpio, type GpioChip, type HeldLine } from "../../transport/gpio.ts";
 import { onEveryBeat } from "../../util/clock.ts";
 import { SECOND } from "../../util/duration.ts";
 import { messageOf } from "../../util/errors.ts";
@@ -13,10 +13,10 @@ const RETRY_AFTER = 5 * SECOND;
 /** One output line, as the quantity `relay`. It is off at the start, after any fault, and at the end. */
 export const runGpio: RunSources<GpioConfig> = eachSource(async (config, context) => {
   const { id, name, chip = DEFAULT_CHIP, line, active_low = false, feedback } = config;
-  const { clock, signal } = context;
+  const { clock, signal, openGpio = Gpio.open } = context;
   const feed = new DeviceFeed({ id, name, kind: "other", address: `${chip} ${line}`, interval: SECOND }, context);
   const inTurn = takingTurns();
-  let gpio: Gpio | undefined;
+  let gpio: GpioChip | undefined;
   let held: HeldLine & { on: boolean } | undefined;
   let [reason, retry] = ["It is starting", 0];
 
@@ -28,7 +28,7 @@ export const runGpio: RunSources<GpioConfig> = eachSource(async (config, context
     const old = held;
     held = undefined;
     await old?.release();
-    gpio ??= await Gpio.open(chip, clock);
+    gpio ??= await openGpio(chip, clock);
     const now = held = { ...await gpio.hold(line, on, active_low), on };
     now.lost.then((why) => held === now && fail(why));
   }
