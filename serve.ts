@@ -1,6 +1,7 @@
 // Wires the parts together for each role. Clock, network and log come in from outside, so tests can bring their own.
 import type { Send } from "./lib/alarms/notifiers/letter.ts";
 import type { Settings } from "./lib/config/load_settings.ts";
+import type { ConfigError } from "./lib/config/mistakes.ts";
 import { Reloader } from "./lib/config/reloader.ts";
 import type { RunningOutputs } from "./lib/outputs/running_outputs.ts";
 import { AlarmOffice } from "./lib/sites/alarm_office.ts";
@@ -28,11 +29,12 @@ export interface Surroundings extends Outside {
 
 /**
  * Starts Skerry. Rejects with a Refusal if the data folder or the port is taken. `demo` labels the pages so.
- * With `loadAgain`, which reads the settings, changes to their files are followed.
+ * With `loadAgain`, which reads the settings, changes to their files are followed. `refused` is what is wrong with
+ * those files, if `settings` are the last good ones.
  */
 export async function serve(
   settings: Settings,
-  outside: Surroundings & { demo?: boolean; loadAgain?: () => Settings },
+  outside: Surroundings & { demo?: boolean; loadAgain?: () => Settings; refused?: ConfigError },
 ): Promise<Running> {
   const { environment, config } = settings;
   const { dataFolder, role } = environment;
@@ -53,6 +55,12 @@ export async function serve(
       ...office.outbox.notices(),
       ...outputNotices(role === "source" ? outputs?.status() : []),
     ],
+    checks: () => [{
+      id: "skerry.config",
+      raise: reloader && Boolean(reloader.fallback),
+      clear: reloader && !reloader.fallback,
+      message: () => reloader!.fallback!,
+    }],
     outputs: (site) => outputs?.status(site),
   };
   let reloader: Reloader | undefined = undefined;
@@ -106,7 +114,7 @@ export async function serve(
     await web?.configure(config);
     await configureOutputs(config);
   }
-  reloader = loadAgain && parts.use(new Reloader(settings, { load: loadAgain, apply }, clock, log));
+  reloader = loadAgain && parts.use(new Reloader(settings, { load: loadAgain, apply }, clock, log, outside.refused));
   parts.defer(logNotices(() => health().notices, clock, log));
 
   const running = parts.move();

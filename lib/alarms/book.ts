@@ -19,6 +19,8 @@ export interface Check extends Conduct {
   raise: boolean | undefined;
   clear: boolean | undefined;
   message(): string;
+  /** It is raised anew if it is active with another message. */
+  restate?: boolean;
   /** For an alarm that is listed even while it is not active: what it is for. */
   idleMessage?: string;
 }
@@ -45,6 +47,8 @@ interface Timers {
   announced: number;
   raisings: number[];
 }
+
+const wordsOf = (check: Check) => check.message().slice(0, MAX_MESSAGE_LENGTH).toWellFormed();
 
 /** One site's alarms: which are active, and what has happened. Every change is on disk before anything else runs. */
 export class AlarmBook {
@@ -97,6 +101,12 @@ export class AlarmBook {
     if (now >= this.#saveDue) this.#save();
   }
 
+  /** Judges one alarm, and leaves the rest as they are. */
+  judge(check: Check): void {
+    this.#judge(check, this.#timersOf(check.id), this.clock.monotonic());
+    if (this.#saveDue < Infinity) this.#save();
+  }
+
   /** Returns false if the alarm is not active. With `since`, only that raising of it is meant. */
   acknowledge(id: string, since?: number): boolean {
     const raised = this.#active.get(id);
@@ -124,14 +134,15 @@ export class AlarmBook {
     // Beats jitter by a few milliseconds.
     const due = condition && timers.held! >= wait - 100;
     // A warning that has become an alarm is news, even if the warning was acknowledged.
-    const worse = raised && check.raise && SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(raised.severity);
+    const worse = raised && check.raise && (SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(raised.severity) ||
+      (check.restate && wordsOf(check) !== raised.message));
 
     if (raised && due) {
       this.announce(this.#record(id, "cleared"), notify, false);
       this.#active.delete(id);
       if (flapping) timers.raisings = [];
     } else if (worse || (due && this.#active.size < MAX_ALARMS / 2)) {
-      const message = check.message().slice(0, MAX_MESSAGE_LENGTH).toWellFormed();
+      const message = wordsOf(check);
       this.#stamped.add(
         this.#active.set(id, { since: this.clock.now(), acknowledged: false, severity, message }).get(id)!,
       );

@@ -102,7 +102,7 @@ export class Outbox {
     ]).map((message) => ({ severity: "warning", message }));
   }
 
-  /** Lets a message that is on its way arrive, so that it is not sent again at the next start. */
+  /** Gives what waits one last moment, since the next start may be long in coming. */
   async stop(): Promise<void> {
     this.#stopping = true;
     const cancel = this.clock.after(LAST_DELIVERY, () => this.#abort.abort());
@@ -114,7 +114,7 @@ export class Outbox {
   #drain(lane: Lane): void {
     const { id } = lane.config;
     const queue = this.#waiting.getOrInsert(id, []);
-    const isDue = () => queue.length > 0 && !this.#stopping && this.#lanes.get(id) === lane;
+    const isDue = () => queue.length > 0 && !this.#abort.signal.aborted && this.#lanes.get(id) === lane;
     if (lane.running || !isDue()) return;
     lane.running = (async () => {
       for (let failures = 0, rejections = 0; isDue();) {
@@ -131,7 +131,8 @@ export class Outbox {
           [lane.problem, failures, rejections] = [undefined, 0, 0];
           queue.shift();
           this.#save();
-        } else if (!this.#stopping) {
+        } else if (this.#stopping) break;
+        else {
           lane.faults.failed(lane.problem = reasonOf(error.error));
           const pause = Math.min(SECOND * 2 ** failures++, answered ? MAX_PAUSE_IF_ANSWERED : MAX_PAUSE);
           await sleep(this.clock, Math.max(pause, Math.min(retryAfter, HOUR)), lane.wake.signal);

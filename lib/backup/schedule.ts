@@ -3,7 +3,7 @@ import type { Notice } from "../model/health.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { HOUR, MINUTE } from "../util/duration.ts";
 import { FaultLog, type Log } from "../util/log.ts";
-import { localTime } from "../util/moment.ts";
+import { scheduleTime } from "../util/time_of_day.ts";
 import { startWorker } from "../util/worker.ts";
 import type { BackupOrder } from "./backup_worker.ts";
 import type { BackupSources } from "./create_backup.ts";
@@ -37,7 +37,8 @@ export class BackupSchedule implements Disposable {
 
   async runIfDue(): Promise<void> {
     const now = this.clock.now();
-    const date = localTime(now - this.config.at * MINUTE, this.timezone).slice(0, 10);
+    const today = scheduleTime(now, this.timezone);
+    const date = today.date.subtract({ days: Number(today.minute < this.config.at) }).toString();
     if (date === this.#doneFor || this.clock.monotonic() < this.#notBefore) return;
     this.#notBefore = Infinity;
     this.#problem = await this.#backUp(date, now);

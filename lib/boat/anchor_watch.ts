@@ -27,6 +27,7 @@ const UNITS = {
 };
 /** A boat that swings on the line must not raise and clear all night. */
 const CALM = 30 * SECOND;
+const RETRY_SAVE = 10 * SECOND;
 
 /** Keeps the anchor's place on disk, and reports on it as a device. */
 export class AnchorWatch {
@@ -37,6 +38,7 @@ export class AnchorWatch {
   #verdict: Verdict = { state: "up" };
   #describedDown?: boolean;
   #saved = true;
+  #savedAt = 0;
 
   constructor(
     public boat: BoatConfig,
@@ -66,12 +68,13 @@ export class AnchorWatch {
       ? undefined
       : planDrop(options, situation, action === "drop" ? undefined : this.#drop);
     if (action !== "adjust") this.#swing = new Swing();
-    this.#saved = this.file.write({ drop: this.#drop ?? null });
+    this.#save();
     this.#look();
   }
 
   /** To be called once a second. */
   checks(state: SiteState): Check[] {
+    if (!this.#saved && this.clock.monotonic() - this.#savedAt >= RETRY_SAVE) this.#save();
     this.#follow(state);
     this.#look();
     const { notify, repeat, no_fix = MINUTE } = this.boat.anchor ?? {};
@@ -108,6 +111,10 @@ export class AnchorWatch {
   notices(): Notice[] {
     const message = "The anchor watch cannot be saved, so a restart would undo its last change. Is the disk full?";
     return this.#saved ? [] : [{ severity: "warning", message }];
+  }
+
+  #save(): void {
+    [this.#saved, this.#savedAt] = [this.file.write({ drop: this.#drop ?? null }), this.clock.monotonic()];
   }
 
   #follow(state: SiteState): void {

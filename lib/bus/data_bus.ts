@@ -4,6 +4,7 @@ import type { DeviceInfo } from "../model/device.ts";
 
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../model/reading.ts";
 import type { LinkState, Points, SiteState } from "../model/state.ts";
+import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import type { Clock } from "../util/clock.ts";
 import { DAY } from "../util/duration.ts";
 import { InputError, messageOf } from "../util/errors.ts";
@@ -66,8 +67,15 @@ export class DataBus {
 
   /** Takes a reading that a source has just made. `warning` says what is amiss with it, if anything. */
   publish(reading: Reading, warning?: string): void {
-    this.#device(reading.device).condition = { down: false, reason: warning };
-    this.publishDerived(reading);
+    const live = this.#device(reading.device);
+    const impossible = impossibleTemperatures(reading.values, (name) => live.described?.quantities[name]?.unit);
+    if (impossible.length) {
+      warning ??= `No thermometer gives the value that it sends for ${
+        impossible.join(", ")
+      }. Check the sensor's wiring.`;
+    }
+    live.condition = { down: false, reason: warning };
+    this.publishDerived(impossible.length ? { ...reading, values: withMissing(reading.values, impossible) } : reading);
   }
 
   /** Takes a reading that says nothing of its device's condition. */

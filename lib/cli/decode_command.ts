@@ -1,5 +1,6 @@
 import * as field from "../config/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
+import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import { CAPTURE_READERS, type CaptureOptions } from "../sources/captures.ts";
 import { parityField } from "../sources/marine/config.ts";
 import { keyField } from "../sources/victron_ble/config.ts";
@@ -30,8 +31,10 @@ export async function decodeCommand(
 
   let [readings, problems] = [0, 0];
   for await (const finding of CAPTURE_READERS[format](await open(path), options)) {
-    if ("values" in finding) say((readings++, JSON.stringify(finding)));
-    else if ("note" in finding) note(`${path}: ${finding.note}`);
+    if ("values" in finding) {
+      readings++;
+      say(JSON.stringify({ ...finding, values: withMissing(finding.values, impossibleTemperatures(finding.values)) }));
+    } else if ("note" in finding) note(`${path}: ${finding.note}`);
     else if (++problems <= MAX_PROBLEMS_SHOWN) note(`${path}: ${finding.problem}`);
   }
   if (problems > MAX_PROBLEMS_SHOWN) note(`… and ${count(problems - MAX_PROBLEMS_SHOWN, "more problem")}.`);

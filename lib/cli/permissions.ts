@@ -1,15 +1,24 @@
-import { isSystemPath, readsDevices } from "../config/device_access.ts";
-import { loadSettings, type Settings } from "../config/load_settings.ts";
+import { isSystemPath, readsDevice, readsDevices } from "../config/device_access.ts";
+import { loadLastGood } from "../config/last_good.ts";
+import { guessEnvironment, loadSettings } from "../config/load_settings.ts";
+import { closedRelaysIn, startingSettings } from "../sites/starting_settings.ts";
+import type { SourceConfig } from "../sources/source_types.ts";
 
 /** TLS needs a kind of `sys` that cannot be named, so that is given whole. */
 const BASIC = ["--allow-read", "--allow-env", "--allow-sys"];
 /** The others write to files, or open a SQLite file or a unix socket, which counts as writing. */
 const ONLY_READ = ["check", "decode", "notify", "health", "mcp", "help"];
-const ON_THE_NETWORK = ["serve", "demo", "scan", "notify", "health", "mcp"];
+const ON_THE_NETWORK = ["serve", "demo", "scan", "notify", "health", "mcp", "switch-off"];
 
 /** The flags that Deno needs for this command line. A broken config is left for the command to report. */
 export function permissionsFor([command = "help", ...args]: string[], variables: Record<string, string>): string[] {
-  const settings = command === "demo" ? undefined : tryLoading(variables, command === "check" ? args[0] : undefined);
+  const settings = command === "demo"
+    ? undefined
+    : attempt(() =>
+      command === "serve"
+        ? startingSettings(variables).settings
+        : loadSettings(variables, command === "check" ? args[0] : undefined)
+    );
   const { environment, config } = settings ?? {};
   const paths = [
     ...args,
@@ -22,7 +31,8 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
   ];
   const needsAll = paths.some((path) => path && isSystemPath(path)) ||
     (command === "scan" && !args.some((arg) => arg.includes("://"))) ||
-    (["serve", "check"].includes(command) && settings && readsDevices(settings));
+    (["serve", "check", "switch-off"].includes(command) && settings && readsDevices(settings)) ||
+    (["serve", "switch-off"].includes(command) && attempt(() => mustOpenDevice(command, variables)));
   if (needsAll) return ["--allow-all"];
   return [
     ...BASIC,
@@ -32,9 +42,16 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
   ];
 }
 
-function tryLoading(variables: Record<string, string>, file?: string): Settings | undefined {
+/** A relay may have been closed through a cable or a line that the config no longer has. */
+function mustOpenDevice(command: string, variables: Record<string, string>): boolean {
+  const last = command === "switch-off" && loadLastGood(variables);
+  return (last && readsDevices(last)) ||
+    closedRelaysIn(guessEnvironment(variables).dataFolder).some(({ source }) => readsDevice(source as SourceConfig));
+}
+
+function attempt<T>(work: () => T): T | undefined {
   try {
-    return loadSettings(variables, file);
+    return work();
   } catch {
     return undefined;
   }

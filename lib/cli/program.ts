@@ -29,6 +29,9 @@ function createProgram(): Command {
     .action(async (options) => (await import("./mcp_command.ts")).mcpCommand(options));
   command("undo", "put back the config that was in force before the last change")
     .action(async () => (await import("./config_commands.ts")).undoCommand());
+  command("switch-off", "while Skerry is stopped: open every relay that a control has left closed, and every GPIO line")
+    .option("--forget", "give up for good on those that cannot be reached")
+    .action(async (options) => (await import("./switch_off_command.ts")).switchOffCommand(options));
   command("notify [notifier]", "send a test message through one notifier, or all")
     .action(async (id) => (await import("./notify_command.ts")).notifyCommand(id));
   command("scan [address]", "list serial ports, Victron Bluetooth devices and thermometers, or what is at an address")

@@ -1,4 +1,4 @@
-import { serve } from "../../serve.ts";
+import { type Running, serve, type Surroundings } from "../../serve.ts";
 import { loadSettings, type Settings } from "../config/load_settings.ts";
 import { runsOnDisplay } from "../sites/display_sources.ts";
 import { systemNetwork } from "../transport/connect.ts";
@@ -6,6 +6,7 @@ import { systemClock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
 import { stderrLog } from "../util/log.ts";
 import { count, say } from "./output.ts";
+import { startSite } from "./start_site.ts";
 import { reportToSystemd } from "./systemd.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -15,13 +16,23 @@ export function stopSignal(): Promise<void> {
   return new Promise((resolve) => SIGNALS.forEach((signal) => Deno.addSignalListener(signal, resolve)));
 }
 
-export async function serveUntil(stopped: Promise<void>, settings: Settings, demo = false): Promise<void> {
-  const log = stderrLog(systemClock);
+export function serveUntil(stopped: Promise<void>, settings: Settings, demo = false): Promise<void> {
   const loadAgain = demo ? undefined : () => loadSettings(Deno.env.toObject());
-  const starting = serve(settings, { clock: systemClock, network: systemNetwork, log, demo, loadAgain });
+  const start: Start = async (outside) => ({
+    settings,
+    running: await serve(settings, { ...outside, demo, loadAgain }),
+  });
+  return runUntil(stopped, start, demo);
+}
+
+type Start = (outside: Surroundings) => Promise<{ running: Running; settings: Settings }>;
+
+async function runUntil(stopped: Promise<void>, start: Start, demo: boolean): Promise<void> {
+  const log = stderrLog(systemClock);
+  const starting = start({ clock: systemClock, network: systemNetwork, log });
   // The demo is left to end with its terminal.
-  if (!demo) Deno.addSignalListener("SIGHUP", () => starting.then((running) => running.reload(), () => {}));
-  const running = await starting;
+  if (!demo) Deno.addSignalListener("SIGHUP", () => starting.then(({ running }) => running.reload(), () => {}));
+  const { running, settings } = await starting;
   const { config: { sources, derived, alarms }, configFile = "Wendy's variables", environment: { role } } = settings;
   if (demo) say(`Skerry demo, with simulated devices: ${running.url}`);
   else if (role === "source") say(`Skerry is a source, with its health at ${running.url}api/v1/health`);
@@ -44,5 +55,5 @@ export async function serveUntil(stopped: Promise<void>, settings: Settings, dem
 }
 
 export function serveCommand(): Promise<void> {
-  return serveUntil(stopSignal(), loadSettings(Deno.env.toObject()));
+  return runUntil(stopSignal(), (outside) => startSite(Deno.env.toObject(), outside), false);
 }

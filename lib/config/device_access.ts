@@ -1,4 +1,5 @@
 // Deno opens nothing under /dev, /proc or /sys unless it has every permission. Serial ports, 1-Wire and GPIO are there.
+import type { SourceConfig } from "../sources/source_types.ts";
 import type { Settings } from "./load_settings.ts";
 
 export function isSystemPath(path: string): boolean {
@@ -12,11 +13,13 @@ export function isSystemPath(path: string): boolean {
 }
 
 export function readsDevices({ config, environment }: Settings): boolean {
-  return environment.role !== "display" && config.sources.some((source) => {
-    const connect = "connect" in source ? source.connect as { kind?: string; path?: string } | undefined : undefined;
-    return ["ds18b20", "gpio"].includes(source.type) || connect?.kind === "serial" ||
-      (connect?.path && isSystemPath(connect.path));
-  });
+  return environment.role !== "display" && config.sources.some(readsDevice);
+}
+
+export function readsDevice(source: SourceConfig): boolean {
+  const connect = "connect" in source ? source.connect as { kind?: string; path?: string } | undefined : undefined;
+  return ["ds18b20", "gpio"].includes(source.type) || connect?.kind === "serial" ||
+    Boolean(connect?.path && isSystemPath(connect.path));
 }
 
 /** Skerry never uses native code, so it has that permission only as one of all. */

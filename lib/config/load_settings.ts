@@ -17,6 +17,8 @@ export interface Settings {
   configFile?: string;
   /** Its text, with no variable filled in. */
   configText?: string;
+  /** The text of .env, if there was one. */
+  dotEnvText?: string;
   /** There is no file, and `config` comes from Wendy's variables. */
   fromWendy?: boolean;
 }
@@ -24,8 +26,9 @@ export interface Settings {
 function gatherVariables(
   processVariables: Record<string, string>,
   mistakes: Mistake[],
+  dotEnvText = readSettingsFile(DOTENV_FILE) ?? "",
 ): [Environment, Map<string, string>, wendyConfig: () => string | undefined] {
-  const dotEnv = parseDotEnv(DOTENV_FILE, readSettingsFile(DOTENV_FILE) ?? "");
+  const dotEnv = parseDotEnv(DOTENV_FILE, dotEnvText);
   mistakes.push(...dotEnv.mistakes);
   const variables = new Map([...dotEnv.variables].map(([name, { value }]) => [name, value]));
   for (const [name, value] of Object.entries(processVariables)) variables.set(name, value);
@@ -48,6 +51,15 @@ export function loadEnvironment(processVariables: Record<string, string>): Envir
   return environment;
 }
 
+/** As much of the environment as can be read, for finding the data folder whatever else is wrong. */
+export function guessEnvironment(processVariables: Record<string, string>): Environment {
+  try {
+    return gatherVariables(processVariables, [])[0];
+  } catch {
+    return gatherVariables(processVariables, [], "")[0];
+  }
+}
+
 /** The text of the skerry.yaml that equals Wendy's variables. Undefined if none is set. */
 export function loadWendyConfig(processVariables: Record<string, string>): string | undefined {
   const mistakes: Mistake[] = [];
@@ -57,13 +69,18 @@ export function loadWendyConfig(processVariables: Record<string, string>): strin
 }
 
 /** Reads the environment, .env and the config file. Throws one ConfigError with the mistakes of all three. */
-export function loadSettings(processVariables: Record<string, string>, chosenFile?: string): Settings {
+export function loadSettings(
+  processVariables: Record<string, string>,
+  chosenFile?: string,
+  read: (file: string) => string | undefined = readSettingsFile,
+): Settings {
   const mistakes: Mistake[] = [];
-  const [environment, variables, wendyConfig] = gatherVariables(processVariables, mistakes);
+  const dotEnvText = read(DOTENV_FILE);
+  const [environment, variables, wendyConfig] = gatherVariables(processVariables, mistakes, dotEnvText ?? "");
   const named = chosenFile ?? environment.configFile;
   const file = named ?? DEFAULT_CONFIG_FILE;
   try {
-    const text = readSettingsFile(file);
+    const text = read(file);
     if (text === undefined && named) {
       mistakes.push({ file, message: `There is no such file. Correct the path, or write one with "skerry init".` });
     }
@@ -82,6 +99,7 @@ export function loadSettings(processVariables: Record<string, string>, chosenFil
         config,
         configFile: text === undefined ? undefined : file,
         configText: text,
+        ...dotEnvText && { dotEnvText },
         ...ofWendy && { fromWendy: true },
       };
     }

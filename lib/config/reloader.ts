@@ -4,18 +4,39 @@ import { messageOf } from "../util/errors.ts";
 import { takingTurns } from "../util/in_turn.ts";
 import type { Log } from "../util/log.ts";
 import { mayReadDevices, readsDevices } from "./device_access.ts";
+import { keepLastGood } from "./last_good.ts";
 import { DOTENV_FILE, filesOf, type Settings } from "./load_settings.ts";
 import { ConfigError } from "./mistakes.ts";
 import { keepVersion } from "./versions.ts";
 
 const LOOK_EVERY = 500;
 const PROVEN_AFTER = 60_000;
+const RETRY_KEEPING = 10_000;
 
 export interface Reloading {
   /** Reads the settings again. Throws a ConfigError. */
   load(): Settings;
   /** Puts a config in force. */
   apply(config: Settings["config"]): Promise<void>;
+}
+
+/** Half of a save looks like a config that has been emptied. */
+export function checkNotEmptied(before: Settings, next: Settings): void {
+  if (!before.configText?.trim() || next.configText?.trim()) return;
+  throw new ConfigError([{
+    file: before.configFile!,
+    message: `This is gone or empty. To read no devices, write "sources: []".`,
+  }]);
+}
+
+/** A mistake's message may quote an address or a key, and visitors see this. */
+function faultOf(error: unknown): string {
+  const [first, ...more] = error instanceof ConfigError ? error.mistakes : [];
+  const where = first &&
+    [first.file === DOTENV_FILE && ".env", first.line && `line ${first.line}`, first.field].filter(Boolean).join(", ");
+  return where
+    ? `has a mistake (${where.slice(0, 200)})${more.length ? ` and ${more.length} more` : ""}`
+    : "cannot be used";
 }
 
 /** Puts changes to the config into force while Skerry runs. One with a mistake changes nothing. */
@@ -26,10 +47,22 @@ export class Reloader implements AsyncDisposable {
   #inTurn = takingTurns();
   #stop = new AbortController();
   #seen: string;
+  #keepAt = -Infinity;
+  #fallback?: string;
 
-  constructor(private started: Settings, private parts: Reloading, private clock: Clock, private log: Log) {
+  /** `refused` is what was wrong with the files, if `started` is the last good config and not theirs. */
+  constructor(
+    private started: Settings,
+    private parts: Reloading,
+    private clock: Clock,
+    private log: Log,
+    refused?: ConfigError,
+  ) {
     this.#inForce = started;
-    this.#seen = this.#stamp();
+    // They may have been corrected while Skerry started.
+    this.#seen = refused ? "" : this.#stamp();
+    this.#fallback = refused &&
+      `The config ${faultOf(refused)}, so Skerry has started on the last good one. "skerry check" explains.`;
     // Not at once: a config that is corrected and restarted a few times over would push out the one that worked.
     sleep(clock, PROVEN_AFTER, this.#stop.signal).then(() =>
       this.#stop.signal.aborted || keepVersion(this.#inForce, log)
@@ -37,10 +70,17 @@ export class Reloader implements AsyncDisposable {
     this.#watch();
   }
 
+  /** Says so while Skerry runs on the last good config because it could not start on the files. */
+  get fallback(): string | undefined {
+    return this.#fallback;
+  }
+
   notices(): Notice[] {
     const restart = this.#needRestart.length &&
       `The change to ${this.#needRestart.join(" and ")} takes effect when Skerry is restarted.`;
-    return [this.#rejected, restart].flatMap((message) => message ? [{ severity: "warning", message }] : []);
+    return [this.#fallback ?? this.#rejected, restart].flatMap((message) =>
+      message ? [{ severity: "warning", message }] : []
+    );
   }
 
   /** Never rejects. */
@@ -51,18 +91,11 @@ export class Reloader implements AsyncDisposable {
       keepVersion(this.#inForce, this.log);
       try {
         await this.#apply(this.parts.load());
-        this.#rejected = undefined;
+        this.#rejected = this.#fallback = undefined;
       } catch (error) {
-        // A mistake's message may quote an address or a key, and visitors see notices.
-        const [first, ...more] = error instanceof ConfigError ? error.mistakes : [];
-        const where = first &&
-          [first.file === DOTENV_FILE && ".env", first.line && `line ${first.line}`, first.field].filter(Boolean).join(
-            ", ",
-          );
-        const what = where
-          ? `has a mistake (${where.slice(0, 200)})${more.length ? ` and ${more.length} more` : ""}`
-          : "cannot be used";
-        this.#rejected = `The changed config ${what}, so the one before it stays in force. "skerry check" explains.`;
+        this.#rejected = `The changed config ${
+          faultOf(error)
+        }, so the one before it stays in force. "skerry check" explains.`;
         for (const line of messageOf(error).split("\n")) this.log(`The config was not reloaded. ${line}`);
       }
     });
@@ -74,13 +107,7 @@ export class Reloader implements AsyncDisposable {
   }
 
   async #apply(next: Settings): Promise<void> {
-    // Half of a save looks like this too.
-    if (this.#inForce.configText?.trim() && !next.configText?.trim()) {
-      throw new ConfigError([{
-        file: this.#inForce.configFile!,
-        message: `This is gone or empty. To read no devices, write "sources: []".`,
-      }]);
-    }
+    checkNotEmptied(this.#inForce, next);
     const differs = (a: unknown, b: unknown) => JSON.stringify(a) !== JSON.stringify(b);
     const { environment, config: { site: { id } } } = this.started;
     this.#needRestart = [
@@ -94,6 +121,7 @@ export class Reloader implements AsyncDisposable {
     if (changed.length) await this.parts.apply(config);
     this.#inForce = { ...next, environment, config };
     keepVersion(this.#inForce, this.log);
+    this.#keepLastGood();
     this.log(
       changed.length
         ? `The config was reloaded, with changes to: ${changed.join(", ")}.`
@@ -105,11 +133,18 @@ export class Reloader implements AsyncDisposable {
   async #watch(): Promise<void> {
     const { signal } = this.#stop;
     for (let before = this.#seen; !signal.aborted; await sleep(this.clock, LOOK_EVERY, signal)) {
+      if (this.clock.monotonic() >= this.#keepAt) this.#keepLastGood();
       const now = this.#stamp();
       // Not until it has stood still, or half of a save could be taken for the whole.
       if (now !== this.#seen && now === before) await this.reload();
       before = now;
     }
+  }
+
+  #keepLastGood(): void {
+    const isRetry = Number.isFinite(this.#keepAt);
+    const isKept = keepLastGood(this.#inForce, isRetry ? () => {} : this.log);
+    this.#keepAt = isKept ? Infinity : this.clock.monotonic() + RETRY_KEEPING;
   }
 
   #stamp(): string {

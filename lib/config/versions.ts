@@ -21,6 +21,10 @@ export function keepVersion({ environment, configText }: Settings, log: Log): vo
   if (configText !== undefined && configText !== previous) file.write({ current: configText, previous });
 }
 
+export function keptVersion(environment: Environment): string | undefined {
+  return versionsFile(environment, () => {}).read(isWhole)?.current;
+}
+
 /** Puts back the last config that was in force and differs from the file. Returns where the file's text is kept. */
 export function revertConfig(environment: Environment, log: Log): { configFile: string; keptAs?: string } {
   const { configFile } = filesOf(environment);

@@ -30,6 +30,10 @@ export interface Order {
   signal?: AbortSignal;
   /** Throws to refuse it. Called when it is given, and again in its turn. */
   check?(): void;
+  /** For opening a relay that the config in force may not know: the way to it. No rule applies. */
+  through?: Port;
+  /** It has failed before, so only its success is logged. */
+  again?: boolean;
 }
 
 export interface GateSetting {
@@ -37,6 +41,11 @@ export interface GateSetting {
   portOf(device: string): Port | undefined;
   log: CommandLog;
   clock: Clock;
+}
+
+/** Whether a command that has failed with this status may have reached its device. */
+export function wasSent(status: number): boolean {
+  return status === 502 || status === 504;
 }
 
 /** The one way to a device, for the page, the API, MQTT and controls. */
@@ -47,6 +56,10 @@ export class Gate {
   #written = new Map<string, number[]>();
 
   constructor(private setting: GateSetting) {}
+
+  portOf(metric: string): Port | undefined {
+    return this.setting.portOf(splitMetric(metric)[0]);
+  }
 
   formOf(metric: string): PortForm | undefined {
     const [device, quantity] = splitMetric(metric);
@@ -74,22 +87,20 @@ export class Gate {
       return held;
     } catch (error) {
       const status = error instanceof CommandError ? error.status : error instanceof InputError ? 400 : 504;
-      this.setting.log.add({
-        ...entry,
-        outcome: status === 502 || status === 504 ? "failed" : "refused",
-        detail: messageOf(error),
-      });
+      const outcome = wasSent(status) ? "failed" : "refused";
+      if (!order.again) this.setting.log.add({ ...entry, outcome, detail: messageOf(error) });
       throw new CommandError(status, `${metric}: ${messageOf(error)}`);
     }
   }
 
-  async #pass({ metric, value: given, purpose, signal, check }: Order): Promise<Value> {
+  async #pass({ metric, value: given, purpose, signal, check, through }: Order): Promise<Value> {
     const { bus, portOf, clock } = this.setting;
     const [device, quantity] = splitMetric(metric);
-    const rule = Object.hasOwn(this.rules, metric) ? this.rules[metric] : undefined;
+    const rule = through ? {} : Object.hasOwn(this.rules, metric) ? this.rules[metric] : undefined;
     if (!rule) throw unwritable(metric, bus);
     check?.();
-    const [port, form] = [portOf(device), this.formOf(metric)];
+    const port = through ?? portOf(device);
+    const form = port?.form(device, quantity);
     if (!port || !form) throw notSent("Its device has not been found, or has no such setting");
     const value = checked(given, form, purpose === "off" ? {} : rule);
 
@@ -104,14 +115,26 @@ export class Gate {
     line.waiting++;
     try {
       const held = await line.inTurn(() => {
-        const write = { device, quantity, value, signal: late.signal, anyAnswer: purpose === "watchdog" };
+        const write = {
+          device,
+          quantity,
+          value,
+          signal: late.signal,
+          anyAnswer: purpose === "watchdog",
+          opening: purpose === "off",
+        };
         checkInTime(write);
         check?.();
         // The config may have changed while this waited.
-        if (JSON.stringify(this.rules[metric]) !== JSON.stringify(rule)) throw notSent("The config has changed");
+        if (!through && JSON.stringify(this.rules[metric]) !== JSON.stringify(rule)) {
+          throw notSent("The config has changed");
+        }
         return port.write(write);
       });
-      bus.publishDerived({ device, time: clock.now(), values: { [quantity]: held } });
+      // The name may by now be another relay's.
+      if (!through && portOf(device) === port) {
+        bus.publishDerived({ device, time: clock.now(), values: { [quantity]: held } });
+      }
       if (purpose === "watchdog" || confirms(held, value)) return held;
       throw new CommandError(502, `It was sent, but the device holds ${JSON.stringify(held)}.`);
     } catch (error) {

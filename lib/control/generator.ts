@@ -1,6 +1,7 @@
 import { CommandError } from "../model/command.ts";
 import type { Run } from "../model/control.ts";
-import { formatDuration, HOUR, MINUTE, SECOND } from "../util/duration.ts";
+import { isPlausibleTime } from "../util/clock_watch.ts";
+import { DAY, formatDuration, HOUR, MINUTE, SECOND } from "../util/duration.ts";
 import { InputError } from "../util/errors.ts";
 import { DEFAULT_MAX_RUN, type GeneratorConfig, isWithin } from "./config.ts";
 import {
@@ -25,6 +26,12 @@ export interface GeneratorMemory extends Memory {
   rest?: number;
   /** Tries that have failed in a row, and why the last one did. */
   failed?: { tries: number; reason: string };
+  /** Runs in a row that have ended at `max_run`. `inVain` says that the start condition has held ever since. */
+  capped?: { runs: number; inVain?: boolean };
+  /** Runs in a row that a restart has cut short. */
+  interrupted?: number;
+  /** Milliseconds for which the engine has given output since its last run ended. Absent once it has stopped. */
+  runOn?: number;
   /** When it last ran for as long as an exercise. */
   exercised?: number;
   /** Milliseconds that it has ever run. */
@@ -42,21 +49,27 @@ const RUN_ON = 10 * MINUTE;
 /** An exercise that cannot begin this many minutes after its time waits for the next day. */
 const EXERCISE_WINDOW = 60;
 const MAX_RUNS = 100;
+/** A run that a restart or missing data has ended is taken up again within this time, or else not at all. */
+const RESUME_WITHIN = 15 * MINUTE;
+/** A starter that drags the supply down can restart the Pi at every try. */
+const [MAX_INTERRUPTED, SHORT_RUN] = [5, 10 * MINUTE];
+const MAX_CAPPED = 3;
 
 export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
   /** For how long each has held. */
-  #held = { start: -1, stop: -1, stall: -1, runOn: -1 };
+  #held = { start: -1, stop: -1, stall: -1, pause: -1 };
   /** A run that was under way before a restart, and whose relay has not yet been seen closed. */
   #inherited: boolean;
-  #hasStopped = true;
 
   /** `away` is how long ago the memory was saved. If the clock cannot say, it is negative. */
   constructor(config: GeneratorConfig, memory: GeneratorMemory, now: number, away = 0) {
     super(config, memory, now, Boolean(memory.run));
     this.#inherited = Boolean(memory.run && memory.armed);
+    if (away > RESUME_WITHIN) memory.demand = undefined;
     if (!this.#inherited) this.halt("Skerry was restarted.");
     else {
       memory.run!.elapsed += away < 0 ? this.#maxRun : away;
+      if (memory.errand) memory.errand.length -= Math.max(0, away);
       this.switching.adopt();
     }
   }
@@ -66,8 +79,42 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
   }
 
   override troubles(facts: Facts): Troubles {
-    const message = "Its switch is open, and the engine has not stopped.";
-    return { ...this.#held.runOn >= RUN_ON && { switch: { severity: "critical", message } }, ...super.troubles(facts) };
+    const { runOn = 0, capped } = this.memory;
+    const troubles = super.troubles(facts);
+    if (runOn >= RUN_ON && !troubles.switch?.restate) {
+      const message = "Its switch is open, and the engine has not stopped.";
+      troubles.switch = { severity: "critical", message, restate: true };
+    }
+    if (capped && (capped.inVain || capped.runs >= MAX_CAPPED)) {
+      const limit = `its longest run of ${formatDuration(this.#maxRun)}`;
+      troubles.max_run = {
+        severity: "warning",
+        message: capped.inVain
+          ? `It has had ${limit}, and its start condition still holds. Is it charging?`
+          : `It has had ${limit} ${capped.runs} times in a row, and has not met its stop condition.`,
+      };
+    }
+    return troubles;
+  }
+
+  override isOver(trouble: keyof Troubles): boolean {
+    return super.isOver(trouble) && (trouble !== "switch" || !this.memory.runOn);
+  }
+
+  override cancelStart(): void {
+    if (!this.memory.run) this.memory.errand = undefined;
+  }
+
+  protected override withdraw(): void {
+    this.memory.run = undefined;
+  }
+
+  protected override isNeeded(facts: Facts): Truth {
+    return this.#conditions(facts).start;
+  }
+
+  protected override get needHolds(): number {
+    return this.config.start_for ?? 0;
   }
 
   protected pass(elapsed: number, facts: Facts): void {
@@ -86,12 +133,18 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
       if (run.ran >= (config.exercise?.for ?? Infinity) - 2 * SECOND) memory.exercised = facts.time;
     }
     if (facts.switch) this.#inherited = false;
-    this.#hasStopped = run?.started ? false : this.#hasStopped || !facts.running;
+    if (!config.running || (!run?.started && facts.running === false)) memory.runOn = undefined;
+    else if (run?.started) memory.runOn = 0;
+    else if (memory.runOn !== undefined && facts.running && !run) {
+      memory.runOn = Math.min(RUN_ON, memory.runOn + elapsed);
+    }
     const { start, stop } = this.#conditions(facts);
-    const holding = { start, stop, stall: run?.started && facts.running === false, runOn: !run && !this.#hasStopped };
-    for (const key of ["start", "stop", "stall", "runOn"] as const) {
+    const pause = memory.demand && !run && !memory.rest;
+    const holding = { start, stop, stall: run?.started && facts.running === false, pause };
+    for (const key of ["start", "stop", "stall", "pause"] as const) {
       this.#held[key] = !holding[key] ? -1 : this.#held[key] < 0 ? 0 : this.#held[key] + elapsed;
     }
+    this.#letLapse(start, facts);
   }
 
   protected lacks(facts: Facts): string | undefined {
@@ -100,15 +153,15 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     if (errand) return undefined;
     const { start, stop, words } = this.#conditions(facts);
     // It does not start unless it can tell when to stop.
-    return !demand && start === undefined ? words.start : stop === undefined ? words.stop : undefined;
+    return !demand && start === undefined ? words.start : stop === undefined ? words.stop ?? words.start : undefined;
   }
 
   protected decide(facts: Facts): [boolean, Standing] {
     const { config, memory } = this;
-    const { start, stop } = this.#conditions(facts);
-    if (this.#hasHeld("stop", config.stop_for)) memory.demand = undefined;
-    if (start === false) memory.held = undefined;
-    if (this.#hasHeld("start", config.start_for) && stop === false && !memory.held) memory.demand = true;
+    const { stop } = this.#conditions(facts);
+    // A need that passes while it cannot start is no reason to start afterwards.
+    const isFree = memory.run || !(memory.rest || this.isMissing || this.#isHushed(facts));
+    if (this.#hasHeld("start", config.start_for) && stop === false && !memory.held && isFree) memory.demand = true;
     if (!memory.run && !memory.errand && !memory.held && this.#isExerciseDue(facts)) {
       [memory.errand, memory.exercised] = [{ cause: "exercise", length: config.exercise!.for }, facts.time];
     }
@@ -128,11 +181,17 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     const { memory } = this;
     if (memory.run) this.#end(reason);
     // Only a rest between tries keeps an errand. Anything else would start the engine long after it was asked for.
-    if (this.standing.state !== "resting" || !memory.armed) memory.errand = undefined;
+    if (this.standing.state !== "resting" || !memory.armed) this.#dropErrand();
   }
 
   protected rearm({ time }: Facts): void {
-    Object.assign(this.memory, { failed: undefined, demand: undefined, exercised: this.memory.exercised ?? time });
+    const { memory } = this;
+    memory.failed =
+      memory.demand =
+      memory.capped =
+      memory.interrupted =
+        undefined;
+    memory.exercised ??= time;
   }
 
   protected start({ for: length = Math.min(MANUAL_RUN, this.#maxRun) }: Request, facts: Facts): void {
@@ -162,6 +221,25 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     return this.config.max_run ?? DEFAULT_MAX_RUN;
   }
 
+  /** Forgets what the moment has overtaken, whatever state it is in. */
+  #letLapse(start: Truth, facts: Facts): void {
+    const { memory, config } = this;
+    if (this.#hasHeld("stop", config.stop_for)) memory.demand = memory.capped = undefined;
+    const isSilenced = !memory.run && this.#isHushed(facts);
+    if (facts.cut_off || isSilenced || this.#held.pause > RESUME_WITHIN) memory.demand = undefined;
+    // The usual start condition has not passed merely because the quiet hours have one of their own.
+    if (start !== false || (config.start && facts.start !== false)) return;
+    memory.held = undefined;
+    if (memory.capped) memory.capped.inVain = undefined;
+  }
+
+  /** An exercise that was not finished is due again the next day. */
+  #dropErrand(): void {
+    const { memory, config: { exercise } } = this;
+    if (memory.errand?.cause === "exercise" && exercise && memory.exercised) memory.exercised -= exercise.every - DAY;
+    memory.errand = undefined;
+  }
+
   #hasHeld(what: "start" | "stop", wait = 0): boolean {
     // Beats jitter by a few milliseconds.
     return this.#held[what] >= Math.max(0, wait - 100);
@@ -175,29 +253,28 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     return this.config.quiet !== undefined && isWithin(minute, this.config.quiet);
   }
 
+  /** In quiet hours that have no conditions of their own. */
+  #isHushed(facts: Facts): boolean {
+    return this.#isQuiet(facts) && !this.config.quiet!.start;
+  }
+
   /** Those in force at this hour. Without a stop condition, it stops when the start condition ends. */
-  #conditions(facts: Facts): { start: Truth; stop: Truth; words: { start?: string; stop?: string; until: string } } {
+  #conditions(facts: Facts): { start: Truth; stop: Truth; words: { start?: string; stop?: string } } {
     const isOwn = this.#isQuiet(facts) && this.config.quiet!.start;
     const words = isOwn ? this.config.quiet! : this.config;
     const [given, until] = isOwn ? [facts.quiet_start, facts.quiet_stop] : [facts.start, facts.stop];
     const start = words.start ? given : false;
-    return {
-      start,
-      stop: words.stop ? until : start === undefined ? undefined : !start,
-      words: {
-        start: words.start,
-        stop: words.stop ?? words.start,
-        until: words.stop ? `until ${wordsFor(words.stop)}` : `while ${wordsFor(words.start ?? "1")}`,
-      },
-    };
+    return { start, stop: words.stop ? until : start === undefined ? undefined : !start, words };
   }
 
-  #isExerciseDue({ time, minute }: Facts): boolean {
+  #isExerciseDue({ time, minute, hourAgo = minute }: Facts): boolean {
     const { config: { exercise }, memory } = this;
-    if (!exercise) return false;
+    if (!exercise || !isPlausibleTime(time)) return false;
     // A time in the future is from a clock that was wrong.
     if (!(memory.exercised! <= time)) memory.exercised = time;
-    const isTime = isWithin(minute, { from: exercise.at, to: (exercise.at + EXERCISE_WINDOW) % 1440 });
+    // On the night that clocks go forward, its time may never be shown.
+    const isTime = isWithin(minute, { from: exercise.at, to: (exercise.at + EXERCISE_WINDOW) % 1440 }) ||
+      (hourAgo !== minute && isWithin(exercise.at, { from: hourAgo + 1, to: minute + 1 }));
     return isTime && !memory.rest && !this.isMissing && time - memory.exercised! >= exercise.every - 12 * HOUR;
   }
 
@@ -247,21 +324,22 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     const running = (reason: string, left?: number): Standing => ({ state: "running", reason, left });
     // The next look comes in a second, and would be too late.
     if (run.elapsed + SECOND / 2 > this.#maxRun) {
-      Object.assign(memory, { errand: undefined, demand: undefined });
+      if (memory.demand) {
+        memory.capped = { runs: (memory.capped?.runs ?? 0) + 1, inVain: this.#conditions(facts).start };
+      }
+      memory.errand = memory.demand = memory.interrupted = undefined;
       return this.#end(
         `It reached its longest run of ${formatDuration(this.#maxRun)}.`,
         config.min_rest || REST_AFTER_MAX_RUN,
       );
     }
-    if (this.#inherited && facts.switch === false) {
-      return (memory.errand = undefined, this.#end("Its switch was open after a restart."));
-    }
+    if (this.#inherited && facts.switch === false) return this.#interrupt(run, facts);
     if (switching.failure) return this.#fail(switching.failure, facts);
     const mayFinish = config.on_stale === "finish" && facts.switch !== undefined;
     if (this.isOverdue(facts.now) && !mayFinish) return this.#end(this.noData().reason);
     if (this.#held.stall >= STALL) return this.#fail("The engine stopped by itself.", facts);
     if (memory.errand?.cause === "exercise" && this.#isQuiet(facts)) memory.errand = undefined;
-    const isHushed = this.#isQuiet(facts) && !config.quiet!.start;
+    const isHushed = this.#isHushed(facts);
     if (!run.started) {
       if (run.elapsed >= (config.start_timeout ?? DEFAULTS.start_timeout)) {
         return this.#fail("No output followed the start.", facts);
@@ -276,14 +354,15 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     }
     memory.errand = undefined;
     if (memory.demand && !isHushed) {
-      const { until } = this.#conditions(facts).words;
+      const { start = "1", stop } = this.#conditions(facts).words;
+      const until = stop ? `until ${wordsFor(stop)}` : `while ${wordsFor(start)}`;
       return this.isOverdue(facts.now)
         ? running(`${this.noData().reason} It finishes its longest run.`, this.#maxRun - run.elapsed)
         : running(`It runs ${until}.`);
     }
     const short = run.cause === "condition" ? (config.min_run ?? 0) - run.ran : 0;
     if (short > 0) return running(`It completes its shortest run of ${formatDuration(config.min_run!)}.`, short);
-    memory.failed = undefined;
+    memory.failed = memory.interrupted = undefined;
     return this.#end(
       run.cause !== "condition"
         ? "Its time was up."
@@ -291,6 +370,15 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
         ? "Its quiet hours began."
         : "Its stop condition was met.",
     );
+  }
+
+  #interrupt({ ran }: { ran: number }, { now }: Facts): undefined {
+    const { memory } = this;
+    memory.interrupted = ran < SHORT_RUN ? (memory.interrupted ?? 0) + 1 : undefined;
+    this.#dropErrand();
+    this.#end("Its switch was open after a restart.");
+    if (!(memory.interrupted! >= MAX_INTERRUPTED)) return;
+    this.bar("locked_out", `It is locked out, since a restart has cut ${MAX_INTERRUPTED} runs in a row short.`, now);
   }
 
   #fail(reason: string, { now }: Facts): undefined {

@@ -18,6 +18,8 @@ export interface Facts {
   time: number;
   /** After the site's midnight. */
   minute: number;
+  /** What `minute` was an hour ago. On the night that clocks go forward, that is more than an hour's worth. */
+  hourAgo?: number;
   switch: Truth;
   cut_off?: Truth;
   emergency_stop?: Truth;
@@ -41,18 +43,22 @@ export interface Memory {
   armed?: boolean;
   /** Why it is not armed, if the owner did not disarm it. */
   barred?: Standing;
-  /** It was armed before a restart, and the owner has not looked at it since. */
+  /** Skerry has disarmed it, and the owner has not looked at it since. */
   forgotten?: boolean;
   /** The owner has stopped it. */
   held?: boolean;
+  /** For how many milliseconds it has been needed, and kept off. */
+  waited?: number;
 }
 
 export interface Trouble {
   severity: Severity;
   message: string;
+  /** It is told even if a lesser trouble of its name has been. */
+  restate?: boolean;
 }
 
-export const TROUBLES = ["disarmed", "lockout", "no_data", "switch"] as const;
+export const TROUBLES = ["disarmed", "lockout", "no_data", "switch", "blocked", "max_run"] as const;
 export type Troubles = Partial<Record<typeof TROUBLES[number], Trouble>>;
 
 export interface Request {
@@ -66,6 +72,16 @@ const DEFAULT_NO_DATA_FOR = 10 * SECOND;
 const FIRST_DATA = MINUTE;
 /** A fault of the switch stands this long, so that it is raised even if it is put right at once. */
 const FAULT_STANDS = MINUTE;
+const BLOCKED_AFTER = 10 * MINUTE;
+const AT_BOOT = "Skerry has started, and does not arm it by itself.";
+const STUCK = "Its switch cannot be opened, so it may still be on.";
+/** States in which something other than its own judgement keeps it off. Missing data has an alarm of its own. */
+const BLOCKING: ControlState[] = ["disarmed", "locked_out", "emergency_stop", "cut_off", "stopped", "resting"];
+
+/** Disarms a control that the owner believes to be armed, who is then told. */
+export function suspend(memory: Memory, reason: string): void {
+  if (memory.armed) Object.assign(memory, { armed: false, forgotten: true, barred: { state: "disarmed", reason } });
+}
 
 /** A condition, for a reason that visitors see. */
 export function wordsFor(condition: string): string {
@@ -74,7 +90,11 @@ export function wordsFor(condition: string): string {
 
 export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept extends Memory = Memory> {
   standing: Standing = { state: "disarmed", reason: "It is starting." };
+  /** Called just before it closes its switch. Gives why it must not, if it must not. */
+  beforeClosing: () => string | undefined = () => undefined;
   protected switching: Switching;
+  /** What `beforeClosing` has said in this step. */
+  #hindrance?: string;
   /** What is not known, and since when. */
   #missing?: { what: string; since: number };
   #everWhole = false;
@@ -85,10 +105,8 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   constructor(public config: Config, readonly memory: Kept, now: number, mayBeOn: boolean) {
     this.#born = this.#last = now;
     this.switching = new Switching(now, mayBeOn);
-    if (memory.armed && config.on_boot !== "resume") Object.assign(memory, { armed: false, forgotten: true });
-    if (!memory.armed) {
-      memory.barred ??= { state: "disarmed", reason: "Skerry has started, and does not arm it by itself." };
-    }
+    if (config.on_boot !== "resume") suspend(memory, AT_BOOT);
+    if (!memory.armed) memory.barred ??= { state: "disarmed", reason: AT_BOOT };
   }
 
   get wantsOn(): boolean {
@@ -99,11 +117,17 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
     return this.switching.mayBeOn;
   }
 
+  /** Its switch, for what is learnt of it elsewhere. */
+  get relay(): Pick<Switching, "mayBeOn" | "confirmed" | "isStuck" | "mayCloseLate" | "takeAsOpen" | "handOver"> {
+    return this.switching;
+  }
+
   /** To be called once a second, and after every command and answer. Each order must be answered by `done`. */
   step(facts: Facts): SwitchOrder | undefined {
     const { config, memory, switching } = this;
     const { now } = facts;
-    this.pass(now - this.#last, facts);
+    const elapsed = now - this.#last;
+    this.pass(elapsed, facts);
     this.#last = now;
     if (facts.emergency_stop && memory.barred?.state !== "emergency_stop") {
       this.bar("emergency_stop", `Its emergency stop was tripped by ${wordsFor(config.emergency_stop!)}.`, now);
@@ -133,7 +157,13 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
       on = false;
       this.standing = memory.barred ?? { state: "disarmed", reason: "The owner has disarmed it." };
     }
+    this.#hindrance = on && !switching.wanted ? this.beforeClosing() : undefined;
+    if (this.#hindrance) {
+      this.withdraw();
+      [on, this.standing] = [false, { state: "stopped", reason: this.#hindrance }];
+    }
     if (!on) this.halt(this.standing.reason);
+    this.#wait(elapsed, facts);
     const order = switching.step(
       on,
       facts.switch,
@@ -146,8 +176,8 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
     return order;
   }
 
-  done(problem?: string): void {
-    this.switching.done(problem);
+  done(problem?: string, wasSent = true): void {
+    this.switching.done(problem, wasSent);
   }
 
   /** Throws a CommandError, and then nothing has changed. */
@@ -193,19 +223,36 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   }
 
   troubles({ now }: Facts): Troubles {
-    const { barred, forgotten } = this.memory;
+    const { barred, forgotten, armed, held, waited = 0 } = this.memory;
     const isLate = this.#everWhole ? this.isOverdue(now) : now - this.#born >= FIRST_DATA;
-    const fault = this.switching.isStuck(now)
-      ? "Its switch cannot be opened, so it may still be on."
-      : this.#fault && now - this.#fault.at < FAULT_STANDS && this.#fault.message;
-    return {
-      ...forgotten &&
-        { disarmed: { severity: "warning", message: "Skerry has restarted, so it is disarmed and will not run." } },
-      ...barred && barred.state !== "disarmed" && { lockout: { severity: "critical", message: barred.reason } },
-      ...this.#missing && isLate && { no_data: { severity: "critical", message: this.noData().reason } },
-      ...fault && { switch: { severity: "critical", message: fault } },
-    };
+    const troubles: Troubles = {};
+    if (forgotten) {
+      const why = barred && barred.reason !== AT_BOOT ? barred.reason : "Skerry has restarted, so it is disarmed.";
+      troubles.disarmed = { severity: "warning", message: `${why} It will not run until it is armed.` };
+    }
+    if (barred && barred.state !== "disarmed") troubles.lockout = { severity: "critical", message: barred.reason };
+    if (this.#missing && isLate) troubles.no_data = { severity: "critical", message: this.noData().reason };
+    if (this.switching.isStuck(now)) troubles.switch = { severity: "critical", message: STUCK, restate: true };
+    else if (this.#fault && now - this.#fault.at < FAULT_STANDS) {
+      troubles.switch = { severity: "critical", message: this.#fault.message };
+    }
+    if (this.#hindrance || waited >= this.needHolds + BLOCKED_AFTER) {
+      troubles.blocked = {
+        // What the config itself asks for, such as quiet hours, is worth knowing and no fault.
+        severity: this.#hindrance ? "critical" : !armed || held ? "warning" : "info",
+        message: `A start is needed, and it is blocked. ${this.standing.reason}`,
+      };
+    }
+    return troubles;
   }
+
+  /** Whether a trouble that is not there just now has ended. After a restart, not knowing yet is no recovery. */
+  isOver(trouble: keyof Troubles): boolean {
+    return trouble === "no_data" ? !this.isMissing : trouble !== "switch" || this.wantsOn || !this.mayBeOn;
+  }
+
+  /** The owner's `start` has failed, and must not be carried out later. */
+  cancelStart(): void {}
 
   /** Whether something has been unknown for as long as the config lets it be. */
   protected isOverdue(now: number): boolean {
@@ -233,8 +280,29 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   protected abstract stop(): void;
   protected abstract set(request: Request): void;
   protected checkArming(_facts: Facts): void {}
+  /** Takes back the decision to be on that `decide` has just made. */
+  protected withdraw(): void {}
+  /** Whether it would be on if nothing kept it off. */
+  protected isNeeded(_facts: Facts): Truth {
+    return false;
+  }
+  /** How long a need has to last before it counts. */
+  protected get needHolds(): number {
+    return 0;
+  }
   /** Its own readings. */
   abstract values(): Record<string, number | null>;
+
+  #wait(elapsed: number, facts: Facts): void {
+    const { memory, standing: { state } } = this;
+    const needed = this.isNeeded(facts);
+    const isServed = facts.switch || facts.running || (state !== "no_data" && !BLOCKING.includes(state));
+    if (needed === false || isServed) memory.waited = undefined;
+    else if (needed && state !== "no_data") {
+      // It counts no further than the alarm, since a figure that changes is saved.
+      memory.waited = Math.min(this.needHolds + BLOCKED_AFTER, (memory.waited ?? -elapsed) + elapsed);
+    }
+  }
 
   #note(missing: string | undefined, now: number): void {
     this.#missing = missing ? { what: missing, since: this.#missing?.since ?? now } : undefined;
@@ -242,7 +310,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   }
 
   #switchNote({ switch: actual, now }: Facts): string {
-    if (this.switching.isStuck(now)) return "Its switch cannot be opened, so it may still be on.";
+    if (this.switching.isStuck(now)) return STUCK;
     if (this.switching.foreign) return "Its switch is closed, and not by this control.";
     if (this.memory.armed) return "";
     return actual === undefined

@@ -3,22 +3,23 @@ import type { DataBus } from "../bus/data_bus.ts";
 import * as field from "../config/fields.ts";
 import { compile, type Expression } from "../derive/expression.ts";
 import type { Scope } from "../derive/functions.ts";
-import { hourOfDay } from "../derive/sun.ts";
-import type { ControlAction, Options } from "../model/command.ts";
+import { CommandError, type ControlAction, type Options } from "../model/command.ts";
 import { type ControlStatus, truthOf } from "../model/control.ts";
 import { isMetricId, type Value } from "../model/reading.ts";
+import { isFaultCode } from "../model/temperature.ts";
 import { type Clock, sleep } from "../util/clock.ts";
-import { DAY, SECOND } from "../util/duration.ts";
+import { DAY, HOUR, MINUTE, SECOND } from "../util/duration.ts";
 import { messageOf } from "../util/errors.ts";
+import { scheduleTime } from "../util/time_of_day.ts";
 import { labelOf } from "../util/words.ts";
 import { asControl } from "./command_log.ts";
 import { conditionsOf, type ControlConfig } from "./config.ts";
-import type { Gate } from "./gate.ts";
+import { type Gate, wasSent } from "./gate.ts";
 import { Generator } from "./generator.ts";
 import { type Facts, type Machine, type Memory, TROUBLES } from "./machine.ts";
 import type { SwitchOrder } from "./switching.ts";
 import { Thermostat } from "./thermostat.ts";
-import { isOn } from "./values.ts";
+import { canOpen, isOn } from "./values.ts";
 
 export interface ControlSetting {
   bus: DataBus;
@@ -40,11 +41,18 @@ export class RunningControl {
   readonly machine: Machine;
   /** Why the last order to close was not confirmed. */
   failure?: string;
+  /** Whether its switch has a live value under the config in force. */
+  isReadable = false;
+  /** Puts its relay on record, before it closes. Returns whether that is on disk. */
+  reserve: () => boolean = () => true;
   #expressions = new Map<string, { text: string; expression: Expression }>();
   #facts: Facts;
   #until?: number;
   #sending?: { order: SwitchOrder; cancel: AbortController; done: Promise<void> };
   #leaving = false;
+  /** It has left. Its switch's name may by now lead to another relay. */
+  #gone = false;
+  #schedule = { key: "", minute: 0, hourAgo: 0 };
   #beats = 0;
 
   /** `away` is how long ago the memory was saved. */
@@ -54,12 +62,18 @@ export class RunningControl {
       ? new Generator(config, memory, now, away)
       : new Thermostat(config, memory, now);
     this.#facts = { now, time: setting.clock.now(), minute: 0, switch: undefined };
+    this.machine.beforeClosing = () => this.#hindrance();
     this.configure(config);
+  }
+
+  get name(): string {
+    return this.machine.config.name ?? labelOf(this.machine.config.id);
   }
 
   /** A condition that has not changed keeps its memory. */
   configure(config: ControlConfig): void {
     this.machine.config = config;
+    this.isReadable = false;
     this.#expressions = new Map(
       conditionsOf(config).map(([path, text]) => {
         const old = this.#expressions.get(path.join("_"));
@@ -69,7 +83,7 @@ export class RunningControl {
     const quantities = Object.keys({ state: 0, ...this.machine.values() }).map((name) => [name, { unit: UNITS[name] }]);
     this.setting.bus.describe({
       id: config.id,
-      name: this.#name,
+      name: this.name,
       kind: "other",
       interval: SECOND,
       quantities: Object.fromEntries(quantities),
@@ -89,9 +103,9 @@ export class RunningControl {
       repeat,
       severity: troubles[name]?.severity,
       raise: Boolean(troubles[name]),
-      // After a restart, what is missing is not held against it at once, and is no recovery either.
-      clear: !troubles[name] && (name !== "no_data" || machine.standing.state !== "no_data"),
-      message: () => `${this.#name}: ${troubles[name]!.message}`,
+      clear: !troubles[name] && machine.isOver(name),
+      restate: troubles[name]?.restate,
+      message: () => `${this.name}: ${troubles[name]!.message}`,
     }));
   }
 
@@ -107,6 +121,11 @@ export class RunningControl {
     machine.obey(action, request, this.#facts);
     this.step();
     await this.settled();
+    if (action !== "start") return;
+    const isIdle = machine.config.type === "generator" && !machine.wantsOn;
+    if (this.failure || isIdle) machine.cancelStart();
+    if (this.failure) throw new CommandError(502, this.failure);
+    if (isIdle) throw new CommandError(409, `It has not started. ${machine.standing.reason}`);
   }
 
   /** Waits for the order under way, and for one that follows from it. */
@@ -122,7 +141,7 @@ export class RunningControl {
     return {
       id,
       type,
-      name: this.#name,
+      name: this.name,
       switch: config.switch,
       armed: Boolean(memory.armed),
       state,
@@ -140,10 +159,12 @@ export class RunningControl {
     const waited = new AbortController();
     await Promise.race([this.settled(), sleep(this.setting.clock, patience, waited.signal)]);
     waited.abort();
+    this.#gone = true;
     return !this.machine.mayBeOn;
   }
 
   step(): void {
+    if (this.#gone) return;
     const { machine, setting: { clock, stepped } } = this;
     const facts = Object.assign(this.#facts, { now: clock.monotonic(), time: clock.now() });
     const order = this.#leaving ? machine.leave(facts) : machine.step(facts);
@@ -156,52 +177,65 @@ export class RunningControl {
     if (order !== "off") stepped();
     if (!order) return;
     const cancel = new AbortController();
-    const done = this.#send(order, cancel.signal).then(() => undefined, messageOf).then((problem) => {
+    const done = this.#send(order, cancel.signal).then(({ problem, sent }) => {
       this.#sending = undefined;
       if (order === "on") this.failure = problem;
-      machine.done(problem?.replace(/^\S+: /, ""));
+      machine.done(problem?.replace(/^\S+: /, ""), sent);
       this.step();
     });
     this.#sending = { order, cancel, done };
   }
 
   #observe(scope: Scope): void {
-    const values = [...this.#expressions].map(([name, { expression }]) => {
+    const { config } = this.machine;
+    const key = `${Math.floor(scope.now / MINUTE)} ${scope.timezone}`;
+    if (key !== this.#schedule.key) {
+      const [minute, hourAgo] = [scope.now, scope.now - HOUR].map((time) => scheduleTime(time, scope.timezone).minute);
+      this.#schedule = { key, minute, hourAgo };
+    }
+    const { minute, hourAgo } = this.#schedule;
+    const facts: Facts = { now: 0, time: 0, minute, hourAgo, switch: this.#isOn(scope.value(config.switch)) };
+    for (const [name, { expression }] of this.#expressions) {
       const value = expression(scope);
-      return [name, name !== "input" ? truthOf(value) : typeof value === "number" ? value : undefined];
-    });
-    this.#facts = {
-      ...Object.fromEntries(values),
-      minute: Math.round(60 * hourOfDay(scope.now, scope.timezone)),
-      switch: this.#isOn(scope.value(this.machine.config.switch)),
-    };
+      if (name !== "input") facts[name as "start"] = truthOf(value);
+      // A thermostat's input may have a name and a unit that do not show it to be a temperature.
+      else if (typeof value === "number" && !(config.type === "thermostat" && isFaultCode(value))) facts.input = value;
+    }
+    [this.#facts, this.isReadable] = [facts, facts.switch !== undefined];
     this.step();
   }
 
-  get #name(): string {
-    return this.machine.config.name ?? labelOf(this.machine.config.id);
-  }
-
   #isOn(value: Value): boolean | undefined {
-    return isOn(value, this.setting.gate.formOf(this.machine.config.switch));
+    // Only the owner's own words need the form, which is costly to ask for every second.
+    if (value === null) return undefined;
+    return truthOf(value) ?? isOn(value, this.setting.gate.formOf(this.machine.config.switch));
   }
 
-  async #send(order: SwitchOrder, signal: AbortSignal): Promise<void> {
+  #hindrance(): string | undefined {
+    const form = this.setting.gate.formOf(this.machine.config.switch);
+    if (form && !canOpen(form)) return "It does not switch on, since its switch takes no value that means off.";
+    if (!this.reserve()) return "It does not switch on while Skerry cannot write to its disk. Is that full?";
+  }
+
+  /** `sent` is false if the switch itself was certainly not written. */
+  async #send(order: SwitchOrder, signal: AbortSignal): Promise<{ problem?: string; sent: boolean }> {
     const { gate } = this.setting;
     const { id, switch: metric, heartbeat } = this.machine.config;
     const who = asControl(id);
-    if (order !== "off" && heartbeat?.metric) {
-      await gate.write({
-        who,
-        signal,
-        metric: heartbeat.metric,
-        value: heartbeat.value ?? ++this.#beats % 2,
-        purpose: "watchdog",
-      });
-      if (order === "beat") return;
+    let sent = false;
+    try {
+      if (order !== "off" && heartbeat?.metric) {
+        const value = heartbeat.value ?? ++this.#beats % 2;
+        await gate.write({ who, signal, metric: heartbeat.metric, value, purpose: "watchdog" });
+        if (order === "beat") return { sent };
+      }
+      const purpose = order === "on" ? undefined : order === "off" ? order : "heartbeat";
+      sent = true;
+      const held = await gate.write({ who, signal, metric, value: order !== "off", purpose });
+      this.#facts.switch = this.#isOn(held);
+      return { sent };
+    } catch (error) {
+      return { problem: messageOf(error), sent: sent && (!(error instanceof CommandError) || wasSent(error.status)) };
     }
-    const purpose = order === "on" ? undefined : order === "off" ? order : "heartbeat";
-    const held = await gate.write({ who, signal, metric, value: order !== "off", purpose });
-    this.#facts.switch = this.#isOn(held);
   }
 }

@@ -4,10 +4,13 @@ export type SwitchOrder = "on" | "off" | "beat";
 
 /** A reading that was under way during a write may still show the state before it. */
 const DOUBT = 1500;
+/** An `off` is tried every second at first, and then this often. */
 const RETRY_OFF = 5000;
 /** At a start, the relay's device gets this long to say that it is off already. */
 const FIRST_READING = 3000;
 const STUCK_AFTER = 10_000;
+/** An `on` that got no answer may be held up in a network for this long, and still arrive. */
+const IN_THE_POST = 15 * 60_000;
 
 export class Switching {
   wanted = false;
@@ -21,6 +24,10 @@ export class Switching {
   #since: number;
   #sent = -Infinity;
   #contrarySince?: number;
+  #insisted = false;
+  /** A reading of "off" may date from before the last `on`, until the relay has been seen otherwise. */
+  #outdated = false;
+  #unanswered = -Infinity;
 
   /** `mayBeOn` says that it was on when last known. All times are monotonic. */
   constructor(now: number, public mayBeOn: boolean) {
@@ -32,9 +39,24 @@ export class Switching {
     this.wanted = this.confirmed = true;
   }
 
+  /** Takes another's word that the relay has been read back open. */
+  takeAsOpen(): void {
+    if (!this.wanted) [this.confirmed, this.mayBeOn] = [true, false];
+  }
+
+  /** Leaves the relay to the owner, who is about to work it by hand. */
+  handOver(): void {
+    this.#unanswered = -Infinity;
+  }
+
   /** It is or may be on, and will not go off. */
   isStuck(now: number): boolean {
     return !this.wanted && !this.confirmed && this.mayBeOn && now - this.#since > STUCK_AFTER;
+  }
+
+  /** Whether an `on` may yet arrive. */
+  mayCloseLate(now: number): boolean {
+    return now - this.#unanswered < IN_THE_POST;
   }
 
   /** Whether nothing more has to be done to have it off. */
@@ -44,7 +66,10 @@ export class Switching {
 
   /** Has the relay switched off once more, whoever switched it on. */
   insist(now: number): void {
-    if (!this.wanted) [this.confirmed, this.#sent, this.#since] = [false, -Infinity, now];
+    if (this.wanted) return;
+    // One that is stuck stays so, however often the owner asks.
+    if (this.confirmed || !this.mayBeOn) this.#since = now;
+    [this.confirmed, this.#sent, this.#insisted] = [false, -Infinity, true];
   }
 
   /** With `enforce`, a relay that something else has switched on is switched off. Each order must be answered by `done`. */
@@ -60,20 +85,23 @@ export class Switching {
       [this.#since, this.#sent, this.#contrarySince] = [now, -Infinity, undefined];
     }
     if (this.#busy) return undefined;
+    this.#outdated &&= actual === false;
     this.#contrarySince = this.confirmed && actual === !wanted ? this.#contrarySince ?? now : undefined;
     const isContrary = now - (this.#contrarySince ?? now) >= DOUBT;
     this.#busy = wanted
       ? this.#keepOn(actual, isContrary, now, heartbeat)
-      : this.#keepOff(actual, isContrary, now, enforce);
+      : this.#keepOff(actual, isContrary, now, enforce || this.mayCloseLate(now));
     if (this.#busy) this.#sent = now;
     return this.#busy;
   }
 
-  /** `problem` is why the order was not confirmed. */
-  done(problem?: string): void {
+  /** `problem` is why the order was not confirmed. `wasSent` is false if it is certain that it never left. */
+  done(problem?: string, wasSent = true): void {
     const order = this.#busy;
     this.#busy = undefined;
     if (order === "off" && !problem) this.mayBeOn = false;
+    if (order === "on" && !wasSent) this.mayBeOn = false;
+    if (order !== "off" && problem && wasSent) [this.#outdated, this.#unanswered] = [true, this.#sent];
     if (order === "beat" || (order === "on") !== this.wanted) return;
     this.confirmed = !problem;
     if (order === "on") this.failure = problem && `The switch did not close. ${problem}`;
@@ -88,12 +116,14 @@ export class Switching {
 
   #keepOff(actual: boolean | undefined, isContrary: boolean, now: number, enforce: boolean): SwitchOrder | undefined {
     // After an `on`, a reading alone is not trusted until an `off` has been tried.
-    if (actual === false && (!this.mayBeOn || this.#sent > -Infinity)) [this.confirmed, this.mayBeOn] = [true, false];
+    if (actual === false && (!this.mayBeOn || (this.#sent > -Infinity && !this.#outdated))) this.takeAsOpen();
     if (actual === false && this.confirmed) this.foreign = false;
     if (isContrary) this.foreign = true;
     if (isContrary && enforce) this.insist(now);
     if (this.confirmed) return undefined;
-    this.mayBeOn ||= actual === true;
-    return now - this.#sent >= RETRY_OFF && (this.mayBeOn || now - this.#since >= FIRST_READING) ? "off" : undefined;
+    if (actual === true && !this.mayBeOn) [this.mayBeOn, this.#since] = [true, now];
+    const pause = now - this.#since < RETRY_OFF ? 900 : RETRY_OFF - 100;
+    const isDue = this.mayBeOn || this.#insisted || now - this.#since >= FIRST_READING;
+    return isDue && now - this.#sent >= pause ? "off" : undefined;
   }
 }

@@ -4,7 +4,7 @@ import { roundTo } from "../util/decimal.ts";
 import { MINUTE, SECOND } from "../util/duration.ts";
 import { InputError } from "../util/errors.ts";
 import { DEFAULT_PERIOD, isClearOfGuard, type ThermostatConfig } from "./config.ts";
-import { type Facts, Machine, type Memory, type Request, type Standing, wordsFor } from "./machine.ts";
+import { type Facts, Machine, type Memory, type Request, type Standing, type Truth, wordsFor } from "./machine.ts";
 import { PidLoop } from "./pid.ts";
 import { pointOf } from "./profile.ts";
 
@@ -13,6 +13,11 @@ export interface ThermostatMemory extends Memory {
   setpoint?: { value: number; instead?: number };
   /** A profile that is under way. Its time passes only while it is being followed. */
   progress?: { from: number; elapsed: number };
+  /** Faults of its switch in a row, and the milliseconds that it must still rest after the last. */
+  faults?: number;
+  rest?: number;
+  /** It is not armed, and has not yet had its shortest time off. */
+  warm?: boolean;
 }
 
 const REST_AFTER_FAULT = MINUTE;
@@ -29,12 +34,10 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
   #target: number | null = null;
   /** This period's pulse, and how far the period has come. */
   #pulse?: { length: number; at: number };
-  #faults = 0;
-  #rest = 0;
 
   constructor(config: ThermostatConfig, memory: ThermostatMemory, now: number) {
     // It may have been on a moment ago, and a compressor must not start against pressure.
-    const offFor = memory.armed ? 0 : Infinity;
+    const offFor = memory.armed || memory.warm ? 0 : Infinity;
     super(config, memory, now, false);
     this.#offFor = offFor;
   }
@@ -52,12 +55,20 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
     [this.#onFor, this.#offFor] = wanted
       ? [this.#onFor + elapsed, 0]
       : [0, this.#offFor + (isSettledOff ? elapsed : 0)];
-    [this.#elapsed, this.#rest] = [elapsed, Math.max(0, this.#rest - elapsed)];
+    this.#elapsed = elapsed;
+    this.memory.rest &&= Math.max(0, this.memory.rest - elapsed) || undefined;
     [this.#duty, this.#target] = [this.memory.armed ? 0 : null, null];
     this.#input = input === undefined ? null : roundTo(input, 3);
     if (this.#pulse) this.#pulse.at += elapsed;
     const breach = this.memory.armed && this.#breach(input);
     if (breach) this.bar("locked_out", `It is locked out, since ${breach}.`, now);
+  }
+
+  protected override isNeeded({ input }: Facts): Truth {
+    const target = this.#setpoint;
+    if (target === undefined || input === undefined) return target === undefined ? false : undefined;
+    const error = this.#sign * (target - input);
+    return error > 0 && error >= (this.config.hysteresis ?? 0) / 2 - 1e-9;
   }
 
   protected lacks({ input }: Facts): string | undefined {
@@ -69,8 +80,8 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
     const { input } = facts;
     const idle = (reason: string, left?: number): [boolean, Standing] => [false, { state: "idle", reason, left }];
     if (switching.failure) {
-      this.#rest = REST_AFTER_FAULT;
-      if (++this.#faults >= MAX_FAULTS) {
+      [memory.rest, memory.faults] = [REST_AFTER_FAULT, (memory.faults ?? 0) + 1];
+      if (memory.faults >= MAX_FAULTS) {
         this.bar("locked_out", `It is locked out after ${MAX_FAULTS} faults. ${switching.failure}`, facts.now);
       }
     }
@@ -79,8 +90,8 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
     if (memory.held) {
       return [false, { state: "stopped", reason: "The owner has stopped it, until it is started or armed again." }];
     }
-    if (this.#rest) {
-      return [false, { state: "resting", reason: "It rests after a fault of its switch.", left: this.#rest }];
+    if (memory.rest) {
+      return [false, { state: "resting", reason: "It rests after a fault of its switch.", left: memory.rest }];
     }
 
     if (memory.progress) memory.progress.elapsed += this.#elapsed;
@@ -89,11 +100,11 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
     const target = point?.setpoint ?? this.#setpoint;
     if (target === undefined) return idle("Its profile is not running.");
     this.#target = roundTo(target, 2);
-    const sign = config.type === "dump_load" || config.mode === "cool" ? -1 : 1;
+    const sign = this.#sign;
     const wanted = config.pid
       ? this.#byPulses(sign * (target - input), sign * input)
       : this.#byBand(sign * (target - input));
-    if (switching.wanted && switching.confirmed && !wanted) this.#faults = 0;
+    if (switching.wanted && switching.confirmed && !wanted) memory.faults = undefined;
     const { min_on = 0 } = config;
     const on = switching.wanted
       ? wanted || (!config.pid && this.#onFor < min_on)
@@ -119,6 +130,7 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
   protected halt(): void {
     const { armed } = this.memory;
     if (!armed) this.memory.progress = undefined;
+    this.memory.warm = (!armed && this.#offFor < this.#minOff) || undefined;
     // While it is not in control, the loop would only wind up.
     if (this.#target === null) [this.#pid, this.#pulse] = [new PidLoop(), undefined];
   }
@@ -129,7 +141,7 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
   }
 
   protected rearm(): void {
-    this.#faults = this.#rest = 0;
+    this.memory.faults = this.memory.rest = undefined;
   }
 
   protected start(_: Request, { input }: Facts): void {
@@ -144,13 +156,16 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
   protected set({ setpoint }: Request): void {
     const { guard, hysteresis = 0, setpoint: instead } = this.config;
     if (setpoint === undefined) throw new InputError(`Give a "setpoint".`);
-    const isGuarded =
-      (this.config.type === "dump_load" || this.config.mode === "cool" ? guard?.min : guard?.max) !== undefined;
-    if (!isGuarded) {
+    if ((this.#sign < 0 ? guard?.min : guard?.max) === undefined) {
       throw new CommandError(409, `Its setpoint can be changed here only within a "guard". Add one to its config.`);
     }
     if (!isClearOfGuard(setpoint, hysteresis, guard)) throw new InputError(`${setpoint} would take it past its guard.`);
     this.memory.setpoint = { value: setpoint, instead };
+  }
+
+  /** Which way its output moves the input. */
+  get #sign(): number {
+    return this.config.type === "dump_load" || this.config.mode === "cool" ? -1 : 1;
   }
 
   get #setpoint(): number | undefined {

@@ -56,6 +56,14 @@ export function checked(given: unknown, form: PortForm, rule: WriteRule): number
   return nearest;
 }
 
+export function canOpen(form: PortForm): boolean {
+  try {
+    return (checked(false, form, {}), true);
+  } catch {
+    return false;
+  }
+}
+
 /** Whether a switch that holds this value is on. */
 export function isOn(value: Value, form?: PortForm): boolean | undefined {
   const code = form?.values?.length === 2 ? [0, 1].find((code) => form.codes?.[code] === value) : undefined;

@@ -103,6 +103,7 @@ const panel = z.object({
     profile: z.boolean().optional(),
     input: metric.optional(),
   })).max(100),
+  left: z.array(z.object({ control: name, name: z.string().max(80), switch: metric })).max(100).optional(),
   writable: z.array(
     z.object({
       metric,
@@ -200,6 +201,7 @@ const command = z.object({
     z.object({ type: z.literal("anchor"), action: z.enum(ANCHOR_ACTIONS), options }),
     z.object({ type: z.literal("write"), metric, value: z.unknown() }),
     z.object({ type: z.literal("control"), id: z.string().max(100), action: z.enum(CONTROL_ACTIONS), options }),
+    z.object({ type: z.literal("forget_relays"), id: z.string().max(100) }),
     z.object({ type: z.literal(["emergency_stop", "logs"]) }),
   ]),
 });

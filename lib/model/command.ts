@@ -10,6 +10,8 @@ export type Command =
   | { type: "write"; metric: string; value: unknown }
   | { type: "control"; id: string; action: ControlAction; options: Options }
   | { type: "emergency_stop" }
+  /** Ends the tries to open the relays that a control has left. */
+  | { type: "forget_relays"; id: string }
   /** Only asks, for the logs of commands and of runs. */
   | { type: "logs" };
 

@@ -39,9 +39,18 @@ export interface Writable extends Form {
   label?: string;
 }
 
+/** A relay that a control closed, which the config no longer leads to, and which Skerry has not been able to open. */
+export interface LeftRelay {
+  /** The control's id and name, and what the relay was called. */
+  control: string;
+  name: string;
+  switch: string;
+}
+
 export interface ControlPanel {
   controls: ControlStatus[];
   writable: Writable[];
+  left?: LeftRelay[];
 }
 
 export const OUTCOMES = ["done", "refused", "failed"] as const;

@@ -27,6 +27,8 @@ export interface Duty {
 
 export interface LookoutSetting {
   duties?(): Duty[];
+  /** Alarms of the process, and not of the site. */
+  checks?(): Check[];
   bus: DataBus;
   alarms: SiteAlarms;
   clock: Clock;
@@ -64,7 +66,7 @@ export class Lookout {
       // At least a moment, since a timer may fire early.
       await sleep(clock, 1100 - (clock.now() - BEAT_OFFSET + 100) % 1000, signal);
       if (signal.aborted) return;
-      this.#look();
+      this.look();
     }
   }
 
@@ -90,7 +92,8 @@ export class Lookout {
       .concat(this.setting.duties?.().flatMap((duty) => duty.notices()) ?? []);
   }
 
-  #look(): void {
+  /** `run` calls this once a second. */
+  look(): void {
     const { bus, alarms, clock, history } = this.setting;
     const { site, watch } = this.#config;
     const duties = this.setting.duties?.() ?? [];
@@ -103,6 +106,7 @@ export class Lookout {
       ...silenceChecks(state, this.#expectedDevices(state), watch),
       ...deviceChecks(state, watch),
       historyCheck(history(), watch, "site"),
+      ...this.setting.checks?.() ?? [],
     ]);
     alarms.show();
   }

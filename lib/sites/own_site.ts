@@ -1,3 +1,4 @@
+import type { Check } from "../alarms/book.ts";
 import { DataBus } from "../bus/data_bus.ts";
 import type { Settings } from "../config/load_settings.ts";
 import type { Config } from "../config/schema.ts";
@@ -32,6 +33,8 @@ export interface Shared {
   office: AlarmOffice;
   /** What is amiss with the config or the notifiers. */
   notices(): Notice[];
+  /** Its own alarms. */
+  checks?(): Check[];
   /** Undefined where there is none. */
   outputs?(site?: string): OutputStatus[] | undefined;
 }
@@ -92,11 +95,19 @@ export async function prepareOwnSite(
 
   const storage = () => storageHealth(store?.status() ?? {}, recorder, clock.now(), config.site.timezone);
   const history = () => withSpool(storage().history, spool);
-  const duties = new Duties({ bus, portOf: (device) => sources.portOf(device), dataFolder, clock, log });
+  const duties = new Duties({
+    bus,
+    portOf: (device) => sources.portOf(device),
+    aside: sources,
+    dataFolder,
+    clock,
+    log,
+  });
 
   await duties.load(config);
   const lookout = new Lookout(config, {
     duties: () => duties.all(),
+    checks: shared.checks,
     bus,
     alarms,
     clock,
@@ -105,6 +116,7 @@ export async function prepareOwnSite(
   });
   const stopping = new AbortController();
   const alarmLog = {};
+  let isStarted = false;
   let uplink: Uplink | undefined;
 
   function dial(): void {
@@ -133,6 +145,7 @@ export async function prepareOwnSite(
     sentences,
     obey: duties.obey,
     async start() {
+      isStarted = true;
       lookout.run(stopping.signal);
       dial();
       await duties.configure(config, () => sources.configure(config.sources));
@@ -158,8 +171,10 @@ export async function prepareOwnSite(
       link: uplink?.health(),
     }),
     async stop() {
-      stopping.abort();
+      // Alarms are judged to the end, so that a relay which will not open is told of.
       await duties.stop();
+      stopping.abort();
+      if (isStarted && bus.panel) lookout.look();
       await sources.stop();
       const stored = await recorder.close();
       await uplink?.stop();

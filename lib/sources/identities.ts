@@ -5,7 +5,7 @@ import { StateFile } from "../util/state_file.ts";
 /** What a physical thing is known by, such as its serial number. */
 export type Identity = Record<string, string | number | undefined>;
 
-type Kinds = Record<string, Record<string, Identity>>;
+export type Kinds = Record<string, Record<string, Identity>>;
 
 /** Remembers which physical thing each id stands for, so that history follows it to another port or number. */
 export class Identities {
@@ -25,6 +25,22 @@ export class Identities {
   /** A copy of all that is known of one kind of thing, by id. */
   all<T = Identity>(kind: string): Map<string, T> {
     return new Map(Object.entries(this.#kinds[kind] ?? {}) as [string, T][]);
+  }
+
+  /** A copy of all that is known of one source and its devices. */
+  of(source: string): Kinds {
+    const parts = Object.entries(this.#kinds).map(([kind, known]): [string, Kinds[string]] => [
+      kind,
+      kind.endsWith(` ${source}`) ? known : Object.hasOwn(known, source) ? { [source]: known[source] } : {},
+    ]);
+    return structuredClone(Object.fromEntries(parts.filter(([, known]) => Object.keys(known).length)));
+  }
+
+  /** One that knows what `of` gave, and writes nothing. */
+  static from(kinds: Kinds): Identities {
+    const identities = new Identities();
+    identities.#kinds = structuredClone(kinds);
+    return identities;
   }
 
   /** Undefined forgets. Only a change reaches the disk. */

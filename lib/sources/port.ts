@@ -23,6 +23,8 @@ export interface Write {
   signal: AbortSignal;
   /** The value will not hold, so the first answer is the one to give. */
   anyAnswer?: boolean;
+  /** A relay is being opened, and all that matters is whether it is open afterwards. */
+  opening?: boolean;
 }
 
 export interface Port {

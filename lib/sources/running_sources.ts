@@ -1,5 +1,5 @@
 import { FaultLog, type Log } from "../util/log.ts";
-import { Identities } from "./identities.ts";
+import { Identities, type Kinds } from "./identities.ts";
 import { Pool } from "./pool.ts";
 import type { Port } from "./port.ts";
 import { RawLog } from "./raw_log.ts";
@@ -55,6 +55,22 @@ export class RunningSources {
 
   portOf(device: string): Port | undefined {
     return this.#ports.get(this.sourceOf(device) ?? "");
+  }
+
+  identitiesOf(source: string): Kinds {
+    return this.#identities.of(source);
+  }
+
+  /** Runs a source that the config no longer has, only to write through it. Resolves once `signal` has ended it. */
+  async runAside(config: SourceConfig, known: Kinds, offer: (port: Port) => void, signal: AbortSignal): Promise<void> {
+    const { clock, network, connectBroker, openGpio } = this.setting;
+    const [run] = await this.load([config]) as RunSources<SourceConfig>[];
+    const sink = { describe() {}, publish() {}, fail() {}, retire() {} };
+    // Units on one Modbus line have to take turns. Other protocols share by id, which a running source may have too.
+    const pool = config.type === "modbus" ? this.#pool : new Pool();
+    const identities = Identities.from(known);
+    if (signal.aborted) return;
+    await run([config], { sink, clock, network, connectBroker, openGpio, signal, pool, identities, offer });
   }
 
   async stop(): Promise<void> {

@@ -20,14 +20,18 @@ export function writableIn(source: SourceConfig): string[] {
   return quantities.map((quantity) => `${source.id}.${quantity}`);
 }
 
+export function sourceOfMetric(sources: SourceConfig[], metric: string): SourceConfig | undefined {
+  const [device] = splitMetric(metric);
+  return sources.find(({ id }) => id === device) ??
+    sources.toSorted((a, b) => b.id.length - a.id.length).find(({ id }) => device.startsWith(`${id}_`));
+}
+
 export function whyNotWritable(
   sources: SourceConfig[],
   metric: string,
   { min, max }: { min?: number; max?: number },
 ): string | undefined {
-  const [device, quantity] = splitMetric(metric);
-  const source = sources.find(({ id }) => id === device) ??
-    sources.toSorted((a, b) => b.id.length - a.id.length).find(({ id }) => device.startsWith(`${id}_`));
+  const [source, quantity] = [sourceOfMetric(sources, metric), splitMetric(metric)[1]];
   switch (source?.type) {
     case "modbus": {
       const { profile } = resolveSource(source);

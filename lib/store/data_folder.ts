@@ -46,6 +46,11 @@ export function controlsPath(folder: string): string {
   return `${folder}/controls.json`;
 }
 
+/** The relays that controls have closed. A backup leaves it out, since they are open by the time that it is restored. */
+export function relaysPath(folder: string): string {
+  return `${folder}/relays.json`;
+}
+
 export function commandsPath(folder: string): string {
   return `${folder}/commands.jsonl`;
 }

@@ -114,6 +114,10 @@ const schemas: Record<string, Schema> = {
         ...optional(number, "min", "max", "step"),
       }),
     ),
+    "left?": {
+      ...list(object({ control: name, name: string, switch: string })),
+      description: "Relays that the config no longer leads to, and that could not be opened",
+    },
     "stale?": { ...boolean, description: "The link to the site is down" },
   }),
   ControlLog: object({
@@ -393,9 +397,9 @@ export const OPENAPI = {
       {},
       ref("Controls"),
     ),
-    "/controls/{id}/{action}": command("commandControl", "Arm, disarm, start, stop or set a control", [
+    "/controls/{id}/{action}": command("commandControl", "Work a control, or forget the relays that it left", [
       id,
-      action(CONTROL_ACTIONS),
+      action([...CONTROL_ACTIONS, "forget"]),
     ], {
       "for?": { type: ["number", "string"], description: "A manual run's length: seconds, or such as `20m`" },
       "setpoint?": number,

@@ -1,5 +1,5 @@
 import { isName, isValue, MAX_AHEAD, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
-
+import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { isObject } from "../util/json.ts";
 import { fromUnix, isoSecond, parseMoment } from "../util/moment.ts";
@@ -48,7 +48,9 @@ export function parseReadings(json: string, now: number, timezone: string): Read
         checkName("quantity", quantity);
         checkValue(quantity, values[quantity]);
       }
-      return { device, time: readTime(time, now, timezone), values } as Reading;
+      const reading = { device, time: readTime(time, now, timezone), values } as Reading;
+      reading.values = withMissing(reading.values, impossibleTemperatures(reading.values));
+      return reading;
     } catch (error) {
       throw new InputError(`Reading ${index + 1} of ${list.length}: ${(error as Error).message} Nothing was stored.`);
     }

@@ -38,6 +38,8 @@ export const runGpio: RunSources<GpioConfig> = eachSource(async (config, context
     form: (_, quantity) => quantity === "relay" ? { values: ["off", "on"] } : undefined,
     write: (write) =>
       inTurn(async () => {
+        // A line that has been lost may be high, so opening does not wait for the next try.
+        if (!held && write.opening && !signal.aborted) await drive(false).catch((error) => fail(messageOf(error)));
         if (!held) throw notSent(reason);
         checkInTime(write);
         try {

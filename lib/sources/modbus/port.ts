@@ -26,6 +26,7 @@ export function modbusPort(
       const range = { table: tableOf(register, profile), address: register.address, count: wordCount(register) };
       const read = () => connection.read(unit, range, timeout);
       let trouble = "";
+      let refusal: CommandError | undefined;
       await turns.take("answering", async () => {
         // Reading first also shows that the line is alive. Bytes sent into a dead one can arrive minutes later.
         const holds = await read().catch((error) => Promise.reject(notSent(messageOf(error))));
@@ -34,7 +35,8 @@ export function modbusPort(
         await connection.write(unit, written, timeout, () => checkInTime(write)).catch((error) => {
           if (error instanceof CommandError) throw error;
           if (error instanceof ModbusException && !error.fromGateway && error.code !== 5) {
-            throw new CommandError(502, `The device refuses the write (Modbus exception ${error.code}).`);
+            refusal = new CommandError(502, `The device refuses the write (Modbus exception ${error.code}).`);
+            if (!write.opening) throw refusal;
           }
           // Only the reply may have been lost, which reading will tell.
           trouble = messageOf(error);
@@ -53,8 +55,9 @@ export function modbusPort(
             (error) => void (trouble = messageOf(error)),
           ),
         clock,
-        write.anyAnswer ? { ...SETTLING, within: 0 } : SETTLING,
+        write.anyAnswer || refusal ? { ...SETTLING, within: 0 } : SETTLING,
       );
+      if (refusal && held !== value) throw refusal;
       if (held === undefined) throw unconfirmed(trouble);
       return held;
     },

@@ -1,3 +1,4 @@
+import { truthOf } from "../../model/control.ts";
 import type { Value } from "../../model/reading.ts";
 import type { Clock } from "../../util/clock.ts";
 import { formatDuration } from "../../util/duration.ts";
@@ -43,6 +44,11 @@ export class MqttDevice {
     else if (this.#warning) this.feed.fail(this.#warning);
     // It has sent something else since, so the last good value is no longer known to hold.
     if (problem) this.#held = {};
+  }
+
+  /** A relay that has been told to change, and has not answered, is no longer known to be as it was. */
+  doubt(quantity: string, toldOn: boolean): void {
+    if (Object.hasOwn(this.#held, quantity) && truthOf(this.#held[quantity]) !== toldOn) this.#held[quantity] = null;
   }
 
   flush(): void {

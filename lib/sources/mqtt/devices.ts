@@ -43,6 +43,8 @@ export class MqttDevices {
     }
   }
 
+  doubt = (quantity: string, toldOn: boolean): void => this.#devices.get("")?.doubt(quantity, toldOn);
+
   flush(): void {
     for (const device of this.#devices.values()) device.flush();
   }

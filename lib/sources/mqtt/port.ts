@@ -6,12 +6,13 @@ import type { Clock } from "../../util/clock.ts";
 import { checkInTime, notSent, type Port, readBack, unconfirmed } from "../port.ts";
 import type { MqttConfig } from "./config.ts";
 
-/** `heard` carries the values in each live message of the source's own device. */
+/** `heard` carries the values in each live message of the source's own device. `doubt` ends the hold on one. */
 export function mqttPort(
   { id, relays = {} }: MqttConfig,
   connection: () => MqttConnection | undefined,
   heard: Broadcast<Record<string, Value>>,
   clock: Clock,
+  doubt?: (quantity: string, toldOn: boolean) => void,
 ): Port {
   return {
     form: (device, quantity) =>
@@ -27,8 +28,9 @@ export function mqttPort(
       broker.publish(topic, value === "on" ? on : off).catch(() => {});
       const word = () => said === undefined || truthOf(said) === undefined ? said : truthOf(said) ? "on" : "off";
       await readBack(value, word, clock, { within: 5000, every: 50 }).finally(stop);
-      if (said === undefined) throw unconfirmed("The relay did not report its state");
-      return said;
+      if (said !== undefined) return said;
+      doubt?.(quantity, value === "on");
+      throw unconfirmed("The relay did not report its state");
     },
   };
 }

@@ -19,7 +19,7 @@ export const runMqtt: RunSources<MqttConfig> = eachSource(async (config, context
   const stopFlushing = every(clock, FLUSH_EVERY, () => devices.flush());
   let wasDown = false;
   let broker: MqttConnection | undefined;
-  context.offer?.(mqttPort(config, () => broker, devices.heard, clock));
+  context.offer?.(mqttPort(config, () => broker, devices.heard, clock, devices.doubt));
   await runSubscriber(brokerOf(config), {
     async begin(connection) {
       if (wasDown) devices.down("The broker is back. Waiting for a message.");

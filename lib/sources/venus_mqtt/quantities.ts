@@ -5,7 +5,7 @@ import { roundTo, tidy, tidyFloat32 } from "../../util/decimal.ts";
 import { nameCode } from "../codes.ts";
 import type { Decoded } from "../device_feed.ts";
 import { ampsOf, wattsOf } from "../scale.ts";
-import { errorValues } from "../victron/words.ts";
+import { errorValues, MULTI_MODES } from "../victron/words.ts";
 import { type Path, type Service, type ServiceName, SERVICES } from "./services.ts";
 
 export type Paths = Map<string, Value>;
@@ -16,6 +16,8 @@ const DECIMALS: Record<string, number> = { "W": 2, "%": 2, "°C": 2, "Hz": 2, "L
 /** Also a tank's `Alarms/Low/State`. */
 const ALARM_PATH = /^Alarms\/(?:(\w{1,40})|(Low|High)\/State)$/;
 const OUTPUT_PATH = /^SwitchableOutput\/(\w{1,24})\/(State|Current|Dimming)$/;
+/** An `inverter` that has this set charges too. It has a Multi's modes, in which 2 stops the charging. */
+const IS_ALSO_CHARGER = "IsInverterCharger";
 export const NAME_PATHS = ["CustomName", "ProductName"];
 export const SERIAL_PATHS = ["Serial", "Devices/0/SerialNumber"];
 
@@ -30,6 +32,7 @@ const USED = new Map(
       ...NAME_PATHS,
       ...SERIAL_PATHS,
       "Connected",
+      ...name === "inverter" ? [IS_ALSO_CHARGER] : [],
     ]),
   ]),
 );
@@ -56,6 +59,7 @@ function read({ paths: choices, times = 1, absolute, words }: Path, unit: string
 /** Each quantity's path, with those of the outputs that this service has. */
 export function pathsOf(name: ServiceName, paths: Paths): Map<string, Path> {
   const all = new Map<string, Path>(Object.entries(SERVICES[name].quantities));
+  if (paths.get(IS_ALSO_CHARGER) === 1) all.set("mode", { ...all.get("mode")!, words: MULTI_MODES });
   for (const path of name === "system" ? [] : paths.keys()) {
     const [, output, detail] = OUTPUT_PATH.exec(path) ?? [];
     if (!output) continue;

@@ -7,7 +7,8 @@ import type { State } from "../../../../../lib/web/state.ts";
 export const handler = {
   async POST(ctx: Context<State>): Promise<Response> {
     requireOwner(ctx.state);
-    const [id, action] = [ctx.params.id.slice(0, 100), actionOf(ctx, CONTROL_ACTIONS)];
+    const [id, action] = [ctx.params.id.slice(0, 100), actionOf(ctx, [...CONTROL_ACTIONS, "forget"] as const)];
+    if (action === "forget") return await answerTo(ctx, { type: "forget_relays", id });
     return await answerTo(ctx, { type: "control", id, action, options: await optionsOf(ctx) });
   },
 };
