@@ -8,6 +8,7 @@ import type { VeDirectConfig } from "./config.ts";
 import { type Speaker, VeDirectDecoder } from "./decoder.ts";
 import { type HexRegister, readRegister, SERIAL_NUMBER } from "./hex.ts";
 import { setRegister } from "./port.ts";
+import { ofInverterCharger } from "./registers.ts";
 import type { Switchboard } from "./switchboard.ts";
 
 const DEFAULT_POLL = 10_000;
@@ -51,11 +52,16 @@ export class Conversation {
   }
 
   async set(write: Write, register: HexRegister): Promise<Value> {
-    const held = await setRegister(this.#asker, write, register, {
+    const held = await setRegister(this.#asker, write, this.#asMeant(register), {
       kind: this.#kind,
+      isInverterCharger: this.#decoder.isInverterCharger,
       isThere: () => this.owner === write.device,
     });
     return this.#polled[write.quantity] = held;
+  }
+
+  #asMeant(register: HexRegister): HexRegister {
+    return this.#decoder.isInverterCharger ? ofInverterCharger(register) : register;
   }
 
   #takeReading({ kind, values, units }: Decoded, speaker?: Speaker): void {
@@ -106,7 +112,7 @@ export class Conversation {
       const [refused, silent]: string[][] = [[], []];
       for (const [name, register] of registers) {
         const reply = await this.#asker.ask(register.address);
-        if (reply) values[name] = reply.value ? readRegister(reply.value, register) : null;
+        if (reply) values[name] = reply.value ? readRegister(reply.value, this.#asMeant(register)) : null;
         if (reply?.value) this.wire.heard();
         else (reply ? refused : silent).push(name);
       }

@@ -3,7 +3,7 @@ import type { Decoded } from "../device_feed.ts";
 import { VICTRON_UNITS } from "../victron/words.ts";
 import { Framer } from "./framer.ts";
 import { type RegisterReply, registerReply } from "./hex.ts";
-import { kindOf, valuesOf } from "./labels.ts";
+import { kindOf, showsInverterCharger, valuesOf } from "./labels.ts";
 
 /** Who is talking. Battery monitors leave their serial number out of TEXT. */
 export type Speaker = { product?: number; serial?: string };
@@ -18,6 +18,14 @@ export type Message =
 export class VeDirectDecoder {
   #framer = new Framer();
   #kind?: DeviceKind;
+  /** The last speaker's product id and serial number. */
+  #heardAs = "";
+  #isInverterCharger = false;
+
+  /** Whether the device that spoke last is an inverter that also charges, and so has a Multi's modes. */
+  get isInverterCharger(): boolean {
+    return this.#isInverterCharger;
+  }
 
   push(bytes: Uint8Array): Message[] {
     return this.#framer.push(bytes).flatMap((frame): Message[] => {
@@ -33,10 +41,13 @@ export class VeDirectDecoder {
     // What a history block means depends on the kind of device, which only the other block tells.
     const kind = opens ? kindOf(fields) : this.#kind;
     if (!kind) return [];
-    const values = valuesOf(fields, kind);
     const product = fields.get("PID");
+    const heardAs = opens ? `${product} ${fields.get("SER#")}` : this.#heardAs;
+    // Its array and its mode need not be in the same block.
+    const charges = showsInverterCharger(fields, kind) || (this.#isInverterCharger && heardAs === this.#heardAs);
+    const values = valuesOf(fields, kind, charges);
     if (!values || (product !== undefined && !/^0x[0-9a-f]{1,4}$/i.test(product))) return [{ type: "damage" }];
-    this.#kind = kind;
+    [this.#kind, this.#heardAs, this.#isInverterCharger] = [kind, heardAs, charges];
     if (!Object.keys(values).length) return [];
     const speaker = { product: product ? Number(product) : undefined, serial: fields.get("SER#")?.trim() || undefined };
     return [{ type: "reading", decoded: { kind, values, units: VICTRON_UNITS }, speaker: opens ? speaker : undefined }];

@@ -87,6 +87,12 @@ export function kindOf(fields: Map<string, string>): DeviceKind {
   return fields.has("PPV") || (fields.has("CS") && fields.has("I")) ? "charger" : "other";
 }
 
+/** Whether a block shows an inverter that also charges: by its array, or as a Multi RS, which need have none. */
+export function showsInverterCharger(fields: Map<string, string>, kind: DeviceKind): boolean {
+  const product = Number(fields.get("PID"));
+  return (kind === "inverter" && fields.has("PPV")) || (product >= 0xa440 && product <= 0xa44f);
+}
+
 /** Null for `---`, and NaN for what is no number. */
 function numberOf(text: string): number | null {
   if (text === "---") return null;
@@ -95,7 +101,11 @@ function numberOf(text: string): number | null {
 }
 
 /** A block's quantities. Undefined if a field is malformed, since then none can be trusted. */
-export function valuesOf(fields: Map<string, string>, kind: DeviceKind): Record<string, Value> | undefined {
+export function valuesOf(
+  fields: Map<string, string>,
+  kind: DeviceKind,
+  isInverterCharger = false,
+): Record<string, Value> | undefined {
   const values: Record<string, Value> = {};
   for (const [name, text] of fields) {
     const label = LABELS.get(name);
@@ -110,6 +120,9 @@ export function valuesOf(fields: Map<string, string>, kind: DeviceKind): Record<
   // Inverters send their reasons, and no flag.
   if (values.alarm_reason) values.alarm ??= values.alarm_reason === "none" ? "ok" : "alarm";
   if (kind === "charger" && fields.get("MODE") === "1") values.mode = "on";
+  if (isInverterCharger && fields.has("MODE")) {
+    values.mode = words.MULTI_MODES[Number(fields.get("MODE"))] ?? values.mode;
+  }
   if (values.meter_type) values.meter_type = nameCode(values.meter_type as number, words.METER_TYPES);
   else delete values.meter_type;
   if (kind !== "dc_source" && kind !== "meter") return values;

@@ -12,7 +12,7 @@ import type { Switchboard } from "./switchboard.ts";
 
 /** Its settings are in flash memory, which wears. */
 const RATE = { count: 10, per: HOUR };
-/** Several codes read as on and off. These are the ones to send, but an inverter is on at 2. */
+/** Several codes read as on and off. These are the ones to send, but an inverter is on at 2, or at 3 if it also charges. */
 const MODES = { 1: "on", 4: "off", 5: "eco" };
 
 export function veDirectPort({ id, registers }: VeDirectConfig, board: Switchboard): Port {
@@ -37,7 +37,7 @@ export async function setRegister(
   asker: Asker,
   write: Write,
   register: HexRegister,
-  device: { kind: DeviceKind; isThere(): boolean },
+  device: { kind: DeviceKind; isInverterCharger: boolean; isThere(): boolean },
 ): Promise<Value> {
   const { address, divisor = 1, offset = 0, type } = register;
   // Only the device can say how wide its register is.
@@ -46,7 +46,8 @@ export async function setRegister(
     throw notSent(before && !before.value ? "The device has no such register" : "The device does not answer");
   }
   const width = before.value.length;
-  const code = register.enum && (write.value === "on" && device.kind === "inverter" ? 2 : codeOf(write.value, MODES));
+  const on = device.isInverterCharger ? 3 : device.kind === "inverter" ? 2 : 1;
+  const code = register.enum && (write.value === "on" ? on : codeOf(write.value, MODES));
   const raw = code ?? Math.round((Number(write.value) - offset) * divisor);
   const top = 2 ** (8 * width - Number(type === "signed"));
   if (width > 4 || raw >= top - 1 || raw < -top) {

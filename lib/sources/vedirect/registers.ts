@@ -1,4 +1,4 @@
-import { ERRORS, OFF_REASONS, STATES } from "../victron/words.ts";
+import { ERRORS, MULTI_MODES, OFF_REASONS, STATES } from "../victron/words.ts";
 import type { HexRegister } from "./hex.ts";
 
 const signed = "signed";
@@ -35,6 +35,12 @@ export const KNOWN_REGISTERS: Record<string, HexRegister> = {
   error: { address: 0xedda, enum: ERRORS },
   model: { address: 0x010b, type: "text" },
 };
+
+/** A register as an inverter that also charges means it: its mode 2 stops the charging, and 1 the inverting. */
+export function ofInverterCharger(register: HexRegister): HexRegister {
+  const isMode = register.enum && register.address === KNOWN_REGISTERS.mode.address;
+  return isMode ? { ...register, enum: { ...register.enum, ...MULTI_MODES } } : register;
+}
 
 const SETTINGS = ["absorption_voltage", "float_voltage", "max_charge_current", "mode"];
 
