@@ -6,6 +6,8 @@ export interface Question {
   text: ComponentChildren;
   /** The label of the button that goes ahead. */
   verb: string;
+  /** Going ahead gives up a protection, so the button is red. */
+  isRisky?: boolean;
   act(): unknown;
 }
 
@@ -20,7 +22,9 @@ export function Confirm({ question, close }: { question?: Question; close(): voi
       <p>{question.text}</p>
       <form method="dialog" class="actions">
         <button type="submit" class="button">Cancel</button>
-        <button type="submit" class="button primary" onClick={question.act}>{question.verb}</button>
+        <button type="submit" class={`button ${question.isRisky ? "emergency" : "primary"}`} onClick={question.act}>
+          {question.verb}
+        </button>
       </form>
     </dialog>
   );

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useContext, useRef } from "preact/hooks";
+import { useContext, useRef, useState } from "preact/hooks";
 import type { ControlStatus } from "../../model/control.ts";
 import { CONTROL_ICONS, ControlBadge, whyOf } from "../ControlCard.tsx";
 import { Figure } from "../Figure.tsx";
@@ -8,12 +8,14 @@ import { metricLabel } from "../labels.ts";
 import { useCommand } from "../use_command.ts";
 import { useView } from "../view.ts";
 import { Asking } from "./asking.ts";
+import { Problem } from "./Problem.tsx";
 
 export function ControlPanel({ control }: { control: ControlStatus }): VNode {
   const view = useView();
   const { id, name, type, armed, state, profile } = control;
   const { may, ask } = useContext(Asking);
   const { busy, problem, send } = useCommand();
+  const [lastVerb, setLastVerb] = useState("");
   const amount = useRef<HTMLInputElement>(null);
   const [isGenerator, { metrics }] = [type === "generator", view.state];
   const seconds = metrics[`${id}.run_time`]?.value;
@@ -35,7 +37,8 @@ export function ControlPanel({ control }: { control: ControlStatus }): VNode {
       onClick={() => {
         if (body && amount.current?.reportValidity() === false) return;
         const options = body?.();
-        ask({ title: `${verb} ${name}?`, text: text(), verb, act: () => send(`controls/${id}/${action}`, options) });
+        const act = () => (setLastVerb(verb), send(`controls/${id}/${action}`, options));
+        ask({ title: `${verb} ${name}?`, text: text(), verb, act });
       }}
     >
       {verb}
@@ -105,7 +108,7 @@ export function ControlPanel({ control }: { control: ControlStatus }): VNode {
             button("disarm", "Disarm", () => "It switches off, and does nothing until it is armed again.")}
         </div>
       )}
-      {problem && <p class="notice error" role="alert">{problem}</p>}
+      {problem && <Problem of={lastVerb} text={problem} />}
     </section>
   );
 }
