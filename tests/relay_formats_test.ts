@@ -33,15 +33,14 @@ async function closedRelays(...files) {
   Deno.writeTextFileSync(`${chip.path}/17`, "0");
   const ports = { 15020: site.board.port, 11883: broker.port };
   for (const name of files) putInData(site, name, fixture(name).replace(/15020|11883/g, (port) => ports[port]));
-  const states = () => [site.board.words[20], JSON.parse(gx.payloads.get(path)).value, plug].join();
-  const untilAllOpen = () =>
-    until("they are open, and off the record", () => states() === "0,0,OFF" && !site.hasRelayOnRecord);
+  const states = () => [site.board.words[20], chip.level(17), JSON.parse(gx.payloads.get(path)).value, plug].join();
+  const untilAllOpen = () => until("all four are open", () => states() === "0,1,0,OFF" && !site.hasRelayOnRecord);
   return Object.assign(stack.move(), { site, untilAllOpen });
 }
 
 const NEEDS = { tools: ["mosquitto", "python"] };
 
-testWith(NEEDS, "a record of format 1 is enough to open a Modbus, a GX's and an MQTT relay", async () => {
+testWith(NEEDS, "a record of format 1 is enough to open a Modbus, a GPIO, a GX's and an MQTT relay", async () => {
   await using relays = await closedRelays("relays.json");
   relays.site.removeGenerator();
   await relays.site.start();
@@ -83,10 +82,12 @@ testTogether("a run in a controls.json that came without a record of relays", {
     await site.untilOpen();
   },
 
-  async "is told of when its board is gone too"() {
+  async "is told of when its board is gone too, and opened once that is back in the config"() {
     await using site = killedBeforeRecords();
     site.removeGenerator();
     await site.start();
     assert.match((await site.untilTold("control.gen.switch")).message, /io.relay, cannot be opened/);
+    site.configure({ controls: [] });
+    await site.untilOpen();
   },
 });

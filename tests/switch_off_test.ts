@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
-import { GeneratorSite, testTogether } from "./support/generator_site.ts";
+import { listFolder } from "../lib/util/files.ts";
+import { ROOT } from "../scripts/files.ts";
+import { GENERATOR, GeneratorSite, gpioChip, testTogether } from "./support/generator_site.ts";
+import { testWith, until } from "./support/helpers.ts";
+import { Site } from "./support/site.ts";
 
 /** A site whose Skerry was killed during a run, and whose board has since gone. */
 async function killedAndUnplugged() {
@@ -37,4 +41,59 @@ testTogether("skerry switch-off", {
     assert.deepEqual([code, site.hasRelayOnRecord, site.letter("control.gen.switch")], [0, false, undefined]);
     assert.match(stdout, /io.relay could not be switched off, and will not be tried again/);
   },
+});
+
+/** A process and all that descend from it, parents first. */
+function familyOf(pid) {
+  const parentOf = (other) => {
+    try {
+      return Number(/^PPid:\s*(\d+)/m.exec(Deno.readTextFileSync(`/proc/${other}/status`))[1]);
+    } catch {
+      return undefined; // It has ended, or is no process.
+    }
+  };
+  const children = Map.groupBy(listFolder("/proc").map(Number).filter(Boolean), parentOf);
+  const from = (pid) => [pid, ...(children.get(pid) ?? []).flatMap(from)];
+  return from(pid);
+}
+
+testWith(
+  { tools: ["python"], unless: Deno.build.os === "linux" ? undefined : "it needs /proc" },
+  "when every process of the unit is killed, its ExecStopPost drives a control's GPIO line low, and one set by hand",
+  async () => {
+    using chip = gpioChip();
+    await using site = new GeneratorSite(chip.env);
+    site.configure({
+      sources: [site.board.source(), { id: "starter", type: "gpio", line: 17 }, { id: "fan", type: "gpio", line: 22 }],
+      controls: [{ ...GENERATOR, switch: "starter.relay" }],
+    });
+    await site.run();
+    await site.untilValue("fan.relay", "off");
+    assert.equal((await site.put("fan.relay", "on")).status, 200);
+    const levels = () => [17, 22].map(chip.level).join();
+    await until("both are high", () => levels() === "1,1");
+
+    // All are frozen first, so that none can tidy up after another.
+    const family = familyOf(site.server.process.pid);
+    for (const signal of ["SIGSTOP", "SIGKILL"]) for (const pid of family) Deno.kill(pid, signal);
+    await site.stop("SIGKILL");
+    assert.equal(levels(), "1,1");
+
+    const [, command] = /^ExecStopPost=-?skerry (.*)$/m.exec(Deno.readTextFileSync(`${ROOT}/deploy/skerry.service`));
+    const { code, stderr } = await site.cli(...command.split(" "));
+    assert.deepEqual([code, levels(), site.hasRelayOnRecord], [0, "0,0", false], stderr);
+  },
+);
+
+testWith({ tools: ["python"] }, "switch-off leaves a line low also when gpioset is slow to start", async () => {
+  using chip = gpioChip();
+  Deno.mkdirSync(`${chip.path}/slow`);
+  Deno.writeTextFileSync(`${chip.path}/slow/gpioset`, `#!/bin/sh\nsleep 0.5\nexec ${chip.path}/gpioset "$@"\n`, {
+    mode: 0o755,
+  });
+  Deno.writeTextFileSync(`${chip.path}/17`, "1");
+  const env = { ...chip.env, PATH: `${chip.path}/slow:${chip.env.PATH}` };
+  await using site = new Site({ sources: [{ id: "starter", type: "gpio", line: 17 }] }, env);
+  const { code, stdout } = await site.cli("switch-off");
+  assert.deepEqual([code, stdout, chip.level(17)], [0, "starter.relay is off.\n", "0"]);
 });

@@ -15,6 +15,7 @@ import { accessByName, type RelayAccess } from "./relay_access.ts";
 import { RelayKeeper } from "./relay_keeper.ts";
 import { LAST_TRIES, leftOnCheck } from "./relay_opener.ts";
 import { type ControlSetting, RunningControl } from "./running_control.ts";
+import type { ThermostatMemory } from "./thermostat.ts";
 
 export type { ControlsFile };
 
@@ -130,7 +131,7 @@ export class Controls {
     if (owner?.mayBeOn || this.#keeper.left().some((relay) => relay.address === address)) {
       throw new CommandError(409, "Skerry is still opening it, and would undo this. Try again once it is open.");
     }
-    owner?.relay.handOver();
+    this.#keeper.handOver(address);
   }
 
   async obey(id: string, action: ControlAction, options: Options, scope: Scope): Promise<void> {
@@ -157,7 +158,8 @@ export class Controls {
     if (!left.length) throw new CommandError(404, `No relay has been left closed by a control called ${quoted(id)}.`);
     for (const { address } of left) this.#keeper.closed.remove(address);
     this.#stepped();
-    if (!this.#keeper.closed.isSaved) throw new CommandError(507, `${UNSAVED} After a restart it may be tried again.`);
+    if (this.#keeper.closed.isSaved) return;
+    throw new CommandError(507, "It is forgotten, but the disk has not recorded that, so a restart may bring it back.");
   }
 
   get isSaved(): boolean {
@@ -172,17 +174,18 @@ export class Controls {
   /** Switches everything off, since nothing will be watching it. Resolves to the switches that may still be on. */
   async stop(): Promise<string[]> {
     if (!this.#isConfigured) return [];
-    const { opener, closed } = this.#keeper;
+    const { opener } = this.#keeper;
     const deadline = this.setting.clock.monotonic() + LAST_TRIES;
     const paused = opener.pause();
     await Promise.all([...this.#running.values()].map((control) => this.#keeper.relieve(control, LEAVE_WITHIN)));
     this.#memories.save(true);
     await paused;
+    this.#keeper.doubtAgain();
     opener.resume();
     this.#stepped();
     await opener.finish(deadline);
     await opener.pause();
-    return closed.all().map(({ metric }) => metric);
+    return this.#keeper.left().map(({ metric }) => metric);
   }
 
   /** A control keeps all of its memory only while it is of the same type, and works the same relay. */
@@ -193,9 +196,9 @@ export class Controls {
     const memory = old?.memory ?? {};
     const isSame = old?.for === identityOf(config) && (old.wiring ?? wiring) === wiring;
     if (!isSame) suspend(memory, CHANGED);
-    const { total, runs, rest, barred, forgotten } = memory;
+    const { total, runs, rest, warm, waited, barred, forgotten } = memory as GeneratorMemory & ThermostatMemory;
     const isSameType = old?.for.startsWith(`${config.type} `);
-    const lasting = { total, runs, barred, forgotten, ...isSameType && { rest } };
+    const lasting = { total, runs, barred, forgotten, ...isSameType && { rest, warm, waited } };
     return (kept[config.id] = { for: identityOf(config), wiring, memory: isSame ? memory : lasting }).memory;
   }
 
@@ -236,7 +239,7 @@ export class Controls {
     if (unsure.length) {
       throw new CommandError(
         504,
-        `${[...new Set(unsure)].join(", ")} is not confirmed off. Skerry goes on trying.${risk}`,
+        `The command holds, but ${[...new Set(unsure)].join(", ")} is not confirmed off. Skerry goes on trying.${risk}`,
       );
     }
     if (risk) throw new CommandError(507, `It is off.${risk}`);

@@ -83,9 +83,16 @@ export function suspend(memory: Memory, reason: string): void {
   if (memory.armed) Object.assign(memory, { armed: false, forgotten: true, barred: { state: "disarmed", reason } });
 }
 
+/** Kept, or each would be parsed again every second. */
+const WORDS = new Map<string, string>();
+
 /** A condition, for a reason that visitors see. */
 export function wordsFor(condition: string): string {
-  return metricsIn(condition).some(isPosition) ? "its condition" : condition.slice(0, 150);
+  if (WORDS.size > 1000) WORDS.clear();
+  return WORDS.getOrInsertComputed(
+    condition,
+    () => metricsIn(condition).some(isPosition) ? "its condition" : condition.slice(0, 150),
+  );
 }
 
 export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept extends Memory = Memory> {
@@ -106,7 +113,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
     this.#born = this.#last = now;
     this.switching = new Switching(now, mayBeOn);
     if (config.on_boot !== "resume") suspend(memory, AT_BOOT);
-    if (!memory.armed) memory.barred ??= { state: "disarmed", reason: AT_BOOT };
+    if (memory.armed === undefined) memory.barred ??= { state: "disarmed", reason: AT_BOOT };
   }
 
   get wantsOn(): boolean {
@@ -118,7 +125,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   }
 
   /** Its switch, for what is learnt of it elsewhere. */
-  get relay(): Pick<Switching, "mayBeOn" | "confirmed" | "isStuck" | "mayCloseLate" | "takeAsOpen" | "handOver"> {
+  get relay(): Omit<Switching, "step" | "done" | "adopt" | "insist"> {
     return this.switching;
   }
 
@@ -312,7 +319,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   #switchNote({ switch: actual, now }: Facts): string {
     if (this.switching.isStuck(now)) return STUCK;
     if (this.switching.foreign) return "Its switch is closed, and not by this control.";
-    if (this.memory.armed) return "";
+    if (this.memory.armed) return this.switching.isLingering(now) ? "It is being switched off." : "";
     return actual === undefined
       ? "Its switch cannot be read."
       : this.switching.confirmed

@@ -1,5 +1,5 @@
 import type { Clock } from "../util/clock.ts";
-import { MINUTE } from "../util/duration.ts";
+import { MINUTE, SECOND } from "../util/duration.ts";
 import type { ClosedRelay, ClosedRelays } from "./closed_relays.ts";
 import type { Gate } from "./gate.ts";
 import type { RelayAccess, Route } from "./relay_access.ts";
@@ -8,6 +8,8 @@ import type { RunningControl } from "./running_control.ts";
 
 /** A thermostat's relay stays on record this long after it has opened, or every pulse would cost the card two writes. */
 const BETWEEN_PULSES = 15 * MINUTE;
+/** A relay that an unanswered `on` may yet close is opened this often, once its control has gone. */
+const LOOK_AGAIN = 30 * SECOND;
 
 interface Holding {
   route: Route;
@@ -23,6 +25,8 @@ interface Holding {
 export class RelayKeeper {
   readonly opener: RelayOpener;
   #holders = new Map<RunningControl, Holding>();
+  /** By address: those that were open when last seen, and may yet be closed by a control that has gone. */
+  #doubted = new Map<string, { until: number; seen: number }>();
 
   constructor(readonly closed: ClosedRelays, private access: RelayAccess, gate: Gate, private clock: Clock) {
     this.opener = new RelayOpener({ gate, access, clock, opened: ({ address }) => this.#opened(address) });
@@ -33,6 +37,8 @@ export class RelayKeeper {
     const route = this.access.routeTo(control.machine.config.switch);
     const known = this.#holders.get(control);
     if (!known && this.closed.get(route.address)) control.machine.relay.mayBeOn = true;
+    control.machine.relay.lateUntil = this.#doubted.get(route.address)?.until ?? control.machine.relay.lateUntil;
+    this.#doubted.delete(route.address);
     this.#holders.set(control, { route, isRecorded: false, lastOn: known?.lastOn ?? -Infinity });
   }
 
@@ -44,7 +50,10 @@ export class RelayKeeper {
     const { address } = holding.route;
     const isOpen = await control.leave(patience);
     if (!isOpen && !this.closed.get(address)) this.closed.keep(recordOf(control, holding.route));
-    if (isOpen && !this.#holdersOf(address).length) this.closed.remove(address);
+    if (this.#holdersOf(address).length) return;
+    this.#doubted.set(address, { until: control.machine.relay.lateUntil, seen: -Infinity });
+    // It may have closed late since it was last read.
+    if (isOpen && !control.machine.relay.mayCloseLate(this.clock.monotonic())) this.#opened(address);
   }
 
   /** To be called before a control closes its relay. Returns false if the disk refuses. */
@@ -74,9 +83,24 @@ export class RelayKeeper {
     this.opener.follow(this.closed.all().filter((relay) => this.#needsOpener(relay, now)));
   }
 
-  /** Those that no control is in charge of. */
+  /** Those that no control is in charge of, and that may be closed. */
   left(): ClosedRelay[] {
-    return this.closed.all().filter(({ address }) => !this.#holdersOf(address).length);
+    return this.closed.all().filter(({ address }) => !this.#holdersOf(address).length && !this.#wasJustOpen(address));
+  }
+
+  /** Has the relays that may close late opened at once, which is the last that can be done for them. */
+  doubtAgain(): void {
+    for (const doubt of this.#doubted.values()) doubt.seen = -Infinity;
+  }
+
+  /** Leaves a relay to the owner, who is about to work it by hand. */
+  handOver(address: string): void {
+    for (const [{ machine }] of this.#holdersOf(address)) machine.relay.lateUntil = -Infinity;
+    if (this.#doubted.delete(address)) this.closed.remove(address);
+  }
+
+  #wasJustOpen(address: string): boolean {
+    return this.clock.monotonic() - (this.#doubted.get(address)?.seen ?? -Infinity) < LOOK_AGAIN;
   }
 
   #holdersOf(address: string): [RunningControl, Holding][] {
@@ -92,13 +116,17 @@ export class RelayKeeper {
 
   /** A control may be unable to reach its relay only because a new config has the wrong password for it. */
   #needsOpener({ address, source }: ClosedRelay, now: number): boolean {
-    return this.#holdersOf(address).every(([{ machine }, { route }]) =>
-      machine.relay.isStuck(now) && JSON.stringify(route.source) !== JSON.stringify(source)
-    );
+    return !this.#wasJustOpen(address) &&
+      this.#holdersOf(address).every(([{ machine }, { route }]) =>
+        machine.relay.isStuck(now) && JSON.stringify(route.source) !== JSON.stringify(source)
+      );
   }
 
   #opened(address: string): void {
     for (const [{ machine }] of this.#holdersOf(address)) machine.relay.takeAsOpen();
+    const [doubt, now] = [this.#doubted.get(address), this.clock.monotonic()];
+    if (doubt && now < doubt.until) return void (doubt.seen = now);
+    this.#doubted.delete(address);
     this.closed.remove(address);
   }
 }

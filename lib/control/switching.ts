@@ -20,14 +20,17 @@ export class Switching {
   failure?: string;
   /** Whether something else has switched it on. */
   foreign = false;
+  /** Until when an `on` that got no answer may yet arrive. */
+  lateUntil = -Infinity;
   #busy?: SwitchOrder;
   #since: number;
+  /** When the last order was given: since what is wanted last changed, and ever. */
   #sent = -Infinity;
+  #ordered = -Infinity;
   #contrarySince?: number;
   #insisted = false;
   /** A reading of "off" may date from before the last `on`, until the relay has been seen otherwise. */
   #outdated = false;
-  #unanswered = -Infinity;
 
   /** `mayBeOn` says that it was on when last known. All times are monotonic. */
   constructor(now: number, public mayBeOn: boolean) {
@@ -44,19 +47,19 @@ export class Switching {
     if (!this.wanted) [this.confirmed, this.mayBeOn] = [true, false];
   }
 
-  /** Leaves the relay to the owner, who is about to work it by hand. */
-  handOver(): void {
-    this.#unanswered = -Infinity;
+  /** It is or may be on, although it has been unwanted for longer than an `off` takes. */
+  isLingering(now: number, patience = DOUBT): boolean {
+    return !this.wanted && !this.confirmed && this.mayBeOn && now - this.#since > patience;
   }
 
-  /** It is or may be on, and will not go off. */
+  /** It will not go off. */
   isStuck(now: number): boolean {
-    return !this.wanted && !this.confirmed && this.mayBeOn && now - this.#since > STUCK_AFTER;
+    return this.isLingering(now, STUCK_AFTER);
   }
 
   /** Whether an `on` may yet arrive. */
   mayCloseLate(now: number): boolean {
-    return now - this.#unanswered < IN_THE_POST;
+    return now < this.lateUntil;
   }
 
   /** Whether nothing more has to be done to have it off. */
@@ -91,7 +94,7 @@ export class Switching {
     this.#busy = wanted
       ? this.#keepOn(actual, isContrary, now, heartbeat)
       : this.#keepOff(actual, isContrary, now, enforce || this.mayCloseLate(now));
-    if (this.#busy) this.#sent = now;
+    if (this.#busy) this.#sent = this.#ordered = now;
     return this.#busy;
   }
 
@@ -101,7 +104,7 @@ export class Switching {
     this.#busy = undefined;
     if (order === "off" && !problem) this.mayBeOn = false;
     if (order === "on" && !wasSent) this.mayBeOn = false;
-    if (order !== "off" && problem && wasSent) [this.#outdated, this.#unanswered] = [true, this.#sent];
+    if (order !== "off" && problem && wasSent) [this.#outdated, this.lateUntil] = [true, this.#ordered + IN_THE_POST];
     if (order === "beat" || (order === "on") !== this.wanted) return;
     this.confirmed = !problem;
     if (order === "on") this.failure = problem && `The switch did not close. ${problem}`;

@@ -37,7 +37,7 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
 
   constructor(config: ThermostatConfig, memory: ThermostatMemory, now: number) {
     // It may have been on a moment ago, and a compressor must not start against pressure.
-    const offFor = memory.armed || memory.warm ? 0 : Infinity;
+    const offFor = memory.armed || memory.warm || memory.forgotten ? 0 : Infinity;
     super(config, memory, now, false);
     this.#offFor = offFor;
   }

@@ -32,9 +32,10 @@ export class RelayRoutes implements RelayAccess {
     const { sources, writable = {} } = this.config;
     const old = route.source as SourceConfig;
     const names = [route.metric, ...sources.map(({ id }) => `${id}.${splitMetric(route.metric)[1]}`)];
-    const present = [...names, ...Object.keys(writable)].find((metric) =>
-      addressIn(sources, metric).address === route.address
-    );
+    // A relay that was recorded without its source is known only by its name.
+    const present = !old.type
+      ? route.metric
+      : [...names, ...Object.keys(writable)].find((metric) => addressIn(sources, metric).address === route.address);
     const isSame = present === route.metric && JSON.stringify(sourceOfMetric(sources, present)) === JSON.stringify(old);
     const mayRunOld = old.type && !isSame && !sources.some((source) => areRivals(source, old));
     let running: Promise<void> | undefined;

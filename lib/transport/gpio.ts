@@ -17,7 +17,7 @@ gpioset $1 & holder=$!
 trap 'kill $holder' TERM INT HUP
 trap '' PIPE
 wait $holder; wait $holder
-[ -z "$2" ] || gpioset $2
+gpioset $2
 `;
 
 export interface HeldLine {
@@ -41,7 +41,9 @@ export class Gpio {
     const setting = (flags: string[], value: boolean) =>
       [...activeLow ? ["--active-low"] : [], ...flags, ...this.#chipArgs(), `${line}=${Number(value)}`].join(" ");
     const holding = setting(this.isFirst ? ["--mode=signal"] : [], active);
-    const leaving = active ? setting(this.isFirst ? [] : ["--toggle", "0"], false) : "";
+    const leaving = setting(this.isFirst ? [] : ["--toggle", "0"], false);
+    // That a line is inactive must be certain, which only a gpioset that ends can show.
+    if (!active) await run("gpioset", leaving.split(" "));
     const child = new Deno.Command("sh", {
       args: ["-c", HOLDER, "sh", holding, leaving],
       stdin: "piped",
