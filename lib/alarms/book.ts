@@ -30,6 +30,12 @@ export type BookState = { active: Record<string, Raised>; log: AlarmEvent[] };
 /** Hands an event to the notifiers in `to`, or to all. */
 export type Announce = (event: AlarmEvent, to: string[] | undefined, repeat: boolean) => void;
 
+/** What the book has to know of the queue that its events go to. */
+export interface Post {
+  readonly hasLostLetters: boolean;
+  catchUp(): boolean;
+}
+
 export const MAX_LOG = 300;
 /** A built-in alarm outlasts its device's absence this long, since devices are found some time after a start. */
 const GRACE = 10 * MINUTE;
@@ -60,14 +66,22 @@ export class AlarmBook {
   #stamped = new WeakSet<Raised | AlarmEvent>();
   #watch: ClockWatch;
   #saveDue = Infinity;
+  /** Alarms of an earlier run whose messages may never have left. */
+  #untold: Set<string>;
 
-  constructor(private file: StateFile<BookState>, private announce: Announce, private clock: Clock) {
+  constructor(
+    private file: StateFile<BookState>,
+    private announce: Announce,
+    private clock: Clock,
+    private post?: Post,
+  ) {
     const state = file.read(({ active, log }) =>
       Object.values(active).every(({ since, message }) => since > 0 && typeof message === "string") &&
       log.every(({ time }) => time > 0)
     );
     [this.#active, this.#log] = [new Map(Object.entries(state?.active ?? {})), state?.log ?? []];
     this.#watch = new ClockWatch(clock);
+    this.#untold = new Set(post?.hasLostLetters ? this.#active.keys() : []);
   }
 
   /** Oldest first. */
@@ -77,7 +91,15 @@ export class AlarmBook {
 
   /** Every active alarm, and every rule. */
   list(): Alarm[] {
-    return [...new Set([...this.#checks.keys(), ...this.#active.keys()])].flatMap((id): Alarm[] => {
+    return this.#listed([...new Set([...this.#checks.keys(), ...this.#active.keys()])]);
+  }
+
+  listActive(): Alarm[] {
+    return this.#listed([...this.#active.keys()]);
+  }
+
+  #listed(ids: string[]): Alarm[] {
+    return ids.flatMap((id): Alarm[] => {
       const [raised, check] = [this.#active.get(id), this.#checks.get(id)];
       const stale = check?.raise === undefined && check?.clear === undefined && { stale: true };
       if (raised) return [{ id, active: true, ...raised, ...stale }];
@@ -90,10 +112,14 @@ export class AlarmBook {
   review(checks: Check[]): void {
     const now = this.clock.monotonic();
     this.#followClock();
-    this.#checks = new Map(checks.map((check) => [check.id, check]));
-    for (const check of checks) this.#judge(check, this.#timersOf(check.id), now);
-    for (const id of new Set([...this.#active.keys(), ...this.#timers.keys()])) {
-      if (this.#checks.has(id) || (id.includes(".") && now - this.#timersOf(id).checked < GRACE)) continue;
+    this.#checks = new Map();
+    for (const check of checks) {
+      this.#checks.set(check.id, check);
+      this.#judge(check, this.#timersOf(check.id), now);
+    }
+    for (const id of this.#active.keys()) this.#timersOf(id);
+    for (const [id, { checked }] of this.#timers) {
+      if (this.#checks.has(id) || (id.includes(".") && now - checked < GRACE)) continue;
       if (this.#active.has(id)) this.#record(id, "removed");
       this.#active.delete(id);
       this.#timers.delete(id);
@@ -136,6 +162,7 @@ export class AlarmBook {
     // A warning that has become an alarm is news, even if the warning was acknowledged.
     const worse = raised && check.raise && (SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(raised.severity) ||
       (check.restate && wordsOf(check) !== raised.message));
+    const isUntold = this.#untold.delete(id);
 
     if (raised && due) {
       this.announce(this.#record(id, "cleared"), notify, false);
@@ -148,7 +175,7 @@ export class AlarmBook {
       );
       timers.raisings = [...timers.raisings, now].slice(-FLAPS);
       this.announce(this.#record(id, "raised"), notify, false);
-    } else if (raised && !raised.acknowledged && repeat && now - timers.announced >= repeat - 100) {
+    } else if (raised && !raised.acknowledged && (isUntold || (repeat && now - timers.announced >= repeat - 100))) {
       this.announce({ ...this.#event(id, "raised"), time: raised.since }, notify, true);
       timers.announced = now;
       return;
@@ -157,11 +184,10 @@ export class AlarmBook {
   }
 
   #timersOf(id: string): Timers {
-    const now = this.clock.monotonic();
-    return this.#timers.getOrInsertComputed(
-      id,
-      () => ({ wasKnown: false, checked: now, announced: now, raisings: [] }),
-    );
+    return this.#timers.getOrInsertComputed(id, () => {
+      const now = this.clock.monotonic();
+      return { wasKnown: false, checked: now, announced: now, raisings: [] };
+    });
   }
 
   #event(alarm: string, state: AlarmEvent["state"]): AlarmEvent {
@@ -195,7 +221,9 @@ export class AlarmBook {
   }
 
   #save(): void {
-    const saved = this.file.write({ active: Object.fromEntries(this.#active), log: this.#log });
+    // An alarm that is on disk while its message is not would pass for told after a restart.
+    const saved = (this.post?.catchUp() ?? true) &&
+      this.file.write({ active: Object.fromEntries(this.#active), log: this.#log });
     this.#saveDue = saved ? Infinity : this.clock.monotonic() + SAVE_RETRY;
   }
 }

@@ -20,11 +20,15 @@ const DEFAULTS: Record<typeof BUILT_IN[number], Watch> = {
 function check(
   watches: WatchConfig,
   name: typeof BUILT_IN[number],
-  { subject, ...facts }: Pick<Check, "id" | "raise" | "message" | "severity"> & { subject: string },
+  { subject, id, raise, message, severity }: Pick<Check, "id" | "raise" | "message" | "severity"> & { subject: string },
 ): Check {
   const watch = watches[name];
-  if (watch === false || watch?.ignore?.includes(subject)) return { ...facts, raise: false, clear: true, notify: [] };
-  return { ...DEFAULTS[name], ...facts, ...watch, clear: facts.raise === undefined ? undefined : !facts.raise };
+  if (watch === false || watch?.ignore?.includes(subject)) {
+    return { id, message, severity, raise: false, clear: true, notify: [] };
+  }
+  const { for: wait, clear_for, severity: usual } = DEFAULTS[name];
+  const clear = raise === undefined ? undefined : !raise;
+  return { id, message, raise, clear, for: wait, clear_for, severity: severity ?? usual, ...watch };
 }
 
 /** `sources` holds the devices that should be talking, by the source that reads them. */

@@ -36,6 +36,7 @@ export class Outbox {
   #stamped = new WeakSet<Letter>();
   #watch: ClockWatch;
   #stopping = false;
+  #isSaved = true;
   #abort = new AbortController();
 
   constructor(private file: StateFile<OutboxState>, private send: Send, private clock: Clock, private log: Log) {
@@ -81,6 +82,17 @@ export class Outbox {
     });
     if (lanes.length) this.#save();
     for (const lane of lanes) this.#drain(lane);
+  }
+
+  /** Tries again what the disk has refused. Returns whether all that waits is on disk. */
+  catchUp(): boolean {
+    if (!this.#isSaved) this.#save();
+    return this.#isSaved || this.#waiting.values().every((letters) => !letters.length);
+  }
+
+  /** Whether messages of an earlier run may have been lost with their file. */
+  get hasLostLetters(): boolean {
+    return this.file.wasDamaged;
   }
 
   /** Sends one message past the queue. Resolves to what went wrong, if anything. Undefined for an unknown notifier. */
@@ -150,7 +162,8 @@ export class Outbox {
   }
 
   #save(): void {
-    this.file.write({ waiting: Object.fromEntries([...this.#waiting].filter(([, letters]) => letters.length)) });
+    const waiting = Object.fromEntries([...this.#waiting].filter(([, letters]) => letters.length));
+    this.#isSaved = this.file.write({ waiting });
   }
 }
 

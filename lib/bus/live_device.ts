@@ -79,7 +79,7 @@ export class LiveDevice {
         ? quantities[quantity]
         : { unit: standardUnit(quantity) };
       least[Number(derived)] = Math.min(least[Number(derived)] ?? Infinity, overdue);
-      into[`${id}.${quantity}`] = {
+      into[metric.id ??= `${id}.${quantity}`] = {
         value: metric.value,
         unit,
         time: metric.time,

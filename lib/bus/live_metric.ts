@@ -9,6 +9,8 @@ const MIN_LEARNT_PATIENCE = 10_000;
 
 /** One metric's newest value, its last ten minutes, and how long its source may stay silent. */
 export class LiveMetric {
+  /** Kept, since joining it anew is most of what the site's state costs. */
+  id?: string;
   value: Value = null;
   time = -Infinity;
   /** When the value was measured, on the monotonic clock. */

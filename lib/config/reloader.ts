@@ -152,7 +152,7 @@ export class Reloader implements AsyncDisposable {
     return [configFile, dotEnvFile].map((path) => {
       try {
         const { size, mtime, ctime, ino } = Deno.statSync(path);
-        return [size, mtime?.getTime(), ctime?.getTime(), ino];
+        return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino}`;
       } catch {
         return "absent";
       }

@@ -122,6 +122,7 @@ export class Gate {
           signal: late.signal,
           anyAnswer: purpose === "watchdog",
           opening: purpose === "off",
+          repeating: purpose === "heartbeat",
         };
         checkInTime(write);
         check?.();

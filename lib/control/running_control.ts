@@ -39,6 +39,7 @@ const REQUESTS = {
 /** Joins a control's machine to the site: gives it facts, and takes its orders to the gate. */
 export class RunningControl {
   readonly machine: Machine;
+  name = "";
   /** Why the last order to close was not confirmed. */
   failure?: string;
   /** Whether its switch has a live value under the config in force. */
@@ -54,6 +55,7 @@ export class RunningControl {
   #gone = false;
   #schedule = { key: "", minute: 0, hourAgo: 0 };
   #beats = 0;
+  #alarmIds: string[];
 
   /** `away` is how long ago the memory was saved. */
   constructor(config: ControlConfig, memory: Memory, away: number, private setting: ControlSetting) {
@@ -62,18 +64,15 @@ export class RunningControl {
       ? new Generator(config, memory, now, away)
       : new Thermostat(config, memory, now);
     this.#facts = { now, time: setting.clock.now(), minute: 0, switch: undefined };
+    this.#alarmIds = TROUBLES.map((name) => `control.${config.id}.${name}`);
     this.machine.beforeClosing = () => this.#hindrance();
     this.configure(config);
-  }
-
-  get name(): string {
-    return this.machine.config.name ?? labelOf(this.machine.config.id);
   }
 
   /** A condition that has not changed keeps its memory. */
   configure(config: ControlConfig): void {
     this.machine.config = config;
-    this.isReadable = false;
+    [this.name, this.isReadable] = [config.name ?? labelOf(config.id), false];
     this.#expressions = new Map(
       conditionsOf(config).map(([path, text]) => {
         const old = this.#expressions.get(path.join("_"));
@@ -97,8 +96,8 @@ export class RunningControl {
     this.#observe(scope);
     bus.publish({ device: id, time: scope.now, values: { state: machine.standing.state, ...machine.values() } });
     const troubles = machine.troubles(this.#facts);
-    return TROUBLES.map((name) => ({
-      id: `control.${id}.${name}`,
+    return TROUBLES.map((name, n) => ({
+      id: this.#alarmIds[n],
       notify,
       repeat,
       severity: troubles[name]?.severity,

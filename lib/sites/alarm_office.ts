@@ -1,4 +1,4 @@
-import { AlarmBook } from "../alarms/book.ts";
+import { AlarmBook, type Announce } from "../alarms/book.ts";
 import { AlarmMirror } from "../alarms/mirror.ts";
 import { letterOf, type Send } from "../alarms/notifiers/letter.ts";
 import { sendLetter } from "../alarms/notifiers/send.ts";
@@ -22,10 +22,11 @@ export class AlarmOffice {
   open(site: () => { id: string; name: string; timezone: string }, bus: DataBus, own: boolean): SiteAlarms {
     const { dataFolder, clock, log } = this;
     const path = own ? statePath(dataFolder, "alarms") : siteStatePath(dataFolder, bus.site, "alarms");
-    const book = new AlarmBook(new StateFile(path, 1, log), (event, to, repeat) => {
+    const announce: Announce = (event, to, repeat) => {
       if (!repeat) log(`${own ? "" : `site ${bus.site}: `}alarm ${event.alarm} ${event.state}: ${event.message}`);
       this.outbox.post(letterOf(event, site(), repeat), to);
-    }, clock);
+    };
+    const book = new AlarmBook(new StateFile(path, 1, log), announce, clock, this.outbox);
     return new SiteAlarms(
       book,
       new AlarmMirror(new StateFile(siteStatePath(dataFolder, bus.site, "mirror"), 1, log)),

@@ -10,9 +10,13 @@ export class SiteAlarms {
   }
 
   list(): Alarm[] {
+    return this.#withMirrored(this.book.list());
+  }
+
+  #withMirrored(own: Alarm[]): Alarm[] {
     const cutOff = this.bus.link?.status !== "online";
     const mirrored = this.mirror.list().map((alarm) => cutOff ? { ...alarm, stale: true } : alarm);
-    return [...this.book.list(), ...mirrored].sort(byUrgency);
+    return [...own, ...mirrored].sort(byUrgency);
   }
 
   /** Newest first. */
@@ -29,6 +33,6 @@ export class SiteAlarms {
 
   /** Puts the active ones into the site's live state. */
   show(): void {
-    this.bus.alarms = this.list().filter(({ active }) => active);
+    this.bus.alarms = this.#withMirrored(this.book.listActive()).filter(({ active }) => active);
   }
 }

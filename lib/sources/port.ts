@@ -25,6 +25,8 @@ export interface Write {
   anyAnswer?: boolean;
   /** A relay is being opened, and all that matters is whether it is open afterwards. */
   opening?: boolean;
+  /** It only repeats what the device should hold, and must not bring back what it has let go of. */
+  repeating?: boolean;
 }
 
 export interface Port {

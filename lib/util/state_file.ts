@@ -6,6 +6,8 @@ const MAX_BYTES = 2 ** 24;
 
 /** A small JSON file with a version, replaced whole. A disk that fails it stops nothing: the state lives on in memory. */
 export class StateFile<State extends object> {
+  /** Whether `read` has had to set it aside. */
+  wasDamaged = false;
   #failing = false;
 
   /**
@@ -34,6 +36,7 @@ export class StateFile<State extends object> {
       if (this.options.precious && !(error instanceof SyntaxError || error instanceof TypeError)) throw error;
     }
     if (this.options.expendable) return undefined;
+    this.wasDamaged = true;
     this.log(`${this.path} cannot be read. It is kept as ${this.path}.damaged, and a new one is begun.`);
     try {
       Deno.renameSync(this.path, `${this.path}.damaged`);

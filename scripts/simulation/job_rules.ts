@@ -2,7 +2,7 @@
 import { MINUTE, SECOND } from "../../lib/util/duration.ts";
 import type { ConfigFile } from "./config_file.ts";
 import { Permission } from "./permission.ts";
-import type { Plan } from "./plan.ts";
+import type { ControlPlan, Plan } from "./plan.ts";
 import { TICK } from "./plant.ts";
 import type { Job, Relay } from "./relays.ts";
 import type { World } from "./world.ts";
@@ -12,13 +12,14 @@ export const SEEN_WITHIN = 30 * SECOND;
 /** A need that is neither served nor told of for this long is a failure. Each restart adds to it. */
 const [NEED_TOLD_WITHIN, LOST_IN_A_RESTART] = [15 * MINUTE, 2 * MINUTE];
 /** Timers are looked at once a second. */
-export const SLACK = 2 * SECOND;
+const SLACK = 2 * SECOND;
+const CROSSING = 300;
 
-export abstract class JobRules<Own extends { relay: Relay; resumes: boolean } = { relay: Relay; resumes: boolean }> {
+export abstract class JobRules<Own extends ControlPlan = ControlPlan> {
   readonly armed: Permission;
   /** Taken by the owner's `stop`. */
   readonly free: Permission;
-  /** When Skerry last opened one of its relays, and how long it then had to stay off. */
+  /** When one of its relays last opened, and how long it then had to stay off. */
   #rest = { from: -Infinity, length: 0 };
   #untoldNeed = 0;
 
@@ -40,10 +41,10 @@ export abstract class JobRules<Own extends { relay: Relay; resumes: boolean } = 
       if (alarm === `control.${job}.disarmed`) this.armed.take("Skerry has disarmed it");
     });
     for (const relay of wiring.of(job)) {
-      relay.onMove.push((isOrdered) => {
-        if (relay.isClosed) return;
+      relay.onMove.push(() => {
+        if (relay.isClosed) return void (this.#untoldNeed = 0);
         const lengths = this.plans().map((plan) => this.restOf(plan));
-        const counts = isOrdered && !relay.wasByHand && lengths.length && !relay.wasLate;
+        const counts = !relay.wasByHand && lengths.length && !relay.wasLate;
         this.#rest = { from: stage.time.now, length: counts ? Math.min(...lengths) : 0 };
       });
     }
@@ -57,6 +58,9 @@ export abstract class JobRules<Own extends { relay: Relay; resumes: boolean } = 
   /** Why an order to close it must not leave Skerry now. */
   whyNoStart(relay: Relay): string | undefined {
     const rested = this.world.stage.time.now - this.#rest.from;
+    // A heartbeat can cross the news that its relay has dropped.
+    const isCrossing = rested < (relay.wellFor > SEEN_WITHIN ? CROSSING : SEEN_WITHIN);
+    if (isCrossing && this.plans().some(({ hasHeartbeat }) => hasHeartbeat)) return undefined;
     return this.#whyNot(
       relay,
       (plan) =>

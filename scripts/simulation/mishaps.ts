@@ -12,10 +12,12 @@ export interface Scene extends World {
   owner: Owner;
   /** One of the site's controls, whether or not it is in the config just now. */
   job: Job;
+  /** The least that a trouble lasts. */
+  shortest: number;
 }
 
 const TROUBLES: DeviceTrouble[] = ["gone", "silent", "slow", "busy", "stuck"];
-const aWhile = ({ stage }: Scene) => stage.dice.span(2 * SECOND, 20 * MINUTE);
+const aWhile = ({ stage, shortest }: Scene) => stage.dice.span(shortest, 20 * MINUTE);
 
 function edit({ stage, config }: Scene, words: string, change: Partial<Plan>): void {
   stage.tell(`The owner ${words}.`);
@@ -99,16 +101,24 @@ export type Mishap = keyof typeof MISHAPS;
 export const isMishap = (name: string): name is Mishap => Object.hasOwn(MISHAPS, name);
 
 /** Mishaps come in bursts, and often just as a relay moves. */
-export function letMishapsHappen(scene: Omit<Scene, "job">, only?: Mishap[]): void {
+export function letMishapsHappen(scene: Omit<Scene, "job" | "shortest">, only?: Mishap[]): void {
   const { stage, wiring, config } = scene;
   const { dice, time } = stage;
   const all = Object.keys(MISHAPS) as Mishap[];
   const share = dice.pick([0.25, 0.5, 1]);
   const kinds = only ?? [dice.pick(all), ...all.filter(() => dice.chance(share))];
   const jobs = JOBS.filter((job) => config.plan[job]);
-  function burst(): void {
+  function befall(shortest: number): void {
     stage.count("mishaps");
-    MISHAPS[dice.pick(kinds)]({ ...scene, job: dice.pick(jobs) });
+    MISHAPS[dice.pick(kinds)]({ ...scene, job: dice.pick(jobs), shortest });
+  }
+  /** Troubles that last, and so overlap. */
+  function storm(): void {
+    for (let n = 0; n < 15; n++) time.after(dice.between(0, 10 * MINUTE), () => befall(MINUTE));
+  }
+  function burst(): void {
+    if (dice.chance(0.03)) return storm();
+    befall(2 * SECOND);
     if (dice.chance(0.55)) time.after(dice.span(10, 40 * SECOND), burst);
   }
   time.repeat(() => dice.between(MINUTE, 30 * MINUTE), burst);

@@ -3,13 +3,13 @@ import { MINUTE, SECOND } from "../../lib/util/duration.ts";
 import type { Dice } from "./dice.ts";
 import type { Job, Relay, Wiring } from "./relays.ts";
 
-interface Common {
+export interface ControlPlan {
   relay: Relay;
   resumes: boolean;
   hasHeartbeat: boolean;
 }
 
-export interface GeneratorPlan extends Common {
+export interface GeneratorPlan extends ControlPlan {
   /** States of charge. */
   start: number;
   stop: number;
@@ -28,7 +28,7 @@ export interface GeneratorPlan extends Common {
 }
 
 /** Of the heater, on the temperature; or of the dump load, on the state of charge. */
-export interface BandPlan extends Common {
+export interface BandPlan extends ControlPlan {
   setpoint: number;
   band: number;
   minOn: number;

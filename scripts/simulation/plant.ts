@@ -28,6 +28,11 @@ export class Plant {
     this.engine = new Fallible("engine", stage);
     this.shore = new Fallible("shore cable", stage);
     this.button = new Fallible("emergency button", stage);
+    for (const relay of wiring.relays) {
+      const gauge = () =>
+        relay.job === "heater" ? `The tank is at ${this.temperature} °C.` : `The battery is at ${this.charge} %.`;
+      relay.onMove.push(() => stage.addToLine(gauge()));
+    }
     time.repeat(() => dice.span(MINUTE, HOUR), () => this.#load = dice.between(30, 130));
   }
 

@@ -27,6 +27,10 @@ export class Stage {
     if (!this.failure) this.story.push({ at: this.time.now, text });
   }
 
+  addToLine(text: string): void {
+    if (!this.failure) this.story.at(-1)!.text += ` ${text}`;
+  }
+
   count(what: string): void {
     this.counts[what] = (this.counts[what] ?? 0) + 1;
   }

@@ -1,7 +1,7 @@
 import { CommandError } from "../../model/command.ts";
 import type { Clock } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
-import { checkInTime, notSent, type Port, readBack, unconfirmed } from "../port.ts";
+import { checkInTime, notSent, type Port, type PortForm, readBack, unconfirmed } from "../port.ts";
 import type { ResolvedSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
 import { encode, formOf } from "./encode.ts";
@@ -17,9 +17,12 @@ export function modbusPort(
   { connection, turns }: Line,
   clock: Clock,
 ): Port {
+  const forms = new Map<string, PortForm | undefined>();
   return {
     form: (_, quantity) =>
-      Object.hasOwn(profile.registers, quantity) ? formOf(profile.registers[quantity], profile) : undefined,
+      Object.hasOwn(profile.registers, quantity)
+        ? forms.getOrInsertComputed(quantity, () => formOf(profile.registers[quantity], profile))
+        : undefined,
     async write(write) {
       const { quantity, value } = write;
       const register = profile.registers[quantity];
@@ -31,6 +34,7 @@ export function modbusPort(
         // Reading first also shows that the line is alive. Bytes sent into a dead one can arrive minutes later.
         const holds = await read().catch((error) => Promise.reject(notSent(messageOf(error))));
         const words = encode(value, register, profile, holds);
+        if (write.repeating && words.some((word, n) => word !== holds[n])) throw notSent("It is no longer on");
         const written = { ...range, words, many: register.write_multiple };
         await connection.write(unit, written, timeout, () => checkInTime(write)).catch((error) => {
           if (error instanceof CommandError) throw error;
