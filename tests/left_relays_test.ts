@@ -1,6 +1,6 @@
 // A relay that a control has closed is opened, whatever becomes of the control, the config or the process.
 import assert from "node:assert/strict";
-import { GeneratorSite, testTogether } from "./support/generator_site.ts";
+import { GENERATOR, GeneratorSite, testTogether } from "./support/generator_site.ts";
 import { until } from "./support/helpers.ts";
 import { asOwner, asSender } from "./support/site.ts";
 
@@ -91,4 +91,17 @@ testTogether("a relay that is out of reach", {
     await site.start();
     await site.untilOpen();
   },
+});
+
+Deno.test("a heartbeat does not close a relay again that has dropped since it was last read", async () => {
+  await using site = new GeneratorSite();
+  site.configure({
+    sources: [{ ...site.board.source(), interval: "4s" }],
+    controls: [{ ...GENERATOR, heartbeat: "1s" }],
+  });
+  await site.run();
+  await until("the heartbeat is under way", () => site.board.closings > 1);
+  site.board.words[20] = 0;
+  assert.match((await site.untilTold(ALARM)).message, /opened by itself/);
+  assert.equal(site.board.isClosed(), false);
 });

@@ -1,6 +1,7 @@
 // What keeps a control from its job is told, and neither that nor a limit is lost to a restart.
 import assert from "node:assert/strict";
 import { ControlRig } from "../../tests/support/control_rig.ts";
+import { configOf } from "../../tests/support/watched_site.ts";
 
 const GENERATOR = { type: "generator", start: "house.soc < 30", stop: "house.soc > 80" };
 const HEATER = { type: "thermostat", input: "house.temperature", setpoint: 5, hysteresis: 2 };
@@ -119,4 +120,31 @@ Deno.test("a starter that takes the power from Skerry and its relay at every try
   }
   await rig.expect(60, {}, 0, "locked_out", /restart has cut 5 runs in a row short/);
   assert.deepEqual([rig.closings, rig.news()], [5, ["control.c.lockout raised"]]);
+});
+
+const withoutControls = (rig) => configOf(JSON.stringify({ ...JSON.parse(rig.yaml), controls: [] }));
+
+Deno.test("a thermostat's shortest time off outlasts its leaving the config and coming back", async () => {
+  using rig = await new ControlRig({ ...HEATER, min_off: "3m" }).armed({ temperature: 0 });
+  await rig.expect(5, {}, 1, "heating");
+  await rig.duties.configure(withoutControls(rig));
+  await rig.duties.configure(configOf(rig.yaml));
+  await rig.armed({ temperature: 0 });
+  await rig.expect(170, {}, 0, "idle", /shortest time off/);
+  await rig.expect(15, {}, 1, "heating");
+});
+
+Deno.test("an order to close that arrives after its control has been removed is undone", async () => {
+  using rig = new ControlRig(GENERATOR);
+  rig.isJammed = true;
+  await rig.armed({ soc: 25 });
+  await rig.run(3);
+  await rig.duties.configure(withoutControls(rig));
+  await rig.run(100);
+  assert.deepEqual([rig.closings, rig.bus.state().panel.left], [1, undefined]);
+  [rig.isJammed, rig.box.relay] = [false, 1];
+  await rig.run(35);
+  assert.equal(rig.box.relay, 0);
+  await rig.run(15 * 60);
+  assert.throws(() => Deno.statSync(`${rig.folder.path}/relays.json`), Deno.errors.NotFound);
 });

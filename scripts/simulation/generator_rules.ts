@@ -122,6 +122,10 @@ export class GeneratorRules extends JobRules<GeneratorPlan> {
     const { stage: { time }, computer, plant } = this.world;
     if (this.#seen.shore > SEEN_WITHIN && plant.shore.trouble) return "it is cut off";
     if (plan.seesOutput && this.#failedTries >= plan.tries) return `${this.#failedTries} tries have failed`;
+    // Its settings may have changed since the last tick.
+    if (this.config.age < TICK && plant.charge < plan.start + 1) {
+      [this.#lastLow, this.#noDemand] = [time.now, undefined];
+    }
     if (time.now < this.#manualUntil) return undefined;
     if (this.#isQuiet(plan)) return "it is in its quiet hours";
     // The hour after its time, or two on the night that has that hour twice or not at all.
