@@ -1,6 +1,6 @@
 import { DAY } from "../../lib/util/duration.ts";
-import type { Outcome } from "./site_run.ts";
 import type { Line } from "./stage.ts";
+import type { Outcome } from "./trial.ts";
 
 const STORY_LINES = 25;
 
@@ -9,8 +9,10 @@ function lineOf({ at, text }: Line): string {
 }
 
 /** Times count from the site's first start. */
-export function storyOf({ seed, hours, only, story, failure }: Outcome, isWhole: boolean): string {
-  const replay = `deno task simulate --seed ${seed} --hours ${hours}${only ? ` --only ${only}` : ""} --story`;
+export function storyOf({ seed, hours, world = "relays", only, story, failure }: Outcome, isWhole: boolean): string {
+  const replay = `deno task simulate --seed ${seed} --hours ${hours} --world ${world}${
+    only ? ` --only ${only}` : ""
+  } --story`;
   return [
     `Seed ${seed} ${failure ? `fails (${failure.rule}): ${failure.text}` : "passes."}`,
     ...(isWhole ? story : story.slice(-STORY_LINES)).map(lineOf),

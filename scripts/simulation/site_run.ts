@@ -3,11 +3,12 @@ import { HOUR, MINUTE, SECOND } from "../../lib/util/duration.ts";
 import { ConfigFile } from "./config_file.ts";
 import { configText } from "./config_text.ts";
 import { Inspector } from "./inspector.ts";
-import { letMishapsHappen, type Mishap } from "./mishaps.ts";
+import { isMishap, letMishapsHappen } from "./mishaps.ts";
 import { Owner } from "./owner.ts";
 import { drawPlan } from "./plan.ts";
 import { TICK } from "./plant.ts";
-import { type Failure, type Line, Stage } from "./stage.ts";
+import { Stage } from "./stage.ts";
+import { type Outcome, play, type Trial } from "./trial.ts";
 import { buildWorld } from "./world.ts";
 
 // Skerry loads these only when it needs them. A first import takes real time, which a seed could not replay.
@@ -17,21 +18,6 @@ import "../../lib/sources/modbus/source.ts";
 import "../../lib/sources/mqtt/source.ts";
 import "../../lib/sites/control_duty.ts";
 
-export interface Trial {
-  seed: number;
-  hours: number;
-  /** The kinds of mishap. By default the seed chooses. */
-  only?: Mishap[];
-}
-
-export interface Outcome extends Trial {
-  /** Milliseconds that the site has lived. */
-  lived: number;
-  counts: Record<string, number>;
-  story: Line[];
-  failure?: Failure & { config: string };
-}
-
 /** Not for two at once in one thread, since each takes the place of the disk. */
 export async function runSite(trial: Trial): Promise<Outcome> {
   const stage = new Stage(trial.seed);
@@ -40,10 +26,6 @@ export async function runSite(trial: Trial): Promise<Outcome> {
   const config = new ConfigFile(world, drawPlan(dice, world.wiring));
   const inspector = new Inspector(world, config);
   const owner = new Owner(world, config, inspector);
-  const onRejection = (event: PromiseRejectionEvent) => {
-    event.preventDefault();
-    stage.fail("throws", event.reason?.stack ?? String(event.reason));
-  };
 
   const tick = () => (world.plant.tick(), config.tick(), inspector.tick());
   time.after(0, () => (tick(), world.computer.start()));
@@ -51,19 +33,10 @@ export async function runSite(trial: Trial): Promise<Outcome> {
   time.after(20 * SECOND, () => owner.lookAfter());
   const longestAway = dice.pick([10 * MINUTE, 30 * MINUTE, 2 * HOUR]);
   time.repeat(() => dice.span(MINUTE, longestAway), () => owner.lookAfter());
-  time.after(MINUTE, () => letMishapsHappen({ ...world, config, owner }, trial.only));
+  time.after(MINUTE, () => letMishapsHappen({ ...world, config, owner }, trial.only?.filter(isMishap)));
   time.after(trial.hours * HOUR, () => time.end());
 
-  addEventListener("unhandledrejection", onRejection);
-  await time.run().catch((error) => stage.fail("throws", error.stack));
-  removeEventListener("unhandledrejection", onRejection);
+  const outcome = await play(stage, trial, () => configText(config.plan));
   world.disk[Symbol.dispose]();
-  const { counts, story, failure } = stage;
-  return {
-    ...trial,
-    lived: time.now,
-    counts,
-    story,
-    failure: failure && { ...failure, config: configText(config.plan) },
-  };
+  return outcome;
 }

@@ -1,0 +1,146 @@
+// A site's true flows, in watts. Its parts lose nothing, so they always add up.
+import { HOUR, MINUTE } from "../../../lib/util/duration.ts";
+import { Fallible, type Stage } from "../stage.ts";
+
+/** The flows change this often, and hold still between. */
+export const STEP = 2 * MINUTE;
+
+/** How a device is read. A GX knows nothing of one that is only on a cable. */
+export type Reach = "gx" | "cable" | "both";
+
+/** What a charger has made, in kWh, as its counters show it. */
+export class Counter {
+  /** All that it has truly made since the world began. */
+  made = 0;
+  /** What its lifetime counter shows beyond that. */
+  offset: number;
+  /** A wrong value that the next readings show. */
+  glitch = { kWh: 0, readings: 0 };
+  #madeAtMidnight = 0;
+
+  constructor(offset: number) {
+    this.offset = offset;
+  }
+
+  get today(): number {
+    return this.made - this.#madeAtMidnight;
+  }
+
+  /** Its own midnight, which is not the site's. */
+  beginDay(): void {
+    this.#madeAtMidnight = this.made;
+  }
+
+  readLifetime(): number {
+    return Math.max(0, this.offset + this.made + (this.glitch.readings-- > 0 ? this.glitch.kWh : 0));
+  }
+}
+
+export interface Charger {
+  id: string;
+  reach: Reach;
+  isWind: boolean;
+  peak: number;
+  /** All that it makes, and what of that leaves by its own load terminals. */
+  power: number;
+  loadOutput?: number;
+  counter: Counter;
+  cable: Fallible<"silent">;
+}
+
+export interface Monitor {
+  id: string;
+  reach: Reach;
+  /** Its share of the house bank's power. A starter battery has none. */
+  share: number;
+  volts: number;
+  power: number;
+  charge: number;
+  cable: Fallible<"silent">;
+}
+
+export class PowerSystem {
+  readonly volts: number;
+  readonly gx?: Fallible<"silent">;
+  readonly chargers: Charger[] = [];
+  readonly monitors: Monitor[] = [];
+  /** Only a GX reads the AC side. */
+  readonly ac?: { solarAt?: "Output" | "Grid" | "Genset"; solar: number; input: number; load: number };
+  dcLoad = 0;
+  steppedAt = 0;
+  charge: number;
+
+  constructor(private stage: Stage) {
+    const { dice } = stage;
+    [this.volts, this.charge] = [dice.pick([12.8, 25.6, 51.2]), dice.between(40, 80)];
+    this.gx = dice.chance(0.6) ? new Fallible("GX", stage) : undefined;
+    const reach = () => this.gx ? dice.pick<Reach>(["gx", "gx", "gx", "both", "cable"]) : "cable";
+    const cable = (id: string) => new Fallible<"silent">(`cable to ${id}`, stage);
+    const charger = (id: string, reach: Reach, isWind: boolean) =>
+      this.chargers.push({
+        id,
+        reach,
+        isWind,
+        peak: dice.between(200, 1500),
+        power: 0,
+        loadOutput: !isWind && reach === "cable" && dice.chance(0.3) ? 0 : undefined,
+        counter: new Counter(dice.between(1, 900)),
+        cable: cable(id),
+      });
+    for (const id of ["roof", "ground"].slice(0, dice.between(1, 2))) charger(id, reach(), false);
+    if (dice.chance(0.6)) charger("turbine", "cable", true);
+
+    const monitor = (id: string, reach: Reach, share: number, volts: number) =>
+      this.monitors.push({ id, reach, share, volts, power: 0, charge: 100, cable: cable(id) });
+    const share = dice.pick([0.49, 0.35]);
+    if (this.gx || dice.chance(0.6)) {
+      monitor("house", this.gx ? dice.pick<Reach>(["gx", "gx", "both"]) : "cable", 1, this.volts);
+    } else ["port", "starboard"].forEach((id, n) => monitor(id, "cable", n ? share : 1 - share, this.volts));
+    if (dice.chance(0.4)) monitor("starter", reach(), 0, dice.pick([12.7, 25.4]));
+    if (this.gx && dice.chance(0.7)) {
+      this.ac = {
+        solarAt: dice.pick([undefined, undefined, "Output", "Grid", "Genset"] as const),
+        solar: 0,
+        input: 0,
+        load: 0,
+      };
+    }
+  }
+
+  get production(): number {
+    return this.chargers.reduce((sum, { power }) => sum + power, this.ac?.solar ?? 0);
+  }
+
+  get consumption(): number {
+    return this.chargers.reduce((sum, { loadOutput = 0 }) => sum + loadOutput, this.dcLoad + (this.ac?.load ?? 0));
+  }
+
+  get batteryPower(): number {
+    return this.production + (this.ac?.input ?? 0) - this.consumption;
+  }
+
+  /** Books the step that has passed, and draws the next. */
+  step(): void {
+    const { dice, time } = this.stage;
+    this.steppedAt = time.now;
+    for (const { counter, power } of this.chargers) counter.made += power / 1000 * STEP / HOUR;
+    this.charge = Math.min(98, Math.max(15, this.charge + this.batteryPower / 200 * STEP / HOUR));
+    // The sun rises every six hours, so that a short run has both its day and its night.
+    const sun = Math.max(0, Math.sin(2 * Math.PI * time.now / (6 * HOUR))) * dice.between(50, 100) / 100;
+    for (const charger of this.chargers) {
+      charger.power = Math.round(charger.peak * (charger.isWind ? dice.fraction() : sun));
+      if (charger.loadOutput !== undefined) charger.loadOutput = dice.between(0, 90);
+    }
+    this.dcLoad = dice.between(30, 400);
+    const { ac } = this;
+    if (ac) {
+      if (dice.chance(0.1)) ac.input = dice.pick([0, 0, 1800]);
+      ac.load = dice.between(0, 1200);
+      // Solar on the input side makes nothing while that is dead.
+      ac.solar = ac.solarAt === "Output" || (ac.solarAt && ac.input) ? Math.round(2000 * sun) : 0;
+    }
+    for (const monitor of this.monitors) {
+      if (monitor.share) [monitor.power, monitor.charge] = [this.batteryPower * monitor.share, this.charge];
+    }
+  }
+}

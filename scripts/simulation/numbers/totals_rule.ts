@@ -1,0 +1,25 @@
+import type { Health } from "../../../lib/model/health.ts";
+import type { SiteState } from "../../../lib/model/state.ts";
+import type { Stage } from "../stage.ts";
+import type { Host } from "./host.ts";
+import type { PowerSystem } from "./power_system.ts";
+
+/** In watts or percent, for rounding; and as a share of the truth. */
+const [WATTS, PERCENT, SHARE] = [5, 1, 0.01];
+
+/** Every live total is right, missing, or warned of. */
+export async function checkTotals(stage: Stage, system: PowerSystem, site: Host): Promise<void> {
+  const [state, health] = await Promise.all([site.get<SiteState>("state"), site.get<Health>("health")]);
+  if (!state || !health) return;
+  const { production, consumption, batteryPower, charge, ac } = system;
+  const truths = { production, consumption, battery_power: batteryPower, soc: charge, ac_in_power: ac?.input ?? 0 };
+  for (const [quantity, truth] of Object.entries(truths)) {
+    const { value = null, stale = true } = state.metrics[`site.${quantity}`] ?? {};
+    if (quantity === "ac_in_power" && !ac && stale) continue;
+    const isWarnedOf = health.notices.some(({ message }) => message.includes("totals"));
+    const isRight = Math.abs(Number(value) - truth) <= (quantity === "soc" ? PERCENT : WATTS + SHARE * Math.abs(truth));
+    const verdict = stale || value === null ? "missing" : isRight ? "right" : isWarnedOf ? "warned of" : undefined;
+    if (verdict) stage.count(`totals ${verdict}`);
+    else stage.fail("total", `site.${quantity} is ${value} and should be ${Math.round(truth)}, with no warning.`);
+  }
+}
