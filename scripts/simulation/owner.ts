@@ -95,10 +95,10 @@ export class Owner {
     if (answer && answer.status < 500 && answer.status !== 200 && (wasClosed || !relay.closingsUnderWay)) {
       relay.isByHand = relay.wasByHand && relay.isClosed;
     }
-    // At the latest, the owner goes and pulls the plug.
+    // At the latest, the owner goes and pulls the plug, which a GPIO line does not have.
     stage.time.after(stage.dice.span(3 * MINUTE, 10 * MINUTE), () => {
-      if (relay.isByHand) relay.drop();
-      relay.isByHand = false;
+      if (relay.isByHand && relay.place.on !== "gpio") relay.drop();
+      relay.isByHand &&= relay.isClosed;
     });
   }
 
