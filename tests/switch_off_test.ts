@@ -97,3 +97,15 @@ testWith({ tools: ["python"] }, "switch-off leaves a line low also when gpioset 
   const { code, stdout } = await site.cli("switch-off");
   assert.deepEqual([code, stdout, chip.level(17)], [0, "starter.relay is off.\n", "0"]);
 });
+
+Deno.test("switch-off gives no all-clear in a folder that is not Skerry's, nor for a record that is damaged", async () => {
+  await using site = new GeneratorSite();
+  const elsewhere = await site.cli("switch-off");
+  assert.equal(elsewhere.code, 1);
+  assert.match(elsewhere.stderr, /No Skerry has run with the data folder/);
+  Deno.mkdirSync(`${site.path}/data`);
+  site.write("data/relays.json", "{");
+  const damaged = await site.cli("switch-off");
+  assert.equal(damaged.code, 1);
+  assert.match(damaged.stderr, /a relay may still be on/);
+});

@@ -69,3 +69,10 @@ testWith(
     }
   },
 );
+
+Deno.test("a config of which only the comments are left does not drop the controls", async () => {
+  await using site = await GeneratorSite.running();
+  site.write("skerry.yaml", "# The cabin\n");
+  await until("the config is refused", async () => /stays in force/.test(JSON.stringify(await site.get("health"))));
+  assert.equal(site.board.isClosed(), true);
+});

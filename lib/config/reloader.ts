@@ -20,9 +20,14 @@ export interface Reloading {
   apply(config: Settings["config"]): Promise<void>;
 }
 
+export const withoutComments = (text: string): string => text.replace(/^[ \t]*#.*$/gm, "");
+
 /** Half of a save looks like a config that has been emptied. */
 export function checkNotEmptied(before: Settings, next: Settings): void {
-  if (!before.configText?.trim() || next.configText?.trim()) return;
+  // The first half of a config may be all comments, and must not pass for an order to drop the controls.
+  const said = ({ configText = "" }: Settings) =>
+    (before.config.controls?.length ? withoutComments(configText) : configText).trim();
+  if (!said(before) || said(next)) return;
   throw new ConfigError([{
     file: before.configFile!,
     message: `This is gone or empty. To read no devices, write "sources: []".`,

@@ -36,6 +36,11 @@ export class ClosedRelays {
     return this.#isRead && this.#isSaved;
   }
 
+  /** Whether an earlier run's record was damaged, so that any relay may be closed. */
+  get wasLost(): boolean {
+    return this.file?.wasDamaged ?? false;
+  }
+
   all(): ClosedRelay[] {
     return [...this.#relays.values()];
   }

@@ -198,8 +198,22 @@ export class Controls {
     if (!isSame) suspend(memory, CHANGED);
     const { total, runs, rest, warm, waited, barred, forgotten } = memory as GeneratorMemory & ThermostatMemory;
     const isSameType = old?.for.startsWith(`${config.type} `);
-    const lasting = { total, runs, barred, forgotten, ...isSameType && { rest, warm, waited } };
+    // A run that was under way has been ended while Skerry was down, or is about to be.
+    const owed = memory.run && config.type === "generator" ? config.min_rest : rest;
+    const lasting = old
+      ? { total, runs, barred, forgotten, ...isSameType && { rest: owed, warm, waited } }
+      : this.#newMemory(wiring);
     return (kept[config.id] = { for: identityOf(config), wiring, memory: isSame ? memory : lasting }).memory;
+  }
+
+  /** A control that has only been given another id is one that its owner believes to be armed. */
+  #newMemory(wiring: string): GeneratorMemory {
+    const former = Object.values(this.#memories.kept).find((kept) => kept.wiring === wiring && kept.memory.forgotten);
+    if (former) {
+      const { rest, warm } = former.memory as ThermostatMemory;
+      return { armed: false, forgotten: true, barred: { state: "disarmed", reason: CHANGED }, rest, ...{ warm } };
+    }
+    return this.#isConfigured ? { barred: { state: "disarmed", reason: "It is new, and has not been armed." } } : {};
   }
 
   /** A file without `wiring` comes with no record of closed relays, so a run's is looked for by its name. */
@@ -237,10 +251,9 @@ export class Controls {
     ];
     const risk = this.#memories.isSafe ? "" : " The disk takes no writes, so a restart may undo this.";
     if (unsure.length) {
-      throw new CommandError(
-        504,
-        `The command holds, but ${[...new Set(unsure)].join(", ")} is not confirmed off. Skerry goes on trying.${risk}`,
-      );
+      const names = [...new Set(unsure)];
+      const which = `${names.join(", ")} ${names.length > 1 ? "are" : "is"}`;
+      throw new CommandError(504, `The command holds, but ${which} not confirmed off. Skerry goes on trying.${risk}`);
     }
     if (risk) throw new CommandError(507, `It is off.${risk}`);
   }

@@ -21,6 +21,8 @@ export interface Facts {
   /** What `minute` was an hour ago. On the night that clocks go forward, that is more than an hour's worth. */
   hourAgo?: number;
   switch: Truth;
+  /** Its switch reports only changes, and has been quiet for so long that its last word is about to lapse, or has. */
+  isFading?: boolean;
   cut_off?: Truth;
   emergency_stop?: Truth;
   start?: Truth;
@@ -125,7 +127,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
   }
 
   /** Its switch, for what is learnt of it elsewhere. */
-  get relay(): Omit<Switching, "step" | "done" | "adopt" | "insist"> {
+  get relay(): Omit<Switching, "step" | "done" | "adopt" | "insist" | "demand" | "ask"> {
     return this.switching;
   }
 
@@ -177,7 +179,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
       now,
       Boolean(memory.armed) || this.standing.state !== "disarmed",
       config.heartbeat?.every,
-    );
+    ) ?? (facts.isFading && memory.armed && (!on || facts.switch) ? switching.ask(now) : undefined);
     const note = on ? "" : this.#switchNote(facts);
     if (note) this.standing = { ...this.standing, reason: `${this.standing.reason} ${note}` };
     return order;
@@ -202,7 +204,7 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
       Object.assign(memory, { armed: true, barred: undefined, forgotten: undefined, held: undefined });
     } else if (action === "disarm") {
       Object.assign(memory, { armed: false, barred: undefined, forgotten: undefined });
-      this.switching.insist(facts.now);
+      this.switching.demand(facts.now);
     } else if (action === "start") {
       if (!memory.armed) throw new CommandError(409, `It is not armed. ${this.standing.reason} Arm it first.`);
       const isBlind = facts.switch === undefined ||
@@ -213,14 +215,15 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
     } else if (action === "stop") {
       memory.held = true;
       this.stop();
-      this.switching.insist(facts.now);
+      this.switching.demand(facts.now);
     } else this.set(request);
   }
 
   /** Switches it off until the owner arms it again. */
   bar(state: "locked_out" | "emergency_stop" | "disarmed", reason: string, now: number): void {
     Object.assign(this.memory, { armed: false, barred: { state, reason }, forgotten: undefined });
-    this.switching.insist(now);
+    if (state === "emergency_stop") this.switching.demand(now);
+    else this.switching.insist(now);
   }
 
   /** For when Skerry stops: off, with its memory as it is. After this, only `done` and `leave` are called. */

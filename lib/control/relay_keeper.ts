@@ -36,7 +36,7 @@ export class RelayKeeper {
   entrust(control: RunningControl): void {
     const route = this.access.routeTo(control.machine.config.switch);
     const known = this.#holders.get(control);
-    if (!known && this.closed.get(route.address)) control.machine.relay.mayBeOn = true;
+    if (!known && (this.closed.get(route.address) || this.closed.wasLost)) control.machine.relay.mayBeOn = true;
     control.machine.relay.lateUntil = this.#doubted.get(route.address)?.until ?? control.machine.relay.lateUntil;
     this.#doubted.delete(route.address);
     this.#holders.set(control, { route, isRecorded: false, lastOn: known?.lastOn ?? -Infinity });

@@ -194,6 +194,7 @@ export class RunningControl {
     }
     const { minute, hourAgo } = this.#schedule;
     const facts: Facts = { now: 0, time: 0, minute, hourAgo, switch: this.#isOn(scope.value(config.switch)) };
+    facts.isFading = this.setting.gate.portOf(config.switch)?.isFading?.();
     for (const [name, { expression }] of this.#expressions) {
       const value = expression(scope);
       if (name !== "input") facts[name as "start"] = truthOf(value);
@@ -221,16 +222,17 @@ export class RunningControl {
     const { gate } = this.setting;
     const { id, switch: metric, heartbeat } = this.machine.config;
     const who = asControl(id);
+    const isClosing = this.machine.wantsOn;
     let sent = false;
     try {
-      if (order !== "off" && heartbeat?.metric) {
+      if ((order === "on" || order === "beat") && heartbeat?.metric) {
         const value = heartbeat.value ?? ++this.#beats % 2;
         await gate.write({ who, signal, metric: heartbeat.metric, value, purpose: "watchdog" });
         if (order === "beat") return { sent };
       }
       const purpose = order === "on" ? undefined : order === "off" ? order : "heartbeat";
       sent = true;
-      const held = await gate.write({ who, signal, metric, value: order !== "off", purpose });
+      const held = await gate.write({ who, signal, metric, value: isClosing, purpose });
       this.#facts.switch = this.#isOn(held);
       return { sent };
     } catch (error) {

@@ -1,6 +1,7 @@
 // Brings a relay to the state that is wanted, and notices when it is in another. Pure.
 
-export type SwitchOrder = "on" | "off" | "beat";
+/** An `ask` repeats the state that it is in, so that a relay which speaks only when spoken to says so again. */
+export type SwitchOrder = "on" | "off" | "beat" | "ask";
 
 /** A reading that was under way during a write may still show the state before it. */
 const DOUBT = 1500;
@@ -9,6 +10,8 @@ const RETRY_OFF = 5000;
 /** At a start, the relay's device gets this long to say that it is off already. */
 const FIRST_READING = 3000;
 const STUCK_AFTER = 10_000;
+/** After the owner's stop, its last reading counts for nothing for this long, unless it answers an `off`. */
+const PROOF_WITHIN = 30_000;
 /** An `on` that got no answer may be held up in a network for this long, and still arrive. */
 const IN_THE_POST = 15 * 60_000;
 
@@ -27,10 +30,12 @@ export class Switching {
   /** When the last order was given: since what is wanted last changed, and ever. */
   #sent = -Infinity;
   #ordered = -Infinity;
+  #wasClosing = false;
   #contrarySince?: number;
   #insisted = false;
   /** A reading of "off" may date from before the last `on`, until the relay has been seen otherwise. */
   #outdated = false;
+  #demanded = -Infinity;
 
   /** `mayBeOn` says that it was on when last known. All times are monotonic. */
   constructor(now: number, public mayBeOn: boolean) {
@@ -75,6 +80,19 @@ export class Switching {
     [this.confirmed, this.#sent, this.#insisted] = [false, -Infinity, true];
   }
 
+  /** Like `insist`, and an `off` is sent even if it was open when last read. */
+  demand(now: number): void {
+    this.insist(now);
+    this.#demanded = now;
+  }
+
+  /** For a reading that is about to lapse, or has. To be called after a `step` that gave no order. */
+  ask(now: number): SwitchOrder | undefined {
+    if (this.#busy || !this.confirmed || this.failure || now - this.#ordered < RETRY_OFF) return undefined;
+    [this.#ordered, this.#wasClosing] = [now, this.wanted];
+    return this.#busy = "ask";
+  }
+
   /** With `enforce`, a relay that something else has switched on is switched off. Each order must be answered by `done`. */
   step(
     wanted: boolean,
@@ -86,6 +104,7 @@ export class Switching {
     if (wanted !== this.wanted) {
       [this.wanted, this.confirmed, this.failure, this.foreign] = [wanted, false, undefined, false];
       [this.#since, this.#sent, this.#contrarySince] = [now, -Infinity, undefined];
+      if (wanted) this.#demanded = -Infinity;
     }
     if (this.#busy) return undefined;
     this.#outdated &&= actual === false;
@@ -94,7 +113,7 @@ export class Switching {
     this.#busy = wanted
       ? this.#keepOn(actual, isContrary, now, heartbeat)
       : this.#keepOff(actual, isContrary, now, enforce || this.mayCloseLate(now));
-    if (this.#busy) this.#sent = this.#ordered = now;
+    if (this.#busy) [this.#sent, this.#ordered, this.#wasClosing] = [now, now, wanted];
     return this.#busy;
   }
 
@@ -102,10 +121,10 @@ export class Switching {
   done(problem?: string, wasSent = true): void {
     const order = this.#busy;
     this.#busy = undefined;
-    if (order === "off" && !problem) this.mayBeOn = false;
+    if (order === "off" && !problem) [this.mayBeOn, this.#demanded] = [false, -Infinity];
     if (order === "on" && !wasSent) this.mayBeOn = false;
-    if (order !== "off" && problem && wasSent) [this.#outdated, this.lateUntil] = [true, this.#ordered + IN_THE_POST];
-    if (order === "beat" || (order === "on") !== this.wanted) return;
+    if (this.#wasClosing && problem && wasSent) [this.#outdated, this.lateUntil] = [true, this.#ordered + IN_THE_POST];
+    if (order === "beat" || order === "ask" || (order === "on") !== this.wanted) return;
     this.confirmed = !problem;
     if (order === "on") this.failure = problem && `The switch did not close. ${problem}`;
   }
@@ -119,10 +138,17 @@ export class Switching {
 
   #keepOff(actual: boolean | undefined, isContrary: boolean, now: number, enforce: boolean): SwitchOrder | undefined {
     // After an `on`, a reading alone is not trusted until an `off` has been tried.
-    if (actual === false && (!this.mayBeOn || (this.#sent > -Infinity && !this.#outdated))) this.takeAsOpen();
+    const isTrusted = !this.mayBeOn || (this.#sent > -Infinity && !this.#outdated);
+    if (actual === undefined && this.#sent > -Infinity) this.#demanded = -Infinity;
+    if (actual === false && isTrusted && now - this.#demanded >= PROOF_WITHIN) this.takeAsOpen();
     if (actual === false && this.confirmed) this.foreign = false;
     if (isContrary) this.foreign = true;
     if (isContrary && enforce) this.insist(now);
+    if (this.confirmed && actual === undefined && this.mayCloseLate(now) && now - this.#ordered >= RETRY_OFF) {
+      // It may have closed out of sight.
+      this.insist(now);
+      this.mayBeOn = true;
+    }
     if (this.confirmed) return undefined;
     if (actual === true && !this.mayBeOn) [this.mayBeOn, this.#since] = [true, now];
     const pause = now - this.#since < RETRY_OFF ? 900 : RETRY_OFF - 100;

@@ -148,3 +148,21 @@ Deno.test("an order to close that arrives after its control has been removed is 
   await rig.run(15 * 60);
   assert.throws(() => Deno.statSync(`${rig.folder.path}/relays.json`), Deno.errors.NotFound);
 });
+
+Deno.test("a relay that goes out of sight while an order to close may yet arrive is not taken for open", async () => {
+  using rig = new ControlRig({ ...GENERATOR, tries: 1 });
+  rig.isJammed = true;
+  await rig.armed({ soc: 25 });
+  await rig.run(90);
+  assert.equal(rig.alarm("control.c.switch"), undefined);
+  rig.ports.box.write = () => Promise.reject(new Error("No answer"));
+  await rig.run(30, { box: null });
+  assert.match(rig.alarm("control.c.switch").message, /may still be on/);
+});
+
+Deno.test("an armed control that is given another id is disarmed, and told of", async () => {
+  using rig = await new ControlRig(GENERATOR).armed({ soc: 50 });
+  await rig.duties.configure(configOf(rig.yaml.replace(`"id":"c"`, `"id":"diesel"`)));
+  await rig.expect(3, {}, 0, "disarmed", /config has changed/);
+  assert.deepEqual(rig.news(), ["control.diesel.disarmed raised"]);
+});

@@ -2,7 +2,7 @@
 import { loadLastGood } from "../config/last_good.ts";
 import { guessEnvironment, loadSettings, type Settings } from "../config/load_settings.ts";
 import { ConfigError } from "../config/mistakes.ts";
-import { checkNotEmptied } from "../config/reloader.ts";
+import { checkNotEmptied, withoutComments } from "../config/reloader.ts";
 import type { ClosedRelay, RelaysFile } from "../control/closed_relays.ts";
 import type { ControlsFile } from "../control/memories.ts";
 import { controlsPath, relaysPath } from "../store/data_folder.ts";
@@ -30,7 +30,7 @@ export function startingSettings(variables: Record<string, string>): { settings:
   const lastGood = () => isOnDuty(guessEnvironment(variables).dataFolder) ? loadLastGood(variables) : undefined;
   try {
     const settings = loadSettings(variables);
-    const before = settings.configText?.trim() ? undefined : lastGood();
+    const before = withoutComments(settings.configText ?? "").trim() ? undefined : lastGood();
     if (before) checkNotEmptied(before, settings);
     return { settings };
   } catch (error) {

@@ -70,7 +70,7 @@ export async function switchOff(
       opened: (relay) => (opened.push(relay), closed.remove(relay.address)),
     });
     const all = [...closed.all(), ...lines.filter(({ address }) => !closed.get(address))];
-    const isRead = closed.isSaved;
+    const isRead = closed.isSaved && !closed.wasLost;
     opener.follow(all);
     await opener.finish(clock.monotonic() + LAST_TRIES);
     await opener.pause();

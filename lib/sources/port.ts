@@ -34,6 +34,8 @@ export interface Port {
   rate?: { count: number; per: number };
   /** Undefined if that quantity cannot be written. */
   form(device: string, quantity: string): PortForm | undefined;
+  /** For a device that reports only changes: whether it should be spoken to, or its last word will lapse. */
+  isFading?(): boolean;
   /** Sends it once at most, and resolves to what the device then says that it holds. Rejects with a CommandError. */
   write(write: Write): Promise<Value>;
 }

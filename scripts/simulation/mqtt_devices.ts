@@ -25,10 +25,12 @@ export class MqttDevices {
 
   constructor(private stage: Stage, private wiring: Wiring, plant: Plant) {
     this.#plugs = wiring.relays.filter(({ place }) => place.on === "plug");
+    // Other plugs speak only of a change, or when spoken to.
+    const arePlugsTalkative = stage.dice.chance(0.5);
     const faultCode = stage.dice.pick([-127, -3276.8]);
     stage.time.repeat(() => REPORT_EVERY, () => {
       if (!this.#clients.size) return;
-      for (const plug of this.#plugs) this.#report(plug);
+      if (arePlugsTalkative) { for (const plug of this.#plugs) this.#report(plug); }
       this.#send(THERMOMETER_TOPIC, String(wiring.thermometer.trouble ? faultCode : plant.temperature));
     });
     for (const plug of this.#plugs) plug.onMove.push((isOrdered) => isOrdered || this.#report(plug));

@@ -21,8 +21,8 @@ export interface TopicRule extends Mapping {
 export interface MqttConfig extends CommonConfig<"mqtt">, BrokerKeys {
   kind?: DeviceKind;
   topics: TopicRule[];
-  /** By the quantity that shows each one's state: where it is switched, and with what. */
-  relays?: Record<string, { topic: string; on?: string; off?: string }>;
+  /** By the quantity that shows each one's state: where it is switched, with what, and what makes it report. */
+  relays?: Record<string, { topic: string; on?: string; off?: string; ask?: string }>;
   /** A topic on which a device says that it is online or offline. */
   availability?: string;
   interval?: number;
@@ -81,7 +81,12 @@ const rule = field.oneOf<TopicRule>((input) =>
 
 const relay = field.oneOf<{ topic: string }>((input) =>
   typeof input === "object" && input
-    ? field.group({ topic: topicName, on: field.text(1000).optional(), off: field.text(1000).optional() })
+    ? field.group({
+      topic: topicName,
+      on: field.text(1000).optional(),
+      off: field.text(1000).optional(),
+      ask: field.text(1000).optional(),
+    })
     : topicName.transform((topic) => ({ topic }))
 );
 
