@@ -105,3 +105,16 @@ Deno.test("a heartbeat does not close a relay again that has dropped since it wa
   assert.match((await site.untilTold(ALARM)).message, /opened by itself/);
   assert.equal(site.board.isClosed(), false);
 });
+
+Deno.test("an engine's rest begins when the relay that its control has left opens", async () => {
+  await using site = await GeneratorSite.running();
+  site.board.busyFor = Infinity;
+  site.configure({ sources: [site.board.source(21)] });
+  await site.untilTold(ALARM);
+  site.configure({ sources: [site.board.source(21)], controls: [{ ...GENERATOR, name: "Diesel", min_rest: "10m" }] });
+  await until("the change is in force", async () => (await site.get("controls")).controls[0].name === "Diesel");
+  site.board.busyFor = 0;
+  await site.untilOpen();
+  const [{ state, until: ends }] = (await site.tell("gen/arm")).body.controls;
+  assert.ok(state === "resting" && ends > Date.now() + 300_000, state);
+});

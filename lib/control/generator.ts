@@ -101,6 +101,11 @@ export class Generator extends Machine<GeneratorConfig, GeneratorMemory> {
     return super.isOver(trouble) && (trouble !== "switch" || !this.memory.runOn);
   }
 
+  override beginRest(): void {
+    const { memory, config: { min_rest } } = this;
+    if (!memory.run && min_rest) memory.rest = Math.max(memory.rest ?? 0, min_rest);
+  }
+
   override cancelStart(): void {
     if (!this.memory.run) this.memory.errand = undefined;
   }

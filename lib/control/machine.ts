@@ -261,6 +261,9 @@ export abstract class Machine<Config extends ControlConfig = ControlConfig, Kept
     return trouble === "no_data" ? !this.isMissing : trouble !== "switch" || this.wantsOn || !this.mayBeOn;
   }
 
+  /** A relay that it had before has only now been opened, so what it switches has been on until now. */
+  beginRest(): void {}
+
   /** The owner's `start` has failed, and must not be carried out later. */
   cancelStart(): void {}
 

@@ -125,6 +125,8 @@ export class RelayKeeper {
   #opened(address: string): void {
     for (const [{ machine }] of this.#holdersOf(address)) machine.relay.takeAsOpen();
     const [doubt, now] = [this.#doubted.get(address), this.clock.monotonic()];
+    const id = now - (doubt?.seen ?? -Infinity) < 2 * LOOK_AGAIN ? undefined : this.closed.get(address)?.control;
+    for (const { machine } of this.#holders.keys()) if (machine.config.id === id) machine.beginRest();
     if (doubt && now < doubt.until) return void (doubt.seen = now);
     this.#doubted.delete(address);
     this.closed.remove(address);

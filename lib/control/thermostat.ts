@@ -50,6 +50,10 @@ export class Thermostat extends Machine<ThermostatConfig, ThermostatMemory> {
     };
   }
 
+  override beginRest(): void {
+    this.#offFor = 0;
+  }
+
   protected pass(elapsed: number, { input, now }: Facts): void {
     const { wanted, isSettledOff } = this.switching;
     [this.#onFor, this.#offFor] = wanted
