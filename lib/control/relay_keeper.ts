@@ -36,7 +36,7 @@ export class RelayKeeper {
   entrust(control: RunningControl): void {
     const route = this.access.routeTo(control.machine.config.switch);
     const known = this.#holders.get(control);
-    if (!known && this.closed.get(route.address)) control.machine.relay.mayBeOn = true;
+    if (!known && (this.closed.get(route.address) || this.closed.wasLost)) control.machine.relay.mayBeOn = true;
     control.machine.relay.lateUntil = this.#doubted.get(route.address)?.until ?? control.machine.relay.lateUntil;
     this.#doubted.delete(route.address);
     this.#holders.set(control, { route, isRecorded: false, lastOn: known?.lastOn ?? -Infinity });
@@ -125,6 +125,8 @@ export class RelayKeeper {
   #opened(address: string): void {
     for (const [{ machine }] of this.#holdersOf(address)) machine.relay.takeAsOpen();
     const [doubt, now] = [this.#doubted.get(address), this.clock.monotonic()];
+    const id = now - (doubt?.seen ?? -Infinity) < 2 * LOOK_AGAIN ? undefined : this.closed.get(address)?.control;
+    for (const { machine } of this.#holders.keys()) if (machine.config.id === id) machine.beginRest();
     if (doubt && now < doubt.until) return void (doubt.seen = now);
     this.#doubted.delete(address);
     this.closed.remove(address);
