@@ -58,7 +58,7 @@ function Device({ player }: { player: Player }): VNode {
       <header>
         <Icon name={icon} colour={colour} />
         <h2>{name}</h2>
-        <StatusBadge status={status} />
+        <StatusBadge status={status} asleep={player.asleep} />
       </header>
       <p class="caption">
         <code>{id}</code>

@@ -120,7 +120,8 @@ const panel = z.object({
 const status = z.object({
   type: z.literal("status"),
   /** By device: `down` if it cannot be read, and why or what else is amiss. */
-  conditions: z.record(name, z.object({ down: z.boolean(), reason: words.optional() })).optional(),
+  conditions: z.record(name, z.object({ down: z.boolean(), reason: words.optional(), asleep: z.boolean().optional() }))
+    .optional(),
   /** Devices that the source no longer has. */
   retired: z.array(name).max(MAX_METRICS_PER_SITE).optional(),
   /** Values still to come. */

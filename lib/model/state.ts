@@ -10,6 +10,8 @@ export interface DeviceState {
   status: DeviceStatus;
   /** Why the device is not online, or what is amiss although it is. Never holds an address. */
   reason?: string;
+  /** It is offline by design, as a PV inverter is at night. */
+  asleep?: boolean;
   address?: string;
 }
 

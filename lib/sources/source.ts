@@ -16,6 +16,8 @@ export interface Sink {
   publish(reading: Reading, warning?: string): void;
   /** Reports each attempt that gave no reading. One alone leaves the device online, unless it is `certain`. */
   fail(device: string, reason: string, certain?: boolean): void;
+  /** Reports a device that has gone by design and is expected back, so that it raises no alarm. */
+  asleep?(device: string, reason: string): void;
   /** Takes a device out of the live view. Its history stays. */
   retire(device: string): void;
 }

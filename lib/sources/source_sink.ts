@@ -41,6 +41,11 @@ export class SourceSink implements Sink {
     this.bus.fail(device, reason, certain);
   };
 
+  asleep(device: string, reason: string): void {
+    if (!this.bus.asleep) this.fail(device, reason, true);
+    else if (this.#faults.has(device)) this.bus.asleep(device, reason);
+  }
+
   retire(device: string): void {
     this.#faults.get(device)?.recovered();
     if (this.#faults.delete(device)) this.bus.retire(device);

@@ -61,8 +61,9 @@ export function Reason({ player: { id, status, reason, quantities } }: { player:
   return text ? <p class="reason" title={text}>{text}</p> : null;
 }
 
-export function StatusBadge({ status }: Pick<Player, "status">): VNode {
+export function StatusBadge({ status, asleep }: Pick<Player, "status" | "asleep">): VNode {
   const { connected } = useView();
+  if (connected && asleep) return <span class="badge">Asleep</span>;
   return <span class={`badge ${connected ? status : "stale"}`}>{connected ? labelOf(status) : "Not live"}</span>;
 }
 
@@ -99,7 +100,7 @@ export function DeviceCard(
       <header>
         <Icon name={icon} colour={colour} />
         <h2 title={address ?? name}>{name}</h2>
-        {!live && <StatusBadge status={status} />}
+        {!live && <StatusBadge status={status} asleep={player.asleep} />}
       </header>
       <p class="headline">
         <Figure id={`${id}.${headline}`} ageless={!live} />

@@ -196,6 +196,7 @@ const schemas: Record<string, Schema> = {
       "kind": { enum: DEVICE_KINDS },
       "status": { enum: ["online", "stale", "offline"] },
       "reason?": string,
+      "asleep?": { type: "boolean", description: "Offline by design, as a PV inverter is at night" },
       "address?": { ...string, description: "For the owner only" },
     })),
     "metrics": map(metric),
