@@ -34,7 +34,8 @@ function check(
 /** `sources` holds the devices that should be talking, by the source that reads them. */
 export function silenceChecks({ devices }: SiteState, sources: Map<string, string[]>, watches: WatchConfig): Check[] {
   return [...sources].flatMap(([source, ids]) => {
-    const silent = ids.filter((id) => devices[id].status !== "online");
+    const awake = ids.filter((id) => !devices[id].asleep);
+    const silent = awake.filter((id) => devices[id].status !== "online");
     const of = (subject: string, raise: boolean | undefined, name: string, reason?: string) =>
       check(watches, "silent_device", {
         id: `silent.${subject}`,
@@ -43,7 +44,7 @@ export function silenceChecks({ devices }: SiteState, sources: Map<string, strin
         message: () => `${name} is silent. ${reason ?? ""}`.trim(),
       });
     // When a GX goes, one message says more than twenty.
-    const whole = silent.length === ids.length && (ids.length > 1 || ids[0] === source);
+    const whole = silent.length > 0 && silent.length === awake.length && (awake.length > 1 || ids[0] === source);
     const parts = ids.filter((id) => id !== source);
     const ignored = watches.silent_device && watches.silent_device.ignore?.includes(source);
     return [

@@ -125,6 +125,11 @@ export class DataBus {
     else this.#device(deviceId).fail(reason);
   }
 
+  /** Records that a device has gone by design. It is offline, and that is no failure. */
+  asleep(deviceId: string, reason: string): void {
+    this.#device(deviceId).condition = { down: true, reason, asleep: true };
+  }
+
   has(deviceId: string): boolean {
     return this.#devices.get(deviceId)?.known ?? false;
   }
@@ -205,7 +210,7 @@ export class DataBus {
       if (isRecent(time, now)) metric.ring.put(time, values[quantity]);
       // A value stamped while the clock was far ahead must not outrank all that come after it.
       if (!own && time < metric.time && metric.time < now + RING_SECONDS * 1000) continue;
-      metric.update(time, heard, values[quantity], isRecent(time, now));
+      live.update(quantity, time, heard, values[quantity], isRecent(time, now));
       isNews = true;
     }
     return isNews;

@@ -1,9 +1,9 @@
 import type { DeviceInfo, DeviceStatus } from "../model/device.ts";
 import { standardUnit } from "../model/quantities.ts";
-import { SITE } from "../model/reading.ts";
+import { SITE, type Value } from "../model/reading.ts";
 import type { DeviceState, MetricState } from "../model/state.ts";
 import { MINUTE } from "../util/duration.ts";
-import { LiveMetric } from "./live_metric.ts";
+import { LiveMetric, patienceAt } from "./live_metric.ts";
 
 /** One missed poll is not yet an outage. */
 const FAILURES_TO_OFFLINE = 2;
@@ -14,6 +14,8 @@ const STALE_TO_OFFLINE = 5 * MINUTE;
 export interface Condition {
   down: boolean;
   reason?: string;
+  /** It is down by design, as a PV inverter is at night. */
+  asleep?: boolean;
 }
 
 /** One device's metrics, and the rules by which it is online, stale or offline. */
@@ -29,6 +31,9 @@ export class LiveDevice {
   failedAttempts = 0;
   #failures = 0;
   #reason?: string;
+  #asleep = false;
+  /** The time of its newest measurement, when that was on the monotonic clock, and the time of its first since an outage. */
+  #last = { time: -Infinity, heard: -Infinity, resumed: -Infinity };
 
   constructor(private id: string) {}
 
@@ -50,16 +55,30 @@ export class LiveDevice {
     const neverRead = () =>
       this.metrics.entries().every(([name, { time }]) => time === -Infinity || Object.hasOwn(this.derived, name));
     const down = this.#failures >= FAILURES_TO_OFFLINE || (this.#failures > 0 && neverRead());
+    if (this.#asleep) return { down, reason: this.#reason, asleep: true };
     return { down, reason: down || !this.#failures ? this.#reason?.slice(0, 1000) : undefined };
   }
 
-  set condition({ down, reason }: Condition) {
-    [this.#failures, this.#reason] = [down ? FAILURES_TO_OFFLINE : 0, reason];
+  set condition({ down, reason, asleep = false }: Condition) {
+    [this.#failures, this.#reason, this.#asleep] = [down ? FAILURES_TO_OFFLINE : 0, reason, down && asleep];
   }
 
   fail(reason: string): void {
     this.#failures++;
-    this.#reason = reason;
+    [this.#reason, this.#asleep] = [reason, false];
+  }
+
+  /** Takes the newest value of a quantity. `heard` is monotonic. */
+  update(quantity: string, time: number, heard: number, value: Value, recent: boolean): void {
+    const { interval, irregular, quantities } = this.described ?? {};
+    const last = this.#last;
+    const isNews = time !== last.time && heard >= last.heard;
+    if (isNews && !Object.hasOwn(this.derived, quantity) && !quantities?.[quantity]?.derived) {
+      // A clock that was set back is an outage too, as far as paces go.
+      if (interval && Math.abs(time - last.time) > patienceAt(interval)) last.resumed = time;
+      [last.time, last.heard] = [time, heard];
+    }
+    this.metric(quantity).update(time, heard, value, recent, interval && !irregular ? last.resumed : undefined);
   }
 
   metric(quantity: string): LiveMetric {
@@ -74,11 +93,13 @@ export class LiveDevice {
     const least: (number | undefined)[] = [];
     for (const [quantity, metric] of this.metrics) {
       if (metric.time === -Infinity) continue;
-      const overdue = now - metric.heard - Math.max(metric.patience(interval), irregular ? metric.patience() : 0);
       const { unit = "", derived = false } = Object.hasOwn(quantities, quantity)
         ? quantities[quantity]
         : { unit: standardUnit(quantity) };
-      least[Number(derived)] = Math.min(least[Number(derived)] ?? Infinity, overdue);
+      const late = now - metric.heard - Math.max(metric.patience(interval), irregular ? metric.patience() : 0);
+      const overdue = late <= 0 || derived || irregular ? late : metric.overdue(now, this.#last.heard, interval);
+      // A slow quantity that is not yet due does not show that its device is still there.
+      least[Number(derived)] = Math.min(least[Number(derived)] ?? Infinity, late);
       into[metric.id ??= `${id}.${quantity}`] = {
         value: metric.value,
         unit,
@@ -87,7 +108,14 @@ export class LiveDevice {
       };
     }
     const [status, reason] = this.#judge(condition, least[0] ?? (address ? undefined : least[1]) ?? Infinity, cutOff);
-    return { name, kind, status, ...(reason && { reason }), ...(address && { address }) };
+    return {
+      name,
+      kind,
+      status,
+      ...(reason && { reason }),
+      ...(condition.asleep && { asleep: true }),
+      ...(address && { address }),
+    };
   }
 
   #judge({ down, reason }: Condition, overdue: number, cutOff: boolean): [DeviceStatus, string | undefined] {

@@ -4,6 +4,8 @@ import { Ring } from "./ring.ts";
 
 /** How long a sender's first value stays fresh, before a second one shows its pace. */
 const FIRST_PATIENCE = 30_000;
+/** The same while its device goes on sending other quantities, so that one which comes once a minute stays fresh. */
+const FIRST_PATIENCE_AMONG_OTHERS = 90_000;
 /** A sender's pace is learnt, not known, so it gets more slack than a polled device. */
 const MIN_LEARNT_PATIENCE = 10_000;
 
@@ -18,10 +20,14 @@ export class LiveMetric {
   readonly ring = new Ring();
   #intervals: number[] = [];
 
-  /** Only `recent` values teach the pace, or the last of an hourly backfill would pass for live. */
-  update(time: number, heard: number, value: Value, recent: boolean): void {
+  /**
+   * Only `recent` values teach the pace, or the last of an hourly backfill would pass for live. Nor does the wait
+   * through an outage of the device, which ended at `resumed`.
+   */
+  update(time: number, heard: number, value: Value, recent: boolean, resumed = -Infinity): void {
+    const teaches = time > this.time && this.time >= resumed;
     if (!recent) this.#intervals.length = 0;
-    else if (time > this.time && this.#intervals.push(time - this.time) > PACE_WINDOW) this.#intervals.shift();
+    else if (teaches && this.#intervals.push(time - this.time) > PACE_WINDOW) this.#intervals.shift();
     this.value = value;
     this.time = time;
     this.heard = heard;
@@ -34,11 +40,35 @@ export class LiveMetric {
 
   /** Milliseconds after which the value is stale, given the device's polling interval if it has one. */
   patience(interval?: number): number {
-    if (interval) return Math.max(MIN_SILENCE * 1000, MISSED_BEATS * interval);
+    if (interval) return patienceAt(interval);
+    const learnt = this.#learnt();
+    return learnt === undefined ? FIRST_PATIENCE : Math.max(MIN_LEARNT_PATIENCE, learnt);
+  }
+
+  /**
+   * By how many milliseconds a measured value is past its time. A device's `interval` is that of its quickest
+   * quantities, and others may come more seldom. `deviceHeard` is when any of them last came.
+   */
+  overdue(now: number, deviceHeard: number, interval?: number): number {
+    const late = now - this.heard - this.patience(interval);
+    const learnt = this.#learnt();
+    if (learnt !== undefined) return Math.min(late, now - this.heard - learnt);
+    const amongOthers = Math.max(
+      now - deviceHeard - this.patience(interval),
+      now - this.heard - FIRST_PATIENCE_AMONG_OTHERS,
+    );
+    return Math.min(late, amongOthers);
+  }
+
+  /** The silence that its own pace allows. Undefined until that is known. */
+  #learnt(): number | undefined {
     // A long silence is no pace.
     const intervals = this.#intervals.filter((ms) => ms <= MAX_SILENCE * 1000);
-    if (intervals.length === 0) return FIRST_PATIENCE;
-    const learnt = MISSED_BEATS * lowerMedian(intervals);
-    return Math.min(MAX_SILENCE * 1000, Math.max(MIN_LEARNT_PATIENCE, learnt));
+    return intervals.length ? Math.min(MAX_SILENCE * 1000, MISSED_BEATS * lowerMedian(intervals)) : undefined;
   }
+}
+
+/** The silence after which a device that is read at this interval has missed too many beats. */
+export function patienceAt(interval: number): number {
+  return Math.max(MIN_SILENCE * 1000, MISSED_BEATS * interval);
 }

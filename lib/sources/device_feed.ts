@@ -45,14 +45,17 @@ export class DeviceFeed {
   publish({ kind, values, units }: Decoded, warning?: string): void {
     const names = Object.keys(values);
     if (!names.length) return;
-    const added = names.filter((name) => !Object.hasOwn(this.#info.quantities, name));
+    const given = (name: string) => units && Object.hasOwn(units, name) ? units[name] : undefined;
+    const known = this.#info.quantities;
+    // A device can be set to another unit while it runs.
+    const added = names.filter((name) =>
+      !Object.hasOwn(known, name) || (given(name) ?? known[name].unit) !== known[name].unit
+    );
     if (added.length || this.#info.kind !== (this.#fixedKind ?? kind)) {
       if (!this.#fixedKind) this.context.identities?.set("kinds", this.id, kind === "other" ? undefined : { kind });
-      const unitOf = (name: string) =>
-        (units && Object.hasOwn(units, name) ? units[name] : undefined) ?? standardUnit(name);
       const quantities = {
-        ...this.#info.quantities,
-        ...Object.fromEntries(added.map((name) => [name, { unit: unitOf(name) }])),
+        ...known,
+        ...Object.fromEntries(added.map((name) => [name, { unit: given(name) ?? standardUnit(name) }])),
       };
       this.context.sink.describe(this.#info = { ...this.#info, kind: this.#fixedKind ?? kind, quantities });
     }
@@ -66,6 +69,13 @@ export class DeviceFeed {
   /** For a failure that is more than a missed poll. */
   down(reason: string): void {
     this.context.sink.fail(this.id, reason, true);
+  }
+
+  /** For a device that has gone by design, and is expected back. */
+  asleep(reason: string): void {
+    const { sink } = this.context;
+    if (sink.asleep) sink.asleep(this.id, reason);
+    else this.down(reason);
   }
 
   retire(): void {

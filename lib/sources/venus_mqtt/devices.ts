@@ -6,6 +6,7 @@ import { type Gx, type GxService, MAX_SERVICES, nameOf, serialOf } from "./gx.ts
 import { nameDevices } from "./naming.ts";
 import { quantitiesOf } from "./quantities.ts";
 import { SERVICES } from "./services.ts";
+import { Sleepers } from "./sleepers.ts";
 
 /** A service's paths come one by one. Until they stop, it could be taken for another, or show half of a sum. */
 const SETTLE = 400;
@@ -17,6 +18,7 @@ export class GxDevices {
   /** Stands for the devices to come, and says why there are none. */
   #placeholder?: DeviceFeed;
   #identities: Identities;
+  #sleepers = new Sleepers();
   #services = new Map<string, GxService>();
   /** The ids that were last given out, and for which services. */
   #named = { key: "", ids: [] as (string | undefined)[] };
@@ -46,13 +48,14 @@ export class GxDevices {
       const id = ids[i];
       if (!id || now - service.grown < SETTLE) return;
       const decoded = quantitiesOf(service.type, service.paths);
-      if (!Object.keys(decoded.values).length) return this.#feeds.get(id)?.down("The GX has no values for it");
+      if (!Object.keys(decoded.values).length) return this.#absent(id, "The GX has no values for it", now);
       const feed = this.#feedOf(id, service);
       this.#services.set(id, service);
-      if (service.paths.get("Connected") === 0) feed.down("The GX has lost its connection to it");
-      else feed.publish(decoded, warning);
+      if (service.paths.get("Connected") === 0) return this.#absent(id, "The GX has lost its connection to it", now);
+      this.#sleepers.heard(id, service.type, decoded.values.power, now);
+      feed.publish(decoded, warning);
     });
-    for (const [id, feed] of this.#feeds) if (!ids.includes(id)) feed.down("It is no longer on the GX");
+    for (const id of this.#feeds.keys()) if (!ids.includes(id)) this.#absent(id, "It is no longer on the GX", now);
     if (gx.services.size === services.length) {
       this.#placeholder?.fail("The GX answers, and has no device that Skerry is set to read");
     }
@@ -65,6 +68,12 @@ export class GxDevices {
 
   down(reason: string): void {
     for (const feed of [this.#placeholder, ...this.#feeds.values()]) feed?.down(reason);
+  }
+
+  #absent(id: string, reason: string, now: number): void {
+    const feed = this.#feeds.get(id);
+    if (this.#sleepers.isAsleep(id, now)) feed?.asleep("It is off for the night");
+    else feed?.down(reason);
   }
 
   #idsOf(services: GxService[], now: number): (string | undefined)[] {
