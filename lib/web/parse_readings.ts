@@ -4,6 +4,7 @@ import { InputError, quoted } from "../util/errors.ts";
 import { isObject } from "../util/json.ts";
 import { fromUnix, isoSecond, parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
+import { readPostedText } from "./quoted_number.ts";
 
 export const MAX_READINGS_BYTES = 16 * 2 ** 20;
 export const MAX_READINGS = 250_000;
@@ -46,7 +47,9 @@ export function parseReadings(json: string, now: number, timezone: string): Read
       if (!isObject(values)) throw new InputError(`It needs "values", an object of quantities.`);
       for (const quantity in values) {
         checkName("quantity", quantity);
-        checkValue(quantity, values[quantity]);
+        const value = values[quantity];
+        checkValue(quantity, value);
+        if (typeof value === "string") values[quantity] = readPostedText(quantity, value);
       }
       const reading = { device, time: readTime(time, now, timezone), values } as Reading;
       reading.values = withMissing(reading.values, impossibleTemperatures(reading.values));
