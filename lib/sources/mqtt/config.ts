@@ -31,7 +31,7 @@ export interface MqttConfig extends CommonConfig<"mqtt">, BrokerKeys {
   record?: number;
 }
 
-export const MAX_QUANTITIES = 100;
+export const MAX_QUANTITIES = 500;
 
 export function wildcardCount(filter: string): number {
   return filter.match(/[+#]/g)?.length ?? 0;

@@ -1,7 +1,8 @@
 // Turns a message into values, by a source's topic rules.
 import { toName, type Value } from "../../model/reading.ts";
 import { type Mapping, type TopicRule, wildcardsInQuantity } from "./config.ts";
-import { flatten, lookUp, MAX_PAYLOAD_BYTES, parsePayload, toValue } from "./payload.ts";
+import { allFields, type Field, fieldAt, MAX_PAYLOAD_BYTES, parsePayload, toValue } from "./payload.ts";
+import { familiesOf, sentUnit, settleUnit } from "./units.ts";
 
 export interface Found {
   /** What the wildcards that name a device matched, as it is written in the topic. Empty for the source's own device. */
@@ -10,7 +11,15 @@ export interface Found {
   units: Record<string, string | undefined>;
   /** What was wrong with the message. It quotes nothing of it, since visitors see it. */
   problem?: string;
+  /** What the owner should know of a sound message: fields that are left out, or a unit that is not known. */
+  remark?: string;
 }
+
+/** `isOwnName` is false for a name that comes from the topic or the payload. */
+type Wanted = [name: string, field: Field, mapping: Mapping, isOwnName: boolean];
+
+/** The end of a topic and path tells a field, and a long one must not make patterns slow. */
+const MAX_PLACE_LENGTH = 100;
 
 /** What each wildcard matched, or undefined if the topic does not fit the filter. */
 export function matchTopic(filter: string, topic: string): string[] | undefined {
@@ -50,24 +59,34 @@ export function decodeMessage(rules: TopicRule[], topic: string, payload: Uint8A
       return [{ label, values: {}, units: {}, problem: `A message is ${problem}` }];
     }
     const name = toName(rule.quantity?.replace(/\$(\d)/g, (_, number) => matched[number - 1]) ?? lastLevel);
-    const items: [string, unknown, Mapping][] = rule.values
-      ? Object.entries(rule.values).map(([name, mapping]) => [name, lookUp(data, mapping.path ?? name), mapping])
-      : rule.quantity || isPlain
-      ? [[name, rule.path ? lookUp(data, rule.path) : data, rule]]
-      : [...flatten(data as object)].map(([name, item]) => [name, item, {}]);
-    return [{ label, ...readItems(items) }];
+    if (!rule.values && !rule.quantity && !isPlain) {
+      const { fields, leftOut } = allFields(data as object);
+      const found = readFields(topic, data, [...fields].map(([name, field]) => [name, field, {}, false]));
+      if (leftOut) found.remark = `Some fields of a message ${leftOut}, and are left out. Choose them with "values".`;
+      return [{ label, ...found }];
+    }
+    const wanted: Wanted[] = rule.values
+      ? Object.entries(rule.values).map(([name, mapping]) => [name, fieldAt(data, mapping.path ?? name), mapping, true])
+      : [[name, fieldAt(data, rule.path ?? ""), rule, !/^$|\$\d$/.test(rule.quantity ?? "")]];
+    return [{ label, ...readFields(topic, data, wanted) }];
   });
 }
 
-function readItems(items: [string, unknown, Mapping][]): Omit<Found, "label"> {
+function readFields(topic: string, data: unknown, wanted: Wanted[]): Omit<Found, "label"> {
   const found: Omit<Found, "label"> = { values: {}, units: {} };
+  const families = familiesOf(topic, data);
   const wrong: string[] = [];
-  for (const [name, item, mapping] of items) {
+  for (const [name, { item, keys, holders }, mapping, isOwnName] of wanted) {
     // Many devices send only some of their fields in each message.
     if (!name || item === undefined) continue;
-    const value = toValue(item, name, mapping);
+    const sent = sentUnit(families, [topic, ...keys].join("/").slice(-MAX_PLACE_LENGTH), holders, item);
+    const { unit, from, doubt } = settleUnit(name, mapping, isOwnName, sent, item);
+    const value = toValue(item, name, { ...mapping, unit }, from);
     if (value === undefined) wrong.push(name);
-    else [found.values[name], found.units[name]] = [value, mapping.unit];
+    else [found.values[name], found.units[name]] = [value, unit];
+    if (doubt) {
+      found.remark ??= `The unit of ${name} ${doubt}, so it has none. Give it a rule with "unit" or "divisor".`;
+    }
   }
   if (wrong.length) found.problem = `A message has no usable value for ${wrong.slice(0, 5).join(", ")}`;
   return found;

@@ -6,12 +6,16 @@ import type { DeviceFeed } from "../device_feed.ts";
 import { MAX_QUANTITIES } from "./config.ts";
 import type { Found } from "./decoder.ts";
 
+const MAX_REMARKS = 20;
+
 /** One device behind a broker. Messages may come at any rate, and leave as at most one reading for each flush. */
 export class MqttDevice {
   #waiting: Record<string, Value> = {};
   /** Every quantity's last value, while it is known to hold. */
   #held: Record<string, Value> = {};
-  #units: Found["units"] = {};
+  #units = new Map<string, string | undefined>();
+  /** By topic, so that a message on another does not wipe one away. */
+  #remarks = new Map<string, string>();
   #warning?: string;
   #heard = -Infinity;
   #publishedSecond = NaN;
@@ -23,23 +27,27 @@ export class MqttDevice {
   }
 
   get quantities(): number {
-    return Object.keys(this.#units).length;
+    return this.#units.size;
   }
 
   /** `room` is how many more quantities the source may have. */
-  take({ values, units, problem }: Found, room: number): void {
+  take({ values, units, problem, remark }: Found, room: number, topic = ""): void {
     const limit = Math.min(MAX_QUANTITIES, this.quantities + room);
-    this.#warning = problem;
     let any = false;
     for (const [name, value] of Object.entries(values)) {
-      if (!Object.hasOwn(this.#units, name) && this.quantities >= limit) {
-        this.#warning = "It has more quantities than the limit, and some are left out";
+      if (!this.#units.has(name) && this.quantities >= limit) {
+        const most = limit < MAX_QUANTITIES ? "its source may have" : `the limit of ${MAX_QUANTITIES}`;
+        remark = `It has more quantities than ${most}, and some are left out. Choose them with "values".`;
         continue;
       }
-      this.#units[name] = units[name];
+      // Only a unit that is known replaces another, so that one odd message does not relabel a quantity.
+      if (!this.#units.has(name) || units[name]) this.#units.set(name, units[name]);
       this.#waiting[name] = value;
       any = true;
     }
+    if (!remark) this.#remarks.delete(topic);
+    else if (this.#remarks.size < MAX_REMARKS) this.#remarks.set(topic, remark);
+    this.#warning = problem ?? remark ?? this.#remarks.values().next().value;
     if (any) this.#heard = this.clock.monotonic();
     else if (this.#warning) this.feed.fail(this.#warning);
     // It has sent something else since, so the last good value is no longer known to hold.
@@ -59,7 +67,8 @@ export class MqttDevice {
     if (!Object.keys(this.#waiting).length && second === this.#publishedSecond) return;
     const values = this.hold ? this.#held = { ...this.#held, ...this.#waiting } : this.#waiting;
     [this.#waiting, this.#publishedSecond] = [{}, second];
-    this.feed.publish({ kind: "other", values, units: this.#units }, this.#warning);
+    if (!Object.keys(values).length) return;
+    this.feed.publish({ kind: "other", values, units: Object.fromEntries(this.#units) }, this.#warning);
   }
 
   /** What has changed from here on is unknown, so nothing holds. */

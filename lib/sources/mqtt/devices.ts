@@ -35,7 +35,9 @@ export class MqttDevices {
     // A wildcard may bring back our own command, which is no word from the relay.
     if (Object.values(relays).some((relay) => relay.topic === topic)) return;
     const about = availability && matchTopic(availability, topic);
-    if (!about) return decodeMessage(topics, topic, payload).forEach((found) => this.#takeFound(found, retained));
+    if (!about) {
+      return decodeMessage(topics, topic, payload).forEach((found) => this.#takeFound(found, topic, retained));
+    }
     if (saysOnline(payload) !== false) return;
     for (const [label, device] of this.#devices) {
       // Without a wildcard, it is the one device or a bridge that speaks.
@@ -53,7 +55,7 @@ export class MqttDevices {
     for (const device of this.#devices.values()) device.down(reason);
   }
 
-  #takeFound(found: Found, retained: boolean): void {
+  #takeFound(found: Found, topic: string, retained: boolean): void {
     const fits = Object.keys(found.values).length > 0;
     const known = this.#devices.get(found.label);
     if (!known && fits && (this.#devices.size >= MAX_DEVICES || found.label.length > MAX_LABEL_LENGTH)) {
@@ -64,7 +66,7 @@ export class MqttDevices {
     const device = fits ? this.#device(found.label) : known ?? this.#devices.get("");
     if (!retained && (fits || (known && found.problem))) {
       const before = device!.quantities;
-      device!.take(found, MAX_METRICS - this.#metrics);
+      device!.take(found, MAX_METRICS - this.#metrics, topic);
       this.#metrics += device!.quantities - before;
       if (!found.label) this.heard.send(found.values);
     } else if (device && !device.everHeard) {
