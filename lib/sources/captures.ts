@@ -148,13 +148,15 @@ async function* readMqtt(
   bytes: Bytes,
   { id = "mqtt", topics = [{ topic: "#" }] }: CaptureOptions,
 ): AsyncGenerator<Finding> {
+  const remarks = new Set<string>();
   for await (const message of messagesOf(bytes)) {
     if ("problem" in message) {
       yield message;
       continue;
     }
-    for (const { label, values, problem } of decodeMessage(topics, message.topic, message.payload)) {
+    for (const { label, values, problem, remark } of decodeMessage(topics, message.topic, message.payload)) {
       if (problem) yield { problem: `${message.topic.slice(0, 200)}: ${problem}.` };
+      if (remark && remarks.size < 100 && !remarks.has(remark)) yield (remarks.add(remark), { note: remark });
       if (Object.keys(values).length) yield { device: deviceId(id, label), values };
     }
   }
