@@ -3,11 +3,14 @@ import { linesOf } from "../../util/lines.ts";
 import type { CaptureOptions, Finding } from "../captures.ts";
 import type { WiredConfig } from "./config.ts";
 import { decoderFor } from "./decoders.ts";
+import { Fixes } from "./fixes.ts";
 import type { Outcome } from "./message.ts";
 import { Refiner } from "./refine.ts";
 
 const MAX_FILE_LINE = 2 ** 22;
 const SNIFF = 4096;
+/** Most logs have no times, so each message counts as this many milliseconds. */
+const MESSAGE_TIME = 20;
 
 export async function* readMarine(
   type: WiredConfig["type"],
@@ -16,6 +19,8 @@ export async function* readMarine(
 ): AsyncGenerator<Finding> {
   const { id = type, variation } = options;
   const refiner = new Refiner(variation);
+  const fixes = new Fixes();
+  let now = 0;
   const unknown = new Map<string, number>();
   /** Each part's senders, in the order that they spoke. */
   const senders = new Map<string, string[]>();
@@ -25,7 +30,8 @@ export async function* readMarine(
       continue;
     }
     if (!outcome.observations && unknown.size < 1000) unknown.set(outcome.type, (unknown.get(outcome.type) ?? 0) + 1);
-    for (const { part, values } of outcome.observations?.map((one) => refiner.refine(one)) ?? []) {
+    const refined = outcome.observations?.map((one) => refiner.refine(one)) ?? [];
+    for (const { part, values } of fixes.judge(outcome, refined, now += MESSAGE_TIME)) {
       const twins = part && type === "nmea2000" ? senders.getOrInsert(part.name, []) : [];
       const twin = twins.indexOf(outcome.sender) + 1 || twins.push(outcome.sender);
       yield { device: [id, part?.name, twin > 1 && twin].filter(Boolean).join("_"), values };

@@ -7,6 +7,7 @@ import { Identities } from "../identities.ts";
 import type { SourceContext } from "../source.ts";
 import { Arbiter } from "./arbiter.ts";
 import type { MarineConfig } from "./config.ts";
+import { Fixes } from "./fixes.ts";
 import type { Message, Outcome, Part, Values } from "./message.ts";
 import { PartNames } from "./part_names.ts";
 import { Refiner, withProducts } from "./refine.ts";
@@ -32,6 +33,7 @@ interface Device {
 export class MarineFeed {
   #devices = new Map<string, Device>();
   #refiner: Refiner;
+  #fixes = new Fixes();
   #names: PartNames;
   #guessed = new Map<string, number>();
   #counts = { messages: 0, unknown_messages: 0, damaged_messages: 0 };
@@ -54,7 +56,8 @@ export class MarineFeed {
     if (isAmong(ignore)) return;
     const now = this.context.clock.monotonic();
     const metrics: string[] = [];
-    for (const { part, values, rank } of observations?.map((one) => this.#refiner.refine(one)) ?? []) {
+    const refined = observations?.map((one) => this.#refiner.refine(one)) ?? [];
+    for (const { part, values, rank } of this.#fixes.judge(outcome, refined, now)) {
       const device = part ? this.#partOf(part, values, outcome, now) : this.#devices.get(id)!;
       if (!device) continue;
       const standing = rank! + (isAmong(prefer) ? PREFERRED : 0);

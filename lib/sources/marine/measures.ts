@@ -12,6 +12,7 @@ export function scaled(factor: number, decimals: number, offset = 0): Measure {
 export const fromKnots: Measure = scaled(KNOT, 4);
 export const fromFeet: Measure = scaled(FOOT, 3);
 export const fromKelvin: Measure = scaled(1, 2, -273.15);
+export const fromFahrenheit: Measure = scaled(1 / 1.8, 1, -160 / 9);
 export const coordinate: Measure = scaled(1, 7);
 
 export const bearing: Measure = (degrees) => degrees === null ? null : roundTo(asBearing(degrees), 2) % 360;

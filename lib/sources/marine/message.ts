@@ -29,6 +29,8 @@ export interface Message {
   type: string;
   /** Undefined for a type that Skerry does not read. */
   observations?: Observation[];
+  /** What the sender says of its satellite fix, in a message that speaks of it. */
+  hasFix?: boolean;
   /** The NMEA 0183 sentence, to pass on. */
   sentence?: string;
 }

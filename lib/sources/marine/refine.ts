@@ -13,6 +13,8 @@ const RANGES: [quantities: RegExp, min: number, max: number][] = [
   [/^(level|soc|soh|humidity)$/, 0, 110],
   // Some engines send −1 for what they do not measure.
   [/^(engine_load|fuel_rate)$/, 0, 5000],
+  // And for a time or an amount that is not known.
+  [/^(time_to_go|run_time|remaining|volume|energy_today|log|trip|satellites|hdop)$/, 0, 1e12],
   [/^pressure$/, 500, 1200],
   // A sender that was never told the tank's size.
   [/^capacity$/, 0.1, 1e7],

@@ -6,6 +6,8 @@ export interface AisReport {
   type: number;
   mmsi: string;
   values: Values;
+  /** The position was typed in or reckoned, or its receiver is out of order. */
+  isEstimate?: boolean;
 }
 
 const MAX_UNFINISHED = 30;
@@ -50,7 +52,8 @@ function reportOf(payload: string): AisReport | undefined {
       course_over_ground: below(3600, unsigned(at + 66, 12), 10),
       heading: below(360, unsigned(at + 78, 9), 1),
     };
-    return { type, mmsi, values };
+    // The second of the fix has codes above 60.
+    return { type, mmsi, values, ...unsigned(at + 87, 6) > 60 && { isEstimate: true } };
   }
   if (type === 5 && bits.length >= 232) return { type, mmsi, values: { name: text(112, 20), callsign: text(70, 7) } };
   if (type === 24 && bits.length >= 160 && !unsigned(38, 2)) return { type, mmsi, values: { name: text(40, 20) } };

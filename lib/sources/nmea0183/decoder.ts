@@ -3,7 +3,7 @@ import type { Observation, Outcome } from "../marine/message.ts";
 import { SeaTalkDecoder } from "../seatalk/decoder.ts";
 import { AisReader } from "./ais.ts";
 import { parseSentence, type Sentence } from "./sentence.ts";
-import { SENTENCES } from "./sentences.ts";
+import { FIX_STATUS, SENTENCES } from "./sentences.ts";
 import { readXdr } from "./xdr.ts";
 
 export interface Nmea0183Options {
@@ -36,16 +36,19 @@ export class Nmea0183Decoder {
     }
     if (type === "STALK" || type === "PSMDST") return { ...this.#seaTalk.wrapped(fields), sentence: sentence.text };
     const sender = tags.s ?? talker;
-    return { sender, type, observations: this.#read(sentence, sender), sentence: sentence.text };
+    const hasFix = Object.hasOwn(FIX_STATUS, type) ? FIX_STATUS[type](fields, talker) : undefined;
+    return { sender, type, observations: this.#read(sentence, sender), hasFix, sentence: sentence.text };
   }
 
   #read({ type, fields }: Sentence, sender: string): Observation[] | undefined {
     if (Object.hasOwn(SENTENCES, type)) return [{ values: SENTENCES[type](fields) }];
+    if (Object.hasOwn(FIX_STATUS, type)) return [];
     if (type === "XDR") return readXdr(fields, this.#transducers);
     if (type !== "VDO" && (type !== "VDM" || !this.options.ais)) return undefined;
-    const { mmsi, values } = this.#ais.take(sender, fields) ?? {};
+    const { mmsi, values, isEstimate } = this.#ais.take(sender, fields) ?? {};
     if (type === "VDM") return values ? [{ part: { name: `ais_${mmsi}`, kind: "other" }, values }] : [];
     // The boat's own report, for want of a GPS.
-    return values && "latitude" in values ? [{ values, rank: -2 }] : [];
+    if (!values || !("latitude" in values)) return [];
+    return [{ values: isEstimate ? { ...values, latitude: null, longitude: null } : values, rank: -2 }];
   }
 }

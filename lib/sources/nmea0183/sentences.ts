@@ -1,6 +1,15 @@
 // What each type of sentence says. One with too few fields reads as if the rest were empty.
 import { KNOT } from "../../util/geo.ts";
-import { bearing, coordinate, fromFeet, fromKnots, type Maybe, relative, scaled } from "../marine/measures.ts";
+import {
+  bearing,
+  coordinate,
+  fromFahrenheit,
+  fromFeet,
+  fromKnots,
+  type Maybe,
+  relative,
+  scaled,
+} from "../marine/measures.ts";
 import type { Values } from "../marine/message.ts";
 import { numberIn } from "./sentence.ts";
 
@@ -22,7 +31,7 @@ function degreesIn(f: Fields, at: number, sides: string): Maybe {
   return coordinate(Math.trunc(packed / 100) + packed % 100 / 60);
 }
 
-function position(f: Fields, at: number, valid: boolean): Values {
+function position(f: Fields, at: number, valid = false): Values {
   return valid ? { latitude: degreesIn(f, at, "NS"), longitude: degreesIn(f, at + 2, "EW") } : NO_FIX;
 }
 
@@ -44,17 +53,30 @@ const sidedWind = (kind: string) => (f: Fields) => ({
   [`wind_speed_${kind}`]: speed(f[2], f[6]) ?? numberIn(f[4]),
 });
 
+const celsius = (f: Fields) => f[1] === "F" ? fromFahrenheit(numberIn(f[0])) : numberIn(f[0]);
+
+/** What each type of sentence says of its talker's fix. An empty field says nothing. */
+export const FIX_STATUS: Record<string, (fields: Fields, talker?: string) => boolean | undefined> = {
+  RMC: (f) => f[1] ? f[1] === "A" && isFix(f[11]) : undefined,
+  GGA: (f) => f[5] ? /^[1-589]$/.test(f[5]) : undefined,
+  GNS: (f) => f[5] ? isFix(f[5]) : undefined,
+  // GN sends one for each system of satellites, and may have its fix from another.
+  GSA: (f, talker) => f[1] && talker !== "GN" ? f[1] !== "1" : undefined,
+  // Instruments that only pass a position on call it valid, so its "A" proves nothing.
+  GLL: (f) => f[5] === "V" || !isFix(f[6]) ? false : undefined,
+};
+
 export const SENTENCES: Record<string, (fields: Fields) => Values> = {
   RMC: (f) =>
-    ifValid(f[1] === "A" && isFix(f[11]), {
+    ifValid(FIX_STATUS.RMC(f) ?? false, {
       ...position(f, 2, true),
       speed_over_ground: fromKnots(numberIn(f[6])),
       course_over_ground: angle(f[7]),
       variation: sided(f, 9, "EW"),
     }),
-  GGA: (f) => ({ ...position(f, 1, /^[1-589]$/.test(f[5])), satellites: numberIn(f[6]), hdop: numberIn(f[7]) }),
-  GNS: (f) => ({ ...position(f, 1, isFix(f[5] || "N")), satellites: numberIn(f[6]), hdop: numberIn(f[7]) }),
-  GLL: (f) => position(f, 0, f[5] !== "V" && isFix(f[6])),
+  GGA: (f) => ({ ...position(f, 1, FIX_STATUS.GGA(f)), satellites: numberIn(f[6]), hdop: numberIn(f[7]) }),
+  GNS: (f) => ({ ...position(f, 1, FIX_STATUS.GNS(f)), satellites: numberIn(f[6]), hdop: numberIn(f[7]) }),
+  GLL: (f) => position(f, 0, FIX_STATUS.GLL(f) ?? true),
   VTG: (f) =>
     ifValid(isFix(f[8]), {
       course_over_ground: angle(f[0]),
@@ -83,8 +105,8 @@ export const SENTENCES: Record<string, (fields: Fields) => Values> = {
   VWR: sidedWind("apparent"),
   VWT: sidedWind("true"),
   MWD: (f) => ({ wind_direction_true: angle(f[0]), wind_speed_true: fromKnots(numberIn(f[4])) ?? numberIn(f[6]) }),
-  MTW: (f) => ({ water_temperature: f[1] === "F" ? scaled(1 / 1.8, 1, -160 / 9)(numberIn(f[0])) : numberIn(f[0]) }),
-  MTA: (f) => ({ air_temperature: numberIn(f[0]) }),
+  MTW: (f) => ({ water_temperature: celsius(f) }),
+  MTA: (f) => ({ air_temperature: celsius(f) }),
   MDA: (f) => ({
     pressure: scaled(1000, 1)(numberIn(f[2])),
     air_temperature: numberIn(f[4]),

@@ -34,6 +34,7 @@ export class Nmea2000Decoder {
     const data = layout.fast && !joined ? this.#fast.take(packet) : packet.data;
     if (!data) return undefined;
     if (data.length < layout.least) return { problem: `PGN ${pgn} is too short` };
-    return { ...message, observations: layout.read(new Fields(data), sender.dc) };
+    const fields = new Fields(data);
+    return { ...message, observations: layout.read(fields, sender.dc), hasFix: layout.hasFix?.(fields) };
   }
 }

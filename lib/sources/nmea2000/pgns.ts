@@ -35,6 +35,8 @@ interface Pgn {
   /** A shorter message does not even say what it is about. */
   least: number;
   read(fields: Fields, dc: DcParts): Observation[];
+  /** What it says of the sender's satellite fix. */
+  hasFix?(fields: Fields): boolean | undefined;
 }
 
 const [tenths, hundredths] = [scaled(0.1, 1), scaled(0.01, 2)];
@@ -73,6 +75,13 @@ function temperature(instance: number, place: number, value: Maybe): Observation
 
 function temperaturePgn(read: (fields: Fields) => Maybe): Pgn {
   return { least: 5, read: (f) => [temperature(f.bytes[1], f.bytes[2], read(f))] };
+}
+
+/** Methods 0, 6, 7 and 14 are no fix, a dead reckoning, a typed position and an error. 15 says nothing. */
+function hasFix(f: Fields): boolean | undefined {
+  const method = f.bytes.length > 31 ? f.bytes[31] >> 4 : 15;
+  if ([0, 6, 7, 14].includes(method) || f.signed(7, 8) === null) return false;
+  return method === 15 ? undefined : true;
 }
 
 const engine = (instance: number): Part => ({ name: `engine_${instance}`, kind: "other" });
@@ -169,12 +178,13 @@ export const PGNS: Record<number, Pgn> = {
     [(f.bytes[1] & 3) === 1 ? "course_magnetic" : "course_over_ground"]: bearing(degrees(f.unsigned(2, 2))),
     speed_over_ground: hundredths(f.unsigned(4, 2)),
   })),
-  129029: vessel(23, (f) => {
-    // Methods 0, 6 and 7 are no fix, a dead reckoning and a typed position.
-    const isFix = ![0, 6, 7].includes(f.bytes.length > 31 ? f.bytes[31] >> 4 : 1);
-    const [latitude, longitude] = [7, 15].map((at) => isFix ? scaled(1e-16, 7)(f.signed(at, 8)) : null);
-    return { latitude, longitude, satellites: f.unsigned(33, 1), hdop: hundredths(f.signed(34, 2)) };
-  }, true),
+  129029: {
+    ...vessel(23, (f) => {
+      const [latitude, longitude] = [7, 15].map((at) => hasFix(f) === false ? null : scaled(1e-16, 7)(f.signed(at, 8)));
+      return { latitude, longitude, satellites: f.unsigned(33, 1), hdop: hundredths(f.signed(34, 2)) };
+    }, true),
+    hasFix,
+  },
   130306: vessel(6, (f): Values | undefined => {
     const [speed, angle, reference] = [hundredths(f.unsigned(1, 2)), degrees(f.unsigned(3, 2)), f.bytes[5] & 7];
     if (reference === 0) return { wind_speed_ground: speed, wind_direction_ground: bearing(angle) };

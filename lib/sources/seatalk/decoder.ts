@@ -35,6 +35,7 @@ export class SeaTalkDecoder {
       if (!isWhole) return { ...message, observations: [] };
       message.type = "50";
     }
-    return { ...message, observations: [{ values, rank: Number(FINER.includes(command)) }] };
+    const hasFix = "satellites" in values ? values.satellites !== 0 : undefined;
+    return { ...message, observations: [{ values, rank: Number(FINER.includes(command)) }], hasFix };
   }
 }

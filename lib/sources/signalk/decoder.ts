@@ -4,7 +4,7 @@ import { roundTo } from "../../util/decimal.ts";
 import { isObject } from "../../util/json.ts";
 import { coordinate } from "../marine/measures.ts";
 import type { Message, Observation } from "../marine/message.ts";
-import { CHARGING_MODES, GROUPS, type Leaves, POSITION, type Scale, TANK_TYPES, VESSEL } from "./paths.ts";
+import { CHARGING_MODES, FIX_QUALITY, GROUPS, type Leaves, POSITION, type Scale, TANK_TYPES, VESSEL } from "./paths.ts";
 
 /** One path's value. `time` is by the clock of whatever made it, and NaN if it has none. */
 export interface Update extends Message {
@@ -23,12 +23,20 @@ export function readDelta(delta: Record<string, unknown>, self?: string): Update
     const sender = [$source ?? label, $source ? undefined : src ?? talker].filter((part) => typeof part === "string")
       .join(".").slice(0, 100);
     const time = typeof timestamp === "string" ? Date.parse(timestamp) : NaN;
-    return listIn(values).flatMap(({ path, value }) => {
+    return listIn(values).flatMap(({ path, value }): Update[] => {
       if (typeof path !== "string" || path.length > 200) return [];
+      const message = { sender, type: path.toUpperCase(), time };
+      if (path === FIX_QUALITY) return [{ ...message, observations: [], hasFix: hasFix(value) }];
       const observation = observe(path, value);
-      return [{ sender, type: path.toUpperCase(), time, observations: observation && [observation] }];
+      return [{ ...message, observations: observation && [observation] }];
     });
   });
+}
+
+/** The quality is a few words, or such words for each system of satellites. */
+function hasFix(quality: unknown): boolean | undefined {
+  const words = (isObject(quality) ? Object.values(quality) : [quality]).filter((word) => typeof word === "string");
+  return words.length ? words.some((word) => !/^(no |estimated|manual|error)/i.test(word)) : undefined;
 }
 
 function observe(path: string, value: unknown): Observation | undefined {
@@ -53,8 +61,11 @@ function leafAt(path: string, leaves: Leaves, value: unknown): Record<string, Va
   return quantity ? { [quantity]: scale ? fromSi(value, scale) : wordOf(value) } : undefined;
 }
 
-function fromSi(value: unknown, { factor, offset = 0, decimals }: Scale): Value {
-  return typeof value === "number" ? roundTo((value - offset) / factor, decimals) : null;
+function fromSi(value: unknown, { factor, offset = 0, decimals, fold }: Scale): Value {
+  if (typeof value !== "number") return null;
+  const ours = roundTo((value - offset) / factor, decimals);
+  const folded = fold ? fold(ours) : ours;
+  return folded === null ? null : roundTo(folded, decimals);
 }
 
 function wordOf(value: unknown): Value {

@@ -1,6 +1,6 @@
 // Signal K's paths and SI units for Skerry's quantities. Read from a server, and served to clients.
 import type { DeviceKind } from "../../model/device.ts";
-import { RADIAN } from "../../util/geo.ts";
+import { asBearing, asRelative, RADIAN } from "../../util/geo.ts";
 
 /** `signalK = ours * factor + offset`. `decimals` is the most that ours is given. */
 export interface Scale {
@@ -8,6 +8,8 @@ export interface Scale {
   factor: number;
   offset?: number;
   decimals: number;
+  /** Brings a value that is read into our range, where senders disagree on its sign. */
+  fold?(value: number): number | null;
 }
 
 export type Leaves = Record<string, [path: string, Scale?]>;
@@ -15,7 +17,14 @@ export type Leaves = Record<string, [path: string, Scale?]>;
 const same = (units: string, decimals = 3): Scale => ({ units, factor: 1, decimals });
 const [V, A, W, HZ, M, S] = ["V", "A", "W", "Hz", "m", "s"].map((units) => same(units));
 const SPEED = same("m/s", 4);
-const ANGLE = { units: "rad", factor: 1 / RADIAN, decimals: 2 };
+/** Senders count from −π to π, or from 0 to 2π. More than a turn is no angle in radians. */
+const angle = (fold: (degrees: number) => number): Scale => ({
+  units: "rad",
+  factor: 1 / RADIAN,
+  decimals: 2,
+  fold: (degrees) => Math.abs(degrees) > 361 ? null : fold(degrees),
+});
+const [BEARING, RELATIVE] = [angle(asBearing), angle(asRelative)];
 const KELVIN = { units: "K", factor: 1, offset: 273.15, decimals: 2 };
 const RATIO = { units: "ratio", factor: 0.01, decimals: 3 };
 const LITRES = { units: "m3", factor: 0.001, decimals: 1 };
@@ -23,16 +32,17 @@ const PASCAL = { units: "Pa", factor: 100, decimals: 1 };
 const MILES = { units: "m", factor: 1852, decimals: 2 };
 
 export const POSITION = "navigation.position";
+export const FIX_QUALITY = "navigation.gnss.methodQuality";
 
 /** `heading` and `course_over_ground` are the true ones here. */
 export const VESSEL: Leaves = {
   speed_over_ground: ["navigation.speedOverGround", SPEED],
   speed_through_water: ["navigation.speedThroughWater", SPEED],
-  course_over_ground: ["navigation.courseOverGroundTrue", ANGLE],
-  course_magnetic: ["navigation.courseOverGroundMagnetic", ANGLE],
-  heading: ["navigation.headingTrue", ANGLE],
-  heading_magnetic: ["navigation.headingMagnetic", ANGLE],
-  variation: ["navigation.magneticVariation", ANGLE],
+  course_over_ground: ["navigation.courseOverGroundTrue", BEARING],
+  course_magnetic: ["navigation.courseOverGroundMagnetic", BEARING],
+  heading: ["navigation.headingTrue", BEARING],
+  heading_magnetic: ["navigation.headingMagnetic", BEARING],
+  variation: ["navigation.magneticVariation", RELATIVE],
   log: ["navigation.log", MILES],
   trip: ["navigation.trip.log", MILES],
   satellites: ["navigation.gnss.satellites", same("")],
@@ -40,17 +50,17 @@ export const VESSEL: Leaves = {
   depth_below_keel: ["environment.depth.belowKeel", M],
   depth_below_surface: ["environment.depth.belowSurface", M],
   wind_speed_apparent: ["environment.wind.speedApparent", SPEED],
-  wind_angle_apparent: ["environment.wind.angleApparent", ANGLE],
+  wind_angle_apparent: ["environment.wind.angleApparent", RELATIVE],
   wind_speed_true: ["environment.wind.speedTrue", SPEED],
-  wind_angle_true: ["environment.wind.angleTrueWater", ANGLE],
-  wind_direction_true: ["environment.wind.directionTrue", ANGLE],
+  wind_angle_true: ["environment.wind.angleTrueWater", RELATIVE],
+  wind_direction_true: ["environment.wind.directionTrue", BEARING],
   wind_speed_ground: ["environment.wind.speedOverGround", SPEED],
   water_temperature: ["environment.water.temperature", KELVIN],
   air_temperature: ["environment.outside.temperature", KELVIN],
   pressure: ["environment.outside.pressure", PASCAL],
   humidity: ["environment.outside.relativeHumidity", RATIO],
-  rudder: ["steering.rudderAngle", ANGLE],
-  pilot_heading: ["steering.autopilot.target.headingMagnetic", ANGLE],
+  rudder: ["steering.rudderAngle", RELATIVE],
+  pilot_heading: ["steering.autopilot.target.headingMagnetic", BEARING],
   pilot_state: ["steering.autopilot.state"],
 };
 
@@ -69,7 +79,8 @@ export const GROUPS = {
       soc: ["capacity.stateOfCharge", RATIO],
       soh: ["capacity.stateOfHealth", RATIO],
       time_to_go: ["capacity.timeRemaining", S],
-      consumed: ["capacity.dischargeSinceFull", { units: "C", factor: 3600, decimals: 3 }],
+      // Plug-ins for Victron's monitors pass on their minus sign.
+      consumed: ["capacity.dischargeSinceFull", { units: "C", factor: 3600, decimals: 3, fold: Math.abs }],
     },
   },
   solar: {

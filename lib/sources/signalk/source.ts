@@ -7,7 +7,7 @@ import type { SignalKConfig } from "../marine/config.ts";
 import { MarineFeed, PATIENCE } from "../marine/feed.ts";
 import { eachSource, type RunSources, type SourceContext } from "../source.ts";
 import { readDelta } from "./decoder.ts";
-import { GROUPS, POSITION, VESSEL } from "./paths.ts";
+import { FIX_QUALITY, GROUPS, POSITION, VESSEL } from "./paths.ts";
 
 const MAX_BYTES_PER_SECOND = 2 ** 21;
 /** A server begins with the last value of every path, however old. For this long, times are checked. */
@@ -17,6 +17,7 @@ const OLD = 10 * SECOND;
 const SUBSCRIPTION = JSON.stringify({
   context: "vessels.self",
   subscribe: [
+    FIX_QUALITY,
     POSITION,
     ...Object.values(VESSEL).map(([path]) => path),
     ...Object.values(GROUPS).map(({ under }) => `${under}.*`),
@@ -61,7 +62,8 @@ async function follow(config: SignalKConfig, feed: MarineFeed, { clock, signal }
       socket.send(SUBSCRIPTION);
     }
     for (const update of readDelta(json, hello.self)) {
-      if (now - hello.at < OPENING && update.time < hello.time - OLD) continue;
+      // That a fix was lost holds however long ago it was said.
+      if (now - hello.at < OPENING && update.time < hello.time - OLD && update.hasFix !== false) continue;
       heard = now;
       feed.take(update);
     }
