@@ -6,6 +6,7 @@ import { type ControlConfig, controlsSchema, writableSchema, type WriteRule } fr
 import { type DerivedConfig, derivedSchema, type TotalsConfig, totalsSchema } from "../derive/config.ts";
 import { type ForecastConfig, forecastSchema } from "../forecast/config.ts";
 import type { DashboardConfig } from "../model/panels.ts";
+import type { PrivacyRules } from "../model/privacy/rules.ts";
 import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import { type OutputConfig, outputsSchema } from "../outputs/config.ts";
 import { checkExclusivePorts } from "../sources/common_fields.ts";
@@ -20,6 +21,7 @@ import { checkControls, writeRules } from "./control_checks.ts";
 import { dashboardSchema } from "./dashboard_fields.ts";
 import { credential } from "./environment.ts";
 import * as field from "./fields.ts";
+import { privacySchema } from "./privacy_fields.ts";
 import { checkReferences } from "./references.ts";
 
 export interface SiteConfig {
@@ -56,6 +58,8 @@ export interface Config {
   controls?: ControlConfig[];
   forecast?: ForecastConfig;
   dashboard: DashboardConfig;
+  /** What visitors see, where the owner has a say. On a display it holds for every site. */
+  privacy?: PrivacyRules;
   retention: Retention;
   backup?: BackupConfig;
   /** `batch` is in milliseconds, `spoolLimit` in bytes. */
@@ -69,6 +73,7 @@ export interface Config {
     latitude?: number;
     longitude?: number;
     dashboard?: DashboardConfig;
+    privacy?: PrivacyRules;
   }[];
 }
 
@@ -105,6 +110,7 @@ const remoteSite = field.lazy(() =>
     timezone: field.scalar("a time zone", checkTimezone).optional(),
     ...position,
     dashboard: dashboardSchema.optional(),
+    privacy: privacySchema.optional(),
   })
 );
 
@@ -140,6 +146,7 @@ const keys = field.group({
   controls: controlsSchema.nullish(),
   forecast: forecastSchema.nullish(),
   dashboard: dashboardSchema.nullish(),
+  privacy: privacySchema.nullish(),
   retention: field.group({
     keep: field.duration(DAY, 36_500 * DAY).optional(),
     min_free: field.bytes.optional(),
@@ -186,6 +193,7 @@ function withDefaults({ site, sources, retention, backup, link, sites, ...rest }
     ...Object.keys(writable).length && { writable, controls: rest.controls ?? [] },
     forecast: rest.forecast || undefined,
     dashboard: rest.dashboard ?? { units: {} },
+    ...rest.privacy && { privacy: rest.privacy },
     link: { batch: link?.batch, spoolLimit: link?.spool_limit ?? 500e6, ...link?.commands && { commands: true } },
     sites: sites ?? [],
     retention: { keep: retention?.keep, minFree: retention?.min_free },

@@ -32,7 +32,7 @@ export function standardUnit(quantity: string): string {
   return UNITS.get(UNIT_BY_ENDING.exec(quantity)?.[1] ?? quantity) ?? "";
 }
 
-/** Whether a quantity, or the metric that ends in it, tells where the site is. Visitors never get those. */
+/** Whether a name plainly tells where the site is, for checking a config. A site's `Privacy` judges values too. */
 export function isPosition(name: string): boolean {
   return /latitude|longitude|(^|_)(lat|lon|lng|position)\d*(_|$)/.test(name.slice(name.indexOf(".") + 1));
 }

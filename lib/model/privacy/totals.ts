@@ -1,0 +1,26 @@
+// Which readings may go into a site's totals. It errs towards too many, since a total gives away its only part.
+import type { DeviceKind } from "../device.ts";
+
+const FLOW = /(^|_)(power|current)$/;
+const STORES: DeviceKind[] = ["battery", "system"];
+const MAKERS: DeviceKind[] = ["charger", "dc_source", "inverter", "system"];
+const CHARGE = { kinds: STORES, quantities: /^(soc|consumed|time_to_go|current)$/ };
+
+const PARTS = new Map<string, { kinds: DeviceKind[]; quantities: RegExp }>(Object.entries({
+  "site.production": { kinds: MAKERS, quantities: /^(power|current|(array|pv|charger|alternator)_(\w+_)?power)$/ },
+  "site.ac_in_power": { kinds: ["inverter", "system"], quantities: /^(ac_in|grid|generator)_power$/ },
+  "site.consumption": { kinds: ["battery", ...MAKERS], quantities: FLOW },
+  "site.battery_power": { kinds: STORES, quantities: /^(power|current)$/ },
+  "site.soc": { kinds: STORES, quantities: /^soc$/ },
+  "site.time_to_empty": CHARGE,
+  "site.time_to_full": CHARGE,
+}));
+
+export function isTotal(metric: string): boolean {
+  return PARTS.has(metric);
+}
+
+export function mayBePartOf(total: string, kind: DeviceKind, quantity: string): boolean {
+  const parts = PARTS.get(total);
+  return Boolean(parts?.kinds.includes(kind) && parts.quantities.test(quantity));
+}
