@@ -14,6 +14,10 @@ export interface Scope {
   monotonic: number;
   timezone: string;
   position?: Position;
+  /** The moments that these metrics have been through since the last beat, before this one. */
+  since?(metrics: string[]): Iterable<Scope>;
+  /** Set in one of those moments: when it was. */
+  passed?: number;
 }
 
 export type Apply = (args: Value[], scope: Scope) => Value;
@@ -23,6 +27,8 @@ interface Definition {
   count: [least: number, most: number];
   /** Its second argument is a fixed length of time. */
   windowed?: boolean;
+  /** Its result depends on what it has been given before. */
+  remembers?: boolean;
   /** Called for each place where the function is used, so that each has a memory of its own. */
   make(): Apply;
 }
@@ -71,22 +77,37 @@ const pure = (usage: string, least: number, most: number, apply: Apply): Definit
 const ofTheSun = (name: string, work: (now: number, position: Position, timezone: string) => Value): Definition =>
   pure(`${name}()`, 0, 0, (_, { now, position, timezone }) => position ? work(now, position, timezone) : null);
 
-function windowed(usage: string, least: number, read: (window: Window) => number | null): Definition {
+/** A second weighs the same however many readings it has. `fold` gives its one value, from them in order. */
+function windowed(
+  usage: string,
+  least: number,
+  fold: (values: number[]) => number,
+  read: (window: Window) => number | null,
+): Definition {
   return {
     usage,
     count: [least, 2],
     windowed: true,
+    remembers: true,
     make() {
       let window: Window | undefined;
-      return ([value, seconds = 60], { monotonic }) => {
-        if (typeof value !== "number") return null;
-        (window ??= new Window(Number(seconds) * 1000)).add(monotonic, value);
-        const result = read(window);
-        return Number.isFinite(result) ? result : null;
+      let result: number | null = null;
+      const values: number[] = [];
+      return ([value, seconds = 60], { now, monotonic, passed }) => {
+        const ms = Number(seconds) * 1000;
+        // A sender's backlog may be from before the window.
+        if (typeof value === "number" && now - (passed ?? now) < ms) values.push(value);
+        if (passed === undefined && values.length) {
+          (window ??= new Window(ms)).add(monotonic, fold(values.splice(0)));
+          result = read(window);
+        }
+        return typeof value === "number" && Number.isFinite(result) ? result : null;
       };
     },
   };
 }
+
+const meanOf = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
 
 /** The Magnus formula, with Alduchov and Eskridge's constants. */
 function dewPoint(celsius: number, humidity: number): number {
@@ -108,11 +129,12 @@ export const FUNCTIONS: Record<string, Definition> = {
   ),
   coalesce: pure("coalesce(a, fallback, …)", 2, 100, (args) => args.find((arg) => arg !== null) ?? null),
   missing: pure("missing(a)", 1, 1, ([value]) => Number(value === null)),
-  avg: windowed("avg(a, 5m)", 2, (window) => window.mean()),
-  rate: windowed("rate(a, 5m)", 1, (window) => window.perSecond()),
+  avg: windowed("avg(a, 5m)", 2, meanOf, (window) => window.mean()),
+  rate: windowed("rate(a, 5m)", 1, (values) => values.at(-1)!, (window) => window.perSecond()),
   hysteresis: {
     usage: "hysteresis(a, low, high) or hysteresis(a, low, high, at_start)",
     count: [3, 4],
+    remembers: true,
     make() {
       let high: boolean | undefined;
       return ([value, lower, upper, atStart = null]) => {

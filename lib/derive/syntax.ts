@@ -188,7 +188,19 @@ export function nodesOf(node: Node): Node[] {
   return [node, ..."args" in node ? node.args.flatMap(nodesOf) : []];
 }
 
+export function metricsOf(root: Node): string[] {
+  return [...new Set(nodesOf(root).flatMap((node) => "metric" in node ? node.metric : []))];
+}
+
 /** The metrics that an expression reads, each once. */
 export function metricsIn(text: string): string[] {
-  return [...new Set(nodesOf(parseExpression(text)).flatMap((node) => "metric" in node ? node.metric : []))];
+  return metricsOf(parseExpression(text));
+}
+
+export function remembers(node: Node): boolean {
+  return "call" in node && Boolean(FUNCTIONS[node.call]?.remembers);
+}
+
+export function hasMemory(text: string): boolean {
+  return nodesOf(parseExpression(text)).some(remembers);
 }

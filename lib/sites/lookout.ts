@@ -5,14 +5,17 @@ import type { DataBus } from "../bus/data_bus.ts";
 import { referencesOf } from "../config/references.ts";
 import type { Config } from "../config/schema.ts";
 import { Deriver, type Worked } from "../derive/deriver.ts";
-import { scopeOf } from "../derive/expression.ts";
+import { scopeOf, withTrail } from "../derive/expression.ts";
+import { formulasOf } from "../derive/formulas.ts";
 import type { Scope } from "../derive/functions.ts";
+import { Trail } from "../derive/trail.ts";
 import type { Health, Notice } from "../model/health.ts";
 import { splitMetric } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { MINUTE } from "../util/duration.ts";
 import type { SiteAlarms } from "./site_alarms.ts";
+import { privacyNotices } from "./site_privacy.ts";
 
 /** Devices are polled on the second. This long after, they have answered, and results land in the same second. */
 const BEAT_OFFSET = 600;
@@ -44,18 +47,25 @@ export class Lookout {
   #inputs: string[] = [];
   #deriver: Deriver;
   #rules = new Rules();
+  #trail: Trail;
   /** Posted devices that have been live. One that was only ever backfilled is not expected to talk. */
   #wereLive = new Set<string>();
   #state?: SiteState;
 
   constructor(config: Config, private setting: LookoutSetting) {
     this.#deriver = new Deriver(config, setting.bus, setting.clock);
+    this.#trail = new Trail((metric) => setting.bus.isMeasured(...splitMetric(metric)));
+    setting.bus.subscribe("trail", (event) => {
+      if (event.type === "reading") this.#trail.add(event.reading, event.own);
+    });
+    setting.bus.passedOver.listen((reading) => this.#trail.add(reading, true));
     this.configure(config);
   }
 
   configure(config: Config): void {
     [this.#config, this.#configured] = [config, this.setting.clock.monotonic()];
     this.#inputs = [...new Set(referencesOf(config).map(({ metric }) => metric))];
+    this.#trail.configure(this.#inputs, formulasOf(config.derived));
     this.#deriver.configure(config);
     this.#rules.configure(config.alarms);
   }
@@ -89,6 +99,7 @@ export class Lookout {
         shadowed.slice(0, 5).join(", ")
       } is not derived, since a device measures it. Give the derived one another name.`,
     ].flatMap((message): Notice[] => message ? [{ severity: "warning", message }] : [])
+      .concat(privacyNotices(this.#config.privacy?.hide ?? [], metrics))
       .concat(this.setting.duties?.().flatMap((duty) => duty.notices()) ?? []);
   }
 
@@ -97,17 +108,18 @@ export class Lookout {
     const { bus, alarms, clock, history } = this.setting;
     const { site, watch } = this.#config;
     const duties = this.setting.duties?.() ?? [];
-    this.#deriver.work((state) => duties.flatMap((duty) => duty.derive?.(state) ?? []));
+    this.#deriver.work((state) => duties.flatMap((duty) => duty.derive?.(state) ?? []), this.#trail);
     const state = this.#state = bus.state();
-    const scope = scopeOf(state, site, clock);
+    const scope = withTrail(scopeOf(state, site, clock), this.#trail);
     alarms.book.review([
-      ...this.#rules.checks(state, scope),
+      ...this.#rules.checks(state, scope, bus.privacy),
       ...duties.flatMap((duty) => duty.checks(state, scope)),
       ...silenceChecks(state, this.#expectedDevices(state), watch),
       ...deviceChecks(state, watch),
       historyCheck(history(), watch, "site"),
       ...this.setting.checks?.() ?? [],
     ]);
+    this.#trail.restart(scope);
     alarms.show();
   }
 
