@@ -1,10 +1,11 @@
 import type { Alarm } from "../model/alarm.ts";
 import type { ControlPanel } from "../model/control.ts";
 import type { DeviceInfo } from "../model/device.ts";
-
+import { Privacy } from "../model/privacy/privacy.ts";
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../model/reading.ts";
 import type { LinkState, Points, SiteState } from "../model/state.ts";
 import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
+import { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
 import { DAY } from "../util/duration.ts";
 import { InputError, messageOf } from "../util/errors.ts";
@@ -24,6 +25,9 @@ export class DataBus {
   alarms: Alarm[] = [];
   /** Set for a site that has something writable. */
   panel?: ControlPanel;
+  /** It sees every value before any listener does. */
+  readonly privacy: Privacy = new Privacy();
+  readonly passedOver: Broadcast<Reading> = new Broadcast();
   #devices = new Map<string, LiveDevice>();
   #subscriptions = new Set<Subscription<BusEvent>>();
 
@@ -47,6 +51,7 @@ export class DataBus {
       if (!Object.hasOwn(device.quantities, quantity)) live.metrics.get(quantity)?.retire();
     }
     live.described = device;
+    this.privacy.describe(device);
     this.#emit({ type: "device", device: live.info });
   }
 
@@ -55,6 +60,7 @@ export class DataBus {
     const live = this.#device(deviceId);
     for (const quantity in live.derived) if (!Object.hasOwn(quantities, quantity)) live.metrics.get(quantity)?.retire();
     live.derived = quantities;
+    this.privacy.describe(live.info);
     live.known = Boolean(live.described) || Object.keys(quantities).length > 0 ||
       live.metrics.values().some(({ time }) => time > -Infinity);
     if (live.known) this.#emit({ type: "device", device: live.info });
@@ -76,6 +82,13 @@ export class DataBus {
     }
     live.condition = { down: false, reason: warning };
     this.publishDerived(impossible.length ? { ...reading, values: withMissing(reading.values, impossible) } : reading);
+  }
+
+  /** Takes values that a source has replaced before publishing them. Only rules with a memory have a use for them. */
+  passOver(reading: Reading): void {
+    const quantities = this.#devices.get(reading.device)?.described?.quantities;
+    const impossible = impossibleTemperatures(reading.values, (name) => quantities?.[name]?.unit);
+    this.passedOver.send(impossible.length ? { ...reading, values: withMissing(reading.values, impossible) } : reading);
   }
 
   /** Takes a reading that says nothing of its device's condition. */
@@ -162,6 +175,7 @@ export class DataBus {
   preload(readings: Reading[]): void {
     const now = this.clock.now();
     for (const { device, time, values } of readings) {
+      this.privacy.observe({ device, time, values });
       if (!isRecent(time, now)) continue;
       const live = this.#device(device, false);
       for (const quantity in values) {
@@ -198,7 +212,7 @@ export class DataBus {
   /** Returns whether any value in the reading is the newest of its metric. */
   #take({ device, time, values }: Reading, own: boolean, now: number, heard: number): boolean {
     const live = this.#device(device);
-
+    this.privacy.observe({ device, time, values });
     let isNews = false;
     for (const quantity in values) {
       const metric = live.metric(quantity);

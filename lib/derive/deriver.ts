@@ -7,8 +7,9 @@ import type { SiteState } from "../model/state.ts";
 import type { Clock } from "../util/clock.ts";
 import { roundTo, tidy } from "../util/decimal.ts";
 import { type DerivedConfig, inOrder, type TotalsConfig } from "./config.ts";
-import { compile, type Expression, scopeOf } from "./expression.ts";
+import { compile, type Expression, scopeOf, withTrail } from "./expression.ts";
 import { TOTALS, Totals } from "./totals.ts";
+import type { Trail } from "./trail.ts";
 
 export interface DeriveSettings {
   site: Partial<Position> & { timezone: string };
@@ -69,7 +70,7 @@ export class Deriver {
   }
 
   /** To be called once a second. */
-  work(more: (state: SiteState) => Worked[] = () => []): void {
+  work(more: (state: SiteState) => Worked[] = () => [], trail?: Trail): void {
     const state = this.bus.state();
     const outer = scopeOf(state, this.#settings.site, this.clock);
     const results = new Map<string, { value: Value; unit?: string }>();
@@ -82,7 +83,10 @@ export class Deriver {
       if (this.#totalled.has(quantity)) add(`${SITE}.${quantity}`, totals[quantity] ?? null, unit);
     }
     for (const { metric, value, unit } of more(state)) add(metric, value, unit);
-    const scope = { ...outer, value: (id: string) => results.has(id) ? results.get(id)!.value : outer.value(id) };
+    const scope = withTrail(
+      { ...outer, value: (id) => results.has(id) ? results.get(id)!.value : outer.value(id) },
+      trail,
+    );
     for (const { config, expression, unit } of this.#formulas) {
       add(config.metric, finished(expression(scope), config), unit);
     }
@@ -107,7 +111,7 @@ export class Deriver {
   }
 }
 
-function finished(value: Value, { table, decimals }: DerivedConfig): Value {
+export function finished(value: Value, { table, decimals }: DerivedConfig): Value {
   if (typeof value !== "number") return table ? null : value;
   const result = table ? interpolate(table, value) : value;
   const rounded = decimals === undefined ? withoutTail(result) : roundTo(result, decimals);

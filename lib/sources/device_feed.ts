@@ -11,10 +11,14 @@ export interface Decoded {
   units?: Record<string, string | undefined>;
 }
 
+/** Between two readings. Past this, the older half goes. */
+const MAX_REPLACED = 1000;
+
 /** Publishes for a device that shows only as it talks what it is and has, and describes it again as more is known. */
 export class DeviceFeed {
   #info: DeviceInfo;
   #fixedKind?: DeviceKind;
+  #replaced: Record<string, Value>[] = [];
 
   /** A `kind` given here outranks what readings say. */
   constructor(
@@ -42,6 +46,13 @@ export class DeviceFeed {
     if (changed) this.context.sink.describe(this.#info = { ...this.#info, ...details });
   }
 
+  /** To be called before `newer` values are put among those `waiting` to be published, so that rules still see both. */
+  noteReplaced(waiting: Record<string, Value>, newer: Record<string, Value>): void {
+    let replaced: Record<string, Value> | undefined;
+    for (const name in newer) if (Object.hasOwn(waiting, name)) (replaced ??= {})[name] = waiting[name];
+    if (replaced && this.#replaced.push(replaced) > MAX_REPLACED) this.#replaced.splice(0, MAX_REPLACED / 2);
+  }
+
   publish({ kind, values, units }: Decoded, warning?: string): void {
     const names = Object.keys(values);
     if (!names.length) return;
@@ -56,7 +67,9 @@ export class DeviceFeed {
       };
       this.context.sink.describe(this.#info = { ...this.#info, kind: this.#fixedKind ?? kind, quantities });
     }
-    this.context.sink.publish({ device: this.id, time: this.context.clock.now(), values }, warning);
+    const [device, time] = [this.id, this.context.clock.now()];
+    for (const values of this.#replaced.splice(0)) this.context.sink.passOver?.({ device, time, values });
+    this.context.sink.publish({ device, time, values }, warning);
   }
 
   fail(reason: string): void {

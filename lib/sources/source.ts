@@ -13,6 +13,8 @@ import type { RawLog } from "./raw_log.ts";
 export interface Sink {
   /** Announces a device, before its first reading or failure, and again whenever more is known of it. */
   describe(device: DeviceInfo): void;
+  /** Comes just before a `publish`: values that newer ones replaced while they waited for it. They are not stored. */
+  passOver?(reading: Reading): void;
   publish(reading: Reading, warning?: string): void;
   /** Reports each attempt that gave no reading. One alone leaves the device online, unless it is `certain`. */
   fail(device: string, reason: string, certain?: boolean): void;

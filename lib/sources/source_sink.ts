@@ -29,6 +29,10 @@ export class SourceSink implements Sink {
     this.bus.describe(device);
   };
 
+  passOver: Sink["passOver"] = (reading) => {
+    if (this.#faults.has(reading.device)) this.bus.passOver?.(reading);
+  };
+
   publish: Sink["publish"] = (reading, warning) => {
     if (!this.#faults.has(reading.device)) return;
     this.#faults.get(reading.device)!.recovered();

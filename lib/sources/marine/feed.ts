@@ -58,7 +58,9 @@ export class MarineFeed {
       const device = part ? this.#partOf(part, values, outcome, now) : this.#devices.get(id)!;
       if (!device) continue;
       const standing = rank! + (isAmong(prefer) ? PREFERRED : 0);
-      Object.assign(device.news, device.arbiter.admit(`${sender} ${type}`, standing, values, now));
+      const admitted = device.arbiter.admit(`${sender} ${type}`, standing, values, now);
+      device.feed.noteReplaced(device.news, admitted);
+      Object.assign(device.news, admitted);
       for (const quantity in values) if (values[quantity] !== null) metrics.push(`${device.feed.id}.${quantity}`);
     }
     if (sentence) this.context.relay?.({ sentence, metrics });

@@ -31,6 +31,7 @@ export class MqttDevice {
     const limit = Math.min(MAX_QUANTITIES, this.quantities + room);
     this.#warning = problem;
     let any = false;
+    this.feed.noteReplaced(this.#waiting, values);
     for (const [name, value] of Object.entries(values)) {
       if (!Object.hasOwn(this.#units, name) && this.quantities >= limit) {
         this.#warning = "It has more quantities than the limit, and some are left out";
