@@ -15,6 +15,7 @@ import { Intake } from "./lib/web/body.ts";
 import { EventHub } from "./lib/web/event_hub.ts";
 import { createRouter } from "./lib/web/router.ts";
 import type { App, State } from "./lib/web/state.ts";
+import { visibleDashboard } from "./lib/web/visibility.ts";
 import { combined, healthOf } from "./lib/sites/health.ts";
 import type { Forecasts } from "./lib/sites/forecasts.ts";
 import type { Outside, OwnSite, Shared } from "./lib/sites/own_site.ts";
@@ -124,7 +125,10 @@ export async function prepareWeb(
     auth: new Auth({ ...environment, sites: config.sites }, `${dataFolder}/sessions.json`, clock),
     assets: new Assets(builtAssetsFolder()),
     intake: new Intake(),
-    wendy: () => import("./lib/wendy/mod.ts").then(({ Wendy }) => wendy ??= new Wendy(sites, about, clock)),
+    wendy: () =>
+      import("./lib/wendy/mod.ts").then(({ Wendy }) =>
+        wendy ??= new Wendy(sites, about, clock, environment.public ? "visitor" : "owner")
+      ),
     async signalK() {
       const server = await import("./lib/outputs/signalk/server.ts");
       return { ...server, streams: streams ??= new server.SignalKStreams(clock) };
@@ -146,6 +150,7 @@ export async function prepareWeb(
           Boolean(config.forecast),
           site.bus.has(ANCHOR),
           Boolean(site.bus.panel),
+          visibleDashboard("visitor", app.dashboard(site), site.bus.privacy),
         ];
       return {
         ...healthOf({ ...health, notices, outputs: shared.outputs?.(site?.id) }, process, clock),

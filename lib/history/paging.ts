@@ -30,7 +30,11 @@ async function inSlices<T>(edges: number[], size: number, query: (edges: number[
 }
 
 /** Each metric's summary in turn. The store works on the next while the caller uses one. */
-export async function* summariesOf(store: Store, metrics: string[], edges: number[]): AsyncGenerator<Summary, void> {
+export async function* summariesOf(
+  store: Pick<Store, "summarize">,
+  metrics: string[],
+  edges: number[],
+): AsyncGenerator<Summary, void> {
   const started: Promise<Summary>[] = [];
   for (const metric of metrics) {
     const summary = summarizeAll(store, metric, edges);
@@ -40,7 +44,7 @@ export async function* summariesOf(store: Store, metrics: string[], edges: numbe
   for (const summary of started) yield await summary;
 }
 
-async function summarizeAll(store: Store, metric: string, edges: number[]): Promise<Summary> {
+async function summarizeAll(store: Pick<Store, "summarize">, metric: string, edges: number[]): Promise<Summary> {
   const parts = await inSlices(edges, EDGES_PER_CALL, (slice) => store.summarize(metric, slice));
   const join = (key: keyof Summary) => ([] as Summary["min"]).concat(...parts.map((part) => part[key]));
   return { min: join("min"), mean: join("mean"), max: join("max") };

@@ -7,6 +7,8 @@ import { windows } from "./paging.ts";
 export async function preloadRing(bus: DataBus, store: Store, now: number): Promise<void> {
   const to = Math.floor(now / 1000);
   for (const device of await store.devices()) {
+    // Its units tell measurements from positions, and its source may not have spoken yet.
+    bus.privacy.describe(device, true);
     const quantities = Object.keys(device.quantities);
     const metrics = quantities.map((quantity) => `${device.id}.${quantity}`);
     for await (const all of windows(store, metrics, to - RING_SECONDS, to)) {

@@ -149,6 +149,7 @@ export class DisplaySession {
 
   #take(message: Exclude<Message, Hello>, site: RemoteSite): void {
     if (message.type === "outcome") return this.#commands.take(message);
+    if (message.type === "privacy") return site.bus.privacy.tell(message);
     if (message.type === "expect") {
       this.#patientUntil = this.side.clock.monotonic() + 1000 * message.bytes / SLOWEST_BYTES_PER_SECOND;
       return this.#expectFrame();

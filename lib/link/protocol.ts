@@ -4,6 +4,7 @@ import { ALARM_STATES, MAX_ALARMS, SEVERITIES } from "../model/alarm.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../model/command.ts";
 import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
+import { MAX_PATTERNS } from "../model/privacy/rules.ts";
 import { END_OF_TIME, isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
 import { findTimezone } from "../util/moment.ts";
 
@@ -148,6 +149,16 @@ const status = z.object({
   notices: z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: words })).max(20).optional(),
 });
 
+const patterns = z.array(z.string().max(200)).max(MAX_PATTERNS);
+
+/** What the source's config hides and shows, and what its derived metrics and its alarms' messages are made from. */
+const privacy = z.object({
+  type: z.literal("privacy"),
+  hide: patterns,
+  show: patterns,
+  inputs: z.record(z.string().max(200), z.array(z.string().max(300))),
+});
+
 /** A large pack follows, which on a slow link may take longer than a heartbeat. */
 const expect = z.object({ type: z.literal("expect"), bytes: z.int().min(0).max(MAX_FRAME_BYTES) });
 
@@ -164,9 +175,15 @@ const outcome = z.object({
 export type Outcome = z.infer<typeof outcome>;
 export type Hello = z.infer<typeof hello>;
 export type Status = z.infer<typeof status>;
-export type Message = Hello | Status | z.infer<typeof devices> | z.infer<typeof expect> | Outcome;
+export type Message =
+  | Hello
+  | Status
+  | z.infer<typeof devices>
+  | z.infer<typeof privacy>
+  | z.infer<typeof expect>
+  | Outcome;
 
-const messages = { hello, devices, status, expect, outcome };
+const messages = { hello, devices, privacy, status, expect, outcome };
 
 /** Reads a source's text frame. Undefined for a type that a later release added. Throws a LinkError. */
 export function parseMessage(text: string): Message | undefined {

@@ -1,4 +1,5 @@
 import type { DataBus } from "../bus/data_bus.ts";
+import type { PrivacyTerms } from "../model/privacy/privacy.ts";
 import type { Channel } from "./channel.ts";
 import type { Status } from "./protocol.ts";
 
@@ -6,11 +7,15 @@ import type { Status } from "./protocol.ts";
 export class StatusSender {
   #sent = new Map<string, string>();
   #described = new Set<string>();
+  #terms?: PrivacyTerms;
 
   /** `batch` is the pace at which values leave, if they are batched: no device can look quicker than that. */
   constructor(private channel: Channel, private bus: DataBus, private batch = 0) {}
 
   sendDevices(): void {
+    // Ahead of any value that they hide.
+    const { terms } = this.bus.privacy;
+    if (terms !== this.#terms) this.channel.send(JSON.stringify({ type: "privacy", ...this.#terms = terms }));
     const devices = this.bus.devices().map((device) => ({
       ...device,
       interval: Math.max(device.interval ?? 0, this.batch) || undefined,

@@ -1,5 +1,6 @@
 import type { DataBus } from "../bus/data_bus.ts";
 import type { Obey } from "../model/command.ts";
+import type { Privacy } from "../model/privacy/privacy.ts";
 import { isPosition } from "../model/quantities.ts";
 import type { Relayed } from "../model/reading.ts";
 import { matchesPattern } from "../model/units.ts";
@@ -29,6 +30,8 @@ export interface OutputContext {
 /** Retries for ever; resolves once stopped. */
 export type RunOutput<Config> = (config: Config, context: OutputContext) => Promise<void>;
 
-export function isChosen({ metrics, positions }: OutputConfig, metric: string): boolean {
-  return (positions || !isPosition(metric)) && (metrics?.some((pattern) => matchesPattern(pattern, metric)) ?? true);
+/** Without the site's `privacy`, a position is known by its name alone. */
+export function isChosen({ metrics, positions }: OutputConfig, metric: string, privacy?: Privacy): boolean {
+  return (positions || !(privacy?.isPosition(metric) ?? isPosition(metric))) &&
+    (metrics?.some((pattern) => matchesPattern(pattern, metric)) ?? true);
 }

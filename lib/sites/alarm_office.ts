@@ -4,6 +4,7 @@ import { letterOf, type Send } from "../alarms/notifiers/letter.ts";
 import { sendLetter } from "../alarms/notifiers/send.ts";
 import { Outbox } from "../alarms/outbox.ts";
 import type { DataBus } from "../bus/data_bus.ts";
+import { alarmWords } from "../model/privacy/messages.ts";
 import { outboxPath, siteStatePath, statePath } from "../store/data_folder.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Log } from "../util/log.ts";
@@ -23,7 +24,9 @@ export class AlarmOffice {
     const { dataFolder, clock, log } = this;
     const path = own ? statePath(dataFolder, "alarms") : siteStatePath(dataFolder, bus.site, "alarms");
     const announce: Announce = (event, to, repeat) => {
-      if (!repeat) log(`${own ? "" : `site ${bus.site}: `}alarm ${event.alarm} ${event.state}: ${event.message}`);
+      // A log gets pasted into forums.
+      const words = alarmWords(event.alarm, event.message, bus.privacy, (id) => bus.privacy.isPosition(id));
+      if (!repeat) log(`${own ? "" : `site ${bus.site}: `}alarm ${event.alarm} ${event.state}: ${words}`);
       this.outbox.post(letterOf(event, site(), repeat), to);
     };
     const book = new AlarmBook(new StateFile(path, 1, log), announce, clock, this.outbox);

@@ -5,11 +5,12 @@ import { unwritable } from "../control/unwritable.ts";
 import { anchorStatus } from "../model/anchor.ts";
 import { type Command, CommandError, type Obey } from "../model/command.ts";
 import { type Logs, truthOf } from "../model/control.ts";
+import { withoutSecrets } from "../model/privacy/texts.ts";
 import { ANCHOR } from "../model/vessel.ts";
 import type { Port } from "../sources/port.ts";
 import { commandsPath, controlsPath, relaysPath } from "../store/data_folder.ts";
 import type { Clock } from "../util/clock.ts";
-import { messageOf } from "../util/errors.ts";
+import { InputError, messageOf } from "../util/errors.ts";
 import { exists } from "../util/files.ts";
 import type { Log } from "../util/log.ts";
 import type { BoatDuty } from "./boat_duty.ts";
@@ -80,7 +81,7 @@ export class Duties {
       return answer;
     } catch (error) {
       const outcome = error instanceof CommandError && error.status >= 500 ? "failed" : "refused";
-      this.#commands?.add({ who, what, outcome, detail: messageOf(error) });
+      this.#commands?.add({ who, what, outcome, detail: refusalOf(command, error) });
       throw error;
     }
   };
@@ -118,11 +119,23 @@ export class Duties {
   }
 }
 
+/** The anchor's options that the log may have. Any other is its place, or may be that under a wrong name. */
+const PLACELESS = ["radius", "warning", "delay", "rode", "depth", "heading"];
+
+/** The refusal of a mistyped position would quote it. */
+function refusalOf(command: Command, error: unknown): string {
+  const mayQuote = command.type === "anchor" && error instanceof InputError &&
+    Object.keys(command.options).some((key) => !PLACELESS.includes(key));
+  return mayQuote ? messageOf(error).replace(/-?\d[\d.,]*/g, "…") : messageOf(error);
+}
+
 function wordsFor(command: Exclude<Command, { type: "write" | "logs" }>): string {
   if (command.type === "emergency_stop") return "emergency stop";
   if (command.type === "forget_relays") return `forget the relays left by ${command.id}`;
   const options = Object.entries(command.options).map(([key, value]) =>
-    `${key} ${JSON.stringify(value).replaceAll('"', "")}`
+    command.type === "anchor" && !PLACELESS.includes(key)
+      ? `${withoutSecrets(key)} …`
+      : `${key} ${JSON.stringify(value).replaceAll('"', "")}`
   );
   return [`${command.action} ${command.type === "anchor" ? ANCHOR : command.id}`, ...options].join(", ");
 }

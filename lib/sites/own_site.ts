@@ -9,7 +9,7 @@ import type { Health, Notice, OutputStatus } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import type { Transports } from "../sources/source.ts";
-import { rawPath, spoolPath, statePath } from "../store/data_folder.ts";
+import { privacyPath, rawPath, spoolPath, statePath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
@@ -22,6 +22,7 @@ import { Duties } from "./duties.ts";
 import type { SiteHealth } from "./health.ts";
 import { Lookout } from "./lookout.ts";
 import type { SiteAlarms } from "./site_alarms.ts";
+import { inputsOf, keepPrivacy } from "./site_privacy.ts";
 
 export interface Outside extends Transports {
   clock: Clock;
@@ -105,6 +106,8 @@ export async function prepareOwnSite(
   });
 
   await duties.load(config);
+  const stopPrivacy = keepPrivacy(bus.privacy, privacyPath(dataFolder), clock, log);
+  bus.privacy.configure(config.privacy, inputsOf(config));
   const lookout = new Lookout(config, {
     duties: () => duties.all(),
     checks: shared.checks,
@@ -154,6 +157,8 @@ export async function prepareOwnSite(
     async configure(next) {
       const helloOf = ({ site, link }: Config) => JSON.stringify([site.name, site.timezone, link.batch]);
       const redial = helloOf(next) !== helloOf(config);
+      // First, so that a new device is never seen without its rules.
+      bus.privacy.configure(next.privacy, inputsOf(next));
       await duties.configure(next, () => sources.configure(next.sources));
       config = next;
       lookout.configure(config);
@@ -176,6 +181,7 @@ export async function prepareOwnSite(
       stopping.abort();
       if (isStarted && bus.panel) lookout.look();
       await sources.stop();
+      stopPrivacy();
       const stored = await recorder.close();
       await uplink?.stop();
       return (await spool?.close() ?? true) && stored;

@@ -4,9 +4,10 @@ import type { Config } from "../config/schema.ts";
 import { preloadRing } from "../history/preload.ts";
 import { Close, type Hello, LinkError } from "../link/protocol.ts";
 import { CommandError } from "../model/command.ts";
+import { joinRules } from "../model/privacy/rules.ts";
 import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import type { Sink } from "../sources/source.ts";
-import { remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
+import { privacyPath, remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { VictoriaAddress } from "../store/store.ts";
 import type { Stores } from "../store/store_thread.ts";
@@ -18,6 +19,7 @@ import type { AlarmOffice } from "./alarm_office.ts";
 import { EMPTY_STORE } from "./empty_store.ts";
 import { localFeed } from "./local_feed.ts";
 import type { Site } from "./site.ts";
+import { keepPrivacy } from "./site_privacy.ts";
 
 /** A display seals each site's journal at this many values, so that a hundred of them fit in memory. */
 const REMOTE_JOURNAL_VALUES = 30_000;
@@ -30,6 +32,7 @@ export class Sites implements AsyncDisposable {
   #vacant?: Site;
   #feeds = new Map<Site, ReturnType<typeof localFeed>>();
   #stopWatching: () => void;
+  #keeping = new DisposableStack();
   /** Sent once. A source that was away gets them when it next tells of its alarms. */
   #told = new WeakSet<object>();
 
@@ -157,6 +160,7 @@ export class Sites implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.#stopWatching();
+    this.#keeping.dispose();
     await Promise.all(this.#feeds.values().map((feed) => feed.close()));
     await Promise.allSettled([...this.#opening.values()].map(async (opening) => (await opening).store.close()));
   }
@@ -182,16 +186,18 @@ export class Sites implements AsyncDisposable {
     }
   }
 
-  /** The display's config has the last word on a site's name and zone. */
+  /** The display's config has the last word on a site's name and zone, and a say in its privacy. */
   #label(site: Site, told?: { name: string; timezone: string }): void {
     const configured = this.config.sites.find(({ id }) => id === site.id);
     site.name = configured?.name ?? told?.name ?? site.id;
     site.timezone = configured?.timezone ?? told?.timezone ?? this.config.site.timezone;
+    site.bus.privacy.configure(joinRules(this.config.privacy, configured?.privacy));
   }
 
   #create(id: string): Site {
     const { clock } = this;
     const bus = new DataBus(id, clock, this.log);
+    this.#keeping.defer(keepPrivacy(bus.privacy, privacyPath(this.storage.dataFolder, id), clock, this.log));
     const site: Site = {
       id,
       name: id,

@@ -31,6 +31,11 @@ export function siteStatePath(folder: string, site: string, name: "alarms" | "mi
   return `${folder}/state/${site}.${name}.json`;
 }
 
+/** Which metrics have proved private. Without `site`, those of the own site, whose id may change. */
+export function privacyPath(folder: string, site?: string): string {
+  return site ? `${folder}/state/${site}.privacy.json` : `${folder}/privacy.json`;
+}
+
 /** Alarm messages that wait to be sent. A backup leaves them out, or restoring it would send them again. */
 export function outboxPath(folder: string): string {
   return `${folder}/outbox.json`;

@@ -1,6 +1,6 @@
 // Wendy's figures by the day. Its days are UTC's, whatever the site's zone.
 import { kwhOfFlow, sumOfKnown } from "../model/flows.ts";
-import type { Store } from "../store/store.ts";
+import type { History } from "../web/visible_history.ts";
 import type { Cast } from "./cast.ts";
 import type { Day } from "./state.ts";
 import { DAY_SECONDS } from "../store/sqlite/keys.ts";
@@ -24,7 +24,7 @@ const edgesOf = (first: number, last: number) =>
 
 const highest = (values: (number | null | undefined)[]) => Math.max(0, ...values.map((value) => value ?? 0));
 
-async function maxima(store: Store, metrics: (string | undefined)[], edges: number[]): Promise<(number | null)[][]> {
+async function maxima(store: History, metrics: (string | undefined)[], edges: number[]): Promise<(number | null)[][]> {
   const summaries = await Promise.all(metrics.map((metric) => store.summarize(metric ?? "", edges)));
   return edges.slice(1).map((_, i) => summaries.map(({ max }) => max[i]));
 }
@@ -37,7 +37,7 @@ function energyOf(cast: Cast, energy: Record<string, number>): [of24v?: number, 
   return [of24v, output, cast.isWendy ? sumOfKnown([of24v, output]) : energy["site.production"] ?? output];
 }
 
-export async function figuresOfDay(store: Store, cast: Cast, day: number): Promise<Day> {
+export async function figuresOfDay(store: History, cast: Cast, day: number): Promise<Day> {
   const edges = edgesOf(day, day);
   const [{ energy, peaks }] = await store.energy(edges);
   const [kwh24v = 0, kwh48v = 0, totalKwh = 0] = energyOf(cast, energy);
@@ -52,7 +52,7 @@ export async function figuresOfDay(store: Store, cast: Cast, day: number): Promi
 }
 
 /** The last thirty days that have data, the newest first. */
-export async function dailyStats(store: Store, cast: Cast, today: number): Promise<object[]> {
+export async function dailyStats(store: History, cast: Cast, today: number): Promise<object[]> {
   const { tristar, victron } = cast.samples;
   const stats: object[] = [];
   for (
@@ -76,7 +76,7 @@ export async function dailyStats(store: Store, cast: Cast, today: number): Promi
 
 /** The finished days in a range that still have their seconds, as Wendy lists its archive. */
 export async function archivedDays(
-  store: Store,
+  store: History,
   cast: Cast,
   first: number,
   last: number,

@@ -8,6 +8,8 @@ import { roundTo } from "../util/decimal.ts";
 import { InputError } from "../util/errors.ts";
 import { HttpError } from "../web/fresh.ts";
 import { eventStream, streamText } from "../web/responses.ts";
+import { maySee, stateFor, type Viewer } from "../web/visibility.ts";
+import { type History, visibleHistory } from "../web/visible_history.ts";
 import { archivedDays, dailyStats, dayOf, readDate } from "./days.ts";
 import { samplesJson } from "./samples.ts";
 import { DEVICES, SITE_ID } from "./site.ts";
@@ -22,7 +24,13 @@ export class Wendy {
   #views = new Map<Site, { view: SiteView; stream: StateStream }>();
   #links = new Map<Site, SourceLink>();
 
-  constructor(private sites: Sites, private about: { version: string; model(): string }, private clock: Clock) {}
+  /** Its tools cannot log in, so where visitors may look, everyone is the same `viewer`. */
+  constructor(
+    private sites: Sites,
+    private about: { version: string; model(): string },
+    private clock: Clock,
+    private viewer: Viewer = "visitor",
+  ) {}
 
   health(site: Site): Response {
     const { mode, power } = this.#of(site).view.state();
@@ -54,7 +62,9 @@ export class Wendy {
   }
 
   async stats(site: Site): Promise<Response> {
-    return Response.json(await dailyStats(site.store, await this.#of(site).view.cast(), dayOf(this.clock.now())));
+    return Response.json(
+      await dailyStats(this.#history(site), await this.#of(site).view.cast(), dayOf(this.clock.now())),
+    );
   }
 
   async archiveDays(site: Site, params: URLSearchParams): Promise<Response> {
@@ -91,7 +101,7 @@ export class Wendy {
   chia({ bus }: Site): Response {
     const id = bus.devices().find(({ quantities }) => quantities.mempool_size)?.id;
     if (!id) return Response.json({ enabled: false }, { status: 404 });
-    const { devices, metrics } = bus.state();
+    const { devices, metrics } = stateFor(this.viewer, bus);
     const [state, height, peers, mempool] = ["state", "height", "peers", "mempool_size"].map((name) =>
       metrics[`${id}.${name}`]
     );
@@ -132,17 +142,33 @@ export class Wendy {
   }
 
   async #days(site: Site, first: number, last: number): Promise<object[]> {
-    return archivedDays(site.store, await this.#of(site).view.cast(), first, last, dayOf(this.clock.now()));
+    return archivedDays(this.#history(site), await this.#of(site).view.cast(), first, last, dayOf(this.clock.now()));
   }
 
   async #samples(site: Site, from: number, to: number, params: URLSearchParams): Promise<Response> {
-    const parts = samplesJson(site.store, await this.#of(site).view.cast(), from, to, params.get("source"));
+    const parts = samplesJson(this.#history(site), await this.#of(site).view.cast(), from, to, params.get("source"));
     return streamText(parts, { "content-type": "application/json" });
+  }
+
+  #history(site: Site): History {
+    return visibleHistory(this.viewer, site);
   }
 
   #of(site: Site): { view: SiteView; stream: StateStream } {
     return this.#views.getOrInsertComputed(site, () => {
-      const view = new SiteView(site, this.clock);
+      const [{ bus }, { viewer }, history] = [site, this, () => this.#history(site)];
+      const view = new SiteView({
+        bus: {
+          state: () => stateFor(viewer, bus),
+          recent: (wanted) => bus.recent((id) => wanted(id) && maySee(viewer, id, bus.privacy)),
+          devices: () => bus.devices(),
+          subscribe: (name, listener) => bus.subscribe(name, listener),
+        },
+        // A site gets its store when its source first comes.
+        get store(): History {
+          return history();
+        },
+      }, this.clock);
       return { view, stream: new StateStream(view, this.clock) };
     });
   }

@@ -2,8 +2,8 @@ import type { DataBus } from "../bus/data_bus.ts";
 import { MIN_SILENCE } from "../model/pace.ts";
 import { splitMetric, type Value } from "../model/reading.ts";
 import { lowerBound } from "../store/series.ts";
-import type { Store } from "../store/store.ts";
 import { type Clock, sleep } from "../util/clock.ts";
+import type { History } from "../web/visible_history.ts";
 import { type Cast, castOf, withSeenQuantities } from "./cast.ts";
 import { dayOf, figuresOfDay } from "./days.ts";
 import type { Mode } from "./site.ts";
@@ -22,7 +22,10 @@ export class SiteView {
   #today = { day: NaN, figures: NO_DAY, asked: -Infinity };
   #renewing?: Promise<void>;
 
-  constructor(readonly site: { bus: DataBus; store: Store }, private clock: Clock) {}
+  constructor(
+    readonly site: { bus: Pick<DataBus, "state" | "recent" | "devices" | "subscribe">; store: History },
+    private clock: Clock,
+  ) {}
 
   liveCast(): Cast {
     return castOf(this.#liveDevices());

@@ -24,7 +24,7 @@ interface Upload {
 function snapshotOf(config: HttpOutputConfig, site: OutputSite): Snapshot {
   const { time, metrics } = site.bus.state();
   const values = Object.entries(metrics).flatMap(([metric, { value, unit: stored, stale }]) => {
-    if (stale || value === null || !isChosen(config, metric)) return [];
+    if (stale || value === null || !isChosen(config, metric, site.bus.privacy)) return [];
     if (typeof value === "string" || !config.units) return { metric, value, unit: stored };
     const { unit, convert } = converterFor(metric, stored, config.units);
     return { metric, value: unit === stored ? value : tidy(convert(value), 7), unit };

@@ -71,7 +71,7 @@ class Session {
   /** Once a second. */
   async round(): Promise<void> {
     const { config, base, context: { site, clock } } = this;
-    await this.#venus?.round(() => venusValues(site.bus.state(), (id) => isChosen(config, id)));
+    await this.#venus?.round(() => venusValues(site.bus.state(), (id) => isChosen(config, id, site.bus.privacy)));
     const [now, interval] = [clock.monotonic(), config.interval ?? DEFAULT_INTERVAL];
     if (now < this.#due) return;
     this.#due = now + interval - SECOND / 2;
@@ -114,7 +114,11 @@ class Session {
 export const runMqttOutput: RunOutput<MqttOutputConfig> = async (config, context) => {
   const { site, clock, signal, report } = context;
   const base = config.topic?.replace(/\/+$/, "") ?? `skerry/${site.id}`;
-  const entities = new Entities(site.bus, (id) => isChosen(config, id), Boolean(config.home_assistant));
+  const entities = new Entities(
+    site.bus,
+    (id) => isChosen(config, id, site.bus.privacy),
+    Boolean(config.home_assistant),
+  );
   const unsubscribe = site.bus.subscribe(`output ${config.id}`, entities.listener);
   for (; !signal.aborted; await sleep(clock, RETRY_AFTER, signal)) {
     let connection: MqttConnection | undefined;
