@@ -3,11 +3,14 @@ import type { VNode } from "preact";
 import Alarms, { type AlarmsProps } from "../islands/Alarms.tsx";
 import { forSite } from "../lib/web/page_site.ts";
 import { siteProps } from "../lib/web/site_props.ts";
+import { visibleAlarms } from "../lib/web/visibility.ts";
 
 export const handler = forSite((ctx, site) => {
   const props = siteProps(ctx, site);
   const notifiers = props.owner ? ctx.state.app.notifiers.status() : undefined;
-  return page<AlarmsProps>({ ...props, alarms: site.alarms.list(), events: site.alarms.log(), notifiers });
+  const alarms = visibleAlarms(ctx.state.viewer, site.alarms.list(), site.bus.privacy);
+  const events = visibleAlarms(ctx.state.viewer, site.alarms.log(), site.bus.privacy);
+  return page<AlarmsProps>({ ...props, alarms, events, notifiers });
 });
 
 export default function AlarmsPage({ data }: PageProps<AlarmsProps>): VNode {

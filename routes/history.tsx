@@ -3,24 +3,23 @@ import type { VNode } from "preact";
 import History, { type HistoryProps } from "../islands/History.tsx";
 import { unitsOf } from "../lib/model/device.ts";
 import { forSite } from "../lib/web/page_site.ts";
-import { chosenUnits, ifPrompt, siteProps } from "../lib/web/site_props.ts";
-import { visibleOf } from "../lib/web/visibility.ts";
+import { chosenUnits, dashboardOf, ifPrompt, siteProps } from "../lib/web/site_props.ts";
+import { visibleHistory } from "../lib/web/visible_history.ts";
 
 export const handler = forSite(async (ctx, site) => {
-  const kept = unitsOf(await ifPrompt(ctx.state.app, site.store.devices()) ?? []);
+  const kept = unitsOf(await ifPrompt(ctx.state.app, visibleHistory(ctx.state.viewer, site).devices()) ?? []);
   const props = siteProps(ctx, site);
   const { metrics } = props.state;
   // States are words, and have no line.
   const drawable = [...Object.entries(metrics).map(([id, { unit }]) => [id, unit]), ...kept].filter(([id]) =>
     typeof metrics[id]?.value !== "string"
   );
-  const stored = visibleOf<string>(ctx.state.viewer, Object.fromEntries(drawable));
   return page<HistoryProps>({
     ...props,
-    stored,
+    stored: Object.fromEntries(drawable),
     search: ctx.url.search,
     chosenUnits: chosenUnits(ctx),
-    flows: ctx.state.app.dashboard(site).energy,
+    flows: dashboardOf(ctx, site).energy,
   });
 });
 

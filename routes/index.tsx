@@ -7,7 +7,7 @@ import type { SiteList } from "../lib/model/state.ts";
 import { isBoat } from "../lib/model/vessel.ts";
 import type { DashboardProps } from "../lib/ui/Board.tsx";
 import { siteOf } from "../lib/web/query.ts";
-import { panelProps } from "../lib/web/site_props.ts";
+import { dashboardOf, panelProps } from "../lib/web/site_props.ts";
 import { siteSummaries } from "../lib/web/site_summaries.ts";
 import type { State } from "../lib/web/state.ts";
 
@@ -19,7 +19,7 @@ export const handler = {
       return page(siteSummaries(ctx.state));
     }
     const site = siteOf(ctx);
-    return page({ ...await panelProps(ctx, site), panels: app.dashboard(site).panels });
+    return page({ ...await panelProps(ctx, site), panels: dashboardOf(ctx, site).panels });
   },
 };
 

@@ -1,14 +1,14 @@
 import type { Context } from "fresh";
 import { siteOf } from "../lib/web/query.ts";
 import type { State } from "../lib/web/state.ts";
-import { visibleState } from "../lib/web/visibility.ts";
+import { stateFor } from "../lib/web/visibility.ts";
 
 export const handler = {
   async GET(ctx: Context<State>): Promise<Response> {
     const { app, viewer } = ctx.state;
     const { exposition } = await import("../lib/outputs/prometheus.ts");
     const sites = (ctx.url.searchParams.has("site") ? [siteOf(ctx)] : app.sites.all()).map(({ bus, health }) => ({
-      state: visibleState(viewer, bus.state()),
+      state: stateFor(viewer, bus),
       devices: bus.devices(),
       failures: bus.link ? {} : bus.failures(),
       history: health().history,

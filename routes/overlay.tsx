@@ -6,14 +6,14 @@ import { nameOfPanel, OVERLAY_PANELS } from "../lib/ui/overlay_layout.ts";
 import { InputError, quoted } from "../lib/util/errors.ts";
 import { suggest } from "../lib/util/suggest.ts";
 import { forSite } from "../lib/web/page_site.ts";
-import { panelProps } from "../lib/web/site_props.ts";
+import { dashboardOf, panelProps } from "../lib/web/site_props.ts";
 
 const KEY_COLOURS = new Map([["magenta", "ff00ff"], ["green", "00ff00"], ["blue", "0000ff"]]);
 
 export const handler = forSite(async (ctx, site) => {
   const params = ctx.url.searchParams;
-  const configured = ctx.state.app.dashboard(site).overlay;
-  const names = configured?.map(nameOfPanel) ?? OVERLAY_PANELS;
+  const configured = dashboardOf(ctx, site).overlay;
+  const names = ctx.state.app.dashboard(site).overlay?.map(nameOfPanel) ?? OVERLAY_PANELS;
   const chosen = params.has("panels")
     ? [...new Set(params.get("panels")!.split(",").map(toName).filter(Boolean))]
     : undefined;

@@ -5,7 +5,7 @@ import type { SiteState } from "../model/state.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
 import { ViewerStream } from "./viewer_stream.ts";
-import { type Viewer, visibleReadings, visibleState } from "./visibility.ts";
+import { stateFor, type Viewer, visibleReadings, visibleState } from "./visibility.ts";
 
 export const MAX_VIEWERS = 2000;
 const MAX_REPLAY_BYTES = 2 * 2 ** 20;
@@ -24,7 +24,7 @@ export class EventHub {
   /** Ids from another run of the process must not match. */
   #run = crypto.randomUUID().slice(0, 8);
   #sequence = 0;
-  #replay: { frames: Frames; at: number }[] = [];
+  #replay: { frames: Frames; at: number; revision: number }[] = [];
   #replayBytes = 0;
   #gathered: Reading[] = [];
   #outline = "";
@@ -44,9 +44,9 @@ export class EventHub {
       throw new Refusal(`This site already has ${MAX_VIEWERS} viewers. Try later.`);
     }
     if (!this.#stops.length) this.#start();
-    const missed = this.#missedSince(lastEventId);
+    const missed = this.#missedSince(lastEventId, viewer);
     // With a replay to follow, an id on the state would skip it if the connection broke in between.
-    const state = event("state", visibleState(viewer, this.bus.state()), missed.length ? undefined : this.#id());
+    const state = event("state", stateFor(viewer, this.bus), missed.length ? undefined : this.#id());
     const opening = [encoder.encode(`retry: 2000\n${state}`), ...missed.map((frames) => frames[viewer])];
     const stream: ViewerStream = new ViewerStream(opening, () => this.#viewers.delete(stream));
     this.#viewers.set(stream, viewer);
@@ -60,7 +60,7 @@ export class EventHub {
   }
 
   #start(): void {
-    this.#outline = outlineOf(this.bus.state());
+    this.#outline = outlineOf(this.bus.state()) + this.bus.privacy.revision;
     this.#lastSent = this.clock.monotonic();
     this.#stops = [
       this.bus.subscribe("live events", (busEvent) => {
@@ -78,14 +78,14 @@ export class EventHub {
     if (readings.length) {
       this.#sequence++;
       this.#send(this.#remember(framesOf((viewer) => {
-        const visible = visibleReadings(viewer, readings);
+        const visible = visibleReadings(viewer, readings, this.bus.privacy);
         return visible.length ? event("readings", visible, this.#id()) : "";
       })));
     }
     const state = this.bus.state();
-    const outline = outlineOf(state);
+    const outline = outlineOf(state) + this.bus.privacy.revision;
     if (outline !== this.#outline) {
-      this.#send(framesOf((viewer) => event("state", visibleState(viewer, state), this.#id())));
+      this.#send(framesOf((viewer) => event("state", visibleState(viewer, state, this.bus.privacy), this.#id())));
     }
     this.#outline = outline;
     // A page cannot see comments, and needs to tell a quiet site from a dead connection.
@@ -101,7 +101,7 @@ export class EventHub {
 
   #remember(frames: Frames): Frames {
     const at = this.clock.monotonic();
-    this.#replay.push({ frames, at });
+    this.#replay.push({ frames, at, revision: this.bus.privacy.revision });
     this.#replayBytes += frames.owner.length;
     while (
       this.#replay.length && (this.#replayBytes > MAX_REPLAY_BYTES || at - this.#replay[0].at > RING_SECONDS * 1000)
@@ -111,10 +111,13 @@ export class EventHub {
     return frames;
   }
 
-  #missedSince(lastEventId: string | null): Frames[] {
+  #missedSince(lastEventId: string | null, viewer: Viewer): Frames[] {
     const [run, sequence] = lastEventId?.split("-") ?? [];
     const count = this.#sequence - Number(sequence);
-    return run === this.#run && count > 0 ? this.#replay.slice(-count).map(({ frames }) => frames) : [];
+    const missed = run === this.#run && count > 0 ? this.#replay.slice(-count) : [];
+    // An event from before a metric was hidden still holds it.
+    return missed.filter(({ revision }) => viewer === "owner" || revision === this.bus.privacy.revision)
+      .map(({ frames }) => frames);
   }
 
   #id(): string {

@@ -203,7 +203,17 @@ const schemas: Record<string, Schema> = {
     "alarms?": list(ref("Alarm")),
     "panel?": ref("Controls"),
   }),
-  Metrics: object({ metrics: map(object({ unit: string })) }),
+  Metrics: object({
+    metrics: map(
+      object({
+        unit: string,
+        "private?": {
+          enum: ["position", "address", "config"],
+          description: "For the owner: why visitors do not see it",
+        },
+      }),
+    ),
+  }),
   Recent: object({ series: map(object({ time: list(time), value: list(ref("Value")) })) }),
   History: object({
     "step?": { ...integer, description: "Milliseconds in a bucket" },

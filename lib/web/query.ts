@@ -1,4 +1,5 @@
 // Reading the query string. Each function throws an InputError that names the parameter.
+import type { Withheld } from "../model/privacy/privacy.ts";
 import { isMetricId } from "../model/reading.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { parseMoment } from "../util/moment.ts";
@@ -6,7 +7,6 @@ import { suggest } from "../util/suggest.ts";
 import { type Context, HttpError } from "./fresh.ts";
 import type { Site } from "../sites/site.ts";
 import type { State } from "./state.ts";
-import { maySee } from "./visibility.ts";
 
 export const MAX_QUERY_METRICS = 200;
 
@@ -22,8 +22,15 @@ export function siteOf({ url, state: { app } }: Context<State>): Site {
   );
 }
 
-/** The `metrics` parameter, without repeats. */
-export function metricsOf({ url, state }: Context<State>): string[] {
+const WITHHELD: Record<Withheld, string> = {
+  position: "a position",
+  address: "a network address",
+  config: "a private metric",
+};
+
+/** The `metrics` parameter, without repeats. Throws if the viewer may not see one of them. */
+export function metricsOf(ctx: Context<State>): string[] {
+  const { url, state } = ctx;
   const given = url.searchParams.getAll("metrics").flatMap((list) => list.split(",")).map((id) => id.trim());
   const metrics = [...new Set(given.filter(Boolean))];
   if (metrics.length > MAX_QUERY_METRICS) throw new InputError(`The limit is ${MAX_QUERY_METRICS} metrics a request.`);
@@ -31,9 +38,8 @@ export function metricsOf({ url, state }: Context<State>): string[] {
     if (!isMetricId(id)) {
       throw new InputError(`${quoted(id)} is not a metric. Write device.quantity, as in house.voltage.`);
     }
-    if (!maySee(state.viewer, id)) {
-      throw new HttpError(403, `${id} is a position, which only the owner may see. Log in.`);
-    }
+    const why = state.viewer !== "owner" && siteOf(ctx).bus.privacy.whyHidden(id);
+    if (why) throw new HttpError(403, `${id} is ${WITHHELD[why]}, which only the owner may see. Log in.`);
   }
   return metrics;
 }

@@ -4,7 +4,7 @@ import type { Site } from "../sites/site.ts";
 import { type Context, HttpError } from "./fresh.ts";
 import { siteOf } from "./query.ts";
 import type { State } from "./state.ts";
-import { type Viewer, visibleState } from "./visibility.ts";
+import { stateFor, type Viewer } from "./visibility.ts";
 
 /** On a display every site is a vessel. Its own is the one in `?site=`, or else the first. */
 export function fleetOf(ctx: Context<State>, viewer: Viewer = ctx.state.viewer): Fleet {
@@ -12,7 +12,7 @@ export function fleetOf(ctx: Context<State>, viewer: Viewer = ctx.state.viewer):
   const vesselOf = (site: Site): Vessel => ({
     id: site.id,
     name: site.name,
-    state: () => visibleState(viewer, site.bus.state()),
+    state: () => stateFor(viewer, site.bus),
   });
   const self = ctx.url.searchParams.has("site") || sites.implied() ? siteOf(ctx) : sites.all()[0];
   return { key: viewer, self: vesselOf(self), all: () => (sites.all().length ? sites.all() : [self]).map(vesselOf) };

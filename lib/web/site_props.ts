@@ -1,5 +1,6 @@
 // What the server puts into a site's pages, so that they show real numbers before any script has run.
 import { periodsBetween } from "../history/periods.ts";
+import type { DashboardConfig } from "../model/panels.ts";
 import { type Preset, PRESETS } from "../model/units.ts";
 import { isBoat } from "../model/vessel.ts";
 import type { Site } from "../sites/site.ts";
@@ -8,7 +9,7 @@ import { sleep } from "../util/clock.ts";
 import { labelOf } from "../util/words.ts";
 import type { Context } from "./fresh.ts";
 import type { App, State } from "./state.ts";
-import { visibleOf, visibleState } from "./visibility.ts";
+import { stateFor, visibleDashboard, visibleOf } from "./visibility.ts";
 
 /** Live numbers must not wait for a disk that hangs. */
 const STORE_PATIENCE = 400;
@@ -44,10 +45,15 @@ export async function ifPrompt<T>({ clock }: App, answer: Promise<T>): Promise<T
   return result ?? undefined;
 }
 
+/** The site's layouts, without what the viewer may not see. */
+export function dashboardOf({ state: { app, viewer } }: Context<State>, site: Site): DashboardConfig {
+  return visibleDashboard(viewer, app.dashboard(site), site.bus.privacy);
+}
+
 export function siteProps(ctx: Context<State>, site: Site): SiteProps {
   const { app, viewer } = ctx.state;
   const preset = chosenUnits(ctx);
-  const state = visibleState(viewer, site.bus.state());
+  const state = stateFor(viewer, site.bus);
   const { notices, outputs, revision = "" } = app.health(site);
   return {
     name: titleOf(site),
@@ -70,7 +76,9 @@ export async function panelProps(ctx: Context<State>, site: Site): Promise<SiteP
   const now = app.clock.now();
   const { edges } = periodsBetween(now, now + 1, "day", site.timezone);
   const [totals] = await ifPrompt(app, site.store.energy(edges)) ?? [];
-  const [energy, reverse] = [totals?.energy, totals?.reverse].map((byMetric = {}) => visibleOf(viewer, byMetric));
+  const [energy, reverse] = [totals?.energy, totals?.reverse].map((byMetric = {}) =>
+    visibleOf(viewer, byMetric, site.bus.privacy)
+  );
   const forecast = app.forecast(site);
   return {
     ...siteProps(ctx, site),

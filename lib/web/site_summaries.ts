@@ -1,10 +1,11 @@
 import type { SiteList, SiteSummary } from "../model/state.ts";
 import type { State } from "./state.ts";
+import { stateFor } from "./visibility.ts";
 
-/** Every site at a glance, by name. Nothing in it is hidden from visitors. */
-export function siteSummaries({ app }: State): SiteList {
+/** Every site at a glance, by name. */
+export function siteSummaries({ app, viewer }: State): SiteList {
   const sites = app.sites.all().map((site): SiteSummary => {
-    const { devices, metrics, link } = site.bus.state();
+    const { devices, metrics, link } = stateFor(viewer, site.bus);
     const counts = { online: 0, stale: 0, offline: 0 };
     for (const { status } of Object.values(devices)) counts[status]++;
     // A battery monitor knows the charge better than a charger's guess.

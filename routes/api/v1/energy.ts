@@ -19,9 +19,9 @@ export const handler = {
       date: dates[i],
       from: edges[i] * 1000,
       to: edges[i + 1] * 1000,
-      energy: visibleOf(ctx.state.viewer, energy),
-      reverse: visibleOf(ctx.state.viewer, reverse),
-      peaks: visibleOf(ctx.state.viewer, peaks),
+      energy: visibleOf(ctx.state.viewer, energy, site.bus.privacy),
+      reverse: visibleOf(ctx.state.viewer, reverse, site.bus.privacy),
+      peaks: visibleOf(ctx.state.viewer, peaks, site.bus.privacy),
     }));
     const { uncertain } = historyNotes(site.store.status(), from, to);
     return Response.json({ timezone: site.timezone, uncertain, periods });

@@ -4,7 +4,7 @@ import { type Buckets, bucketsByCount, bucketsByStep, MAX_BUCKETS } from "../../
 import { summariesOf } from "../../../lib/history/paging.ts";
 import { rawSeriesJson } from "../../../lib/history/raw_json.ts";
 import { unitsOf } from "../../../lib/model/device.ts";
-import type { Store, Summary } from "../../../lib/store/store.ts";
+import type { Summary } from "../../../lib/store/store.ts";
 import { DAY, parseDuration } from "../../../lib/util/duration.ts";
 import { InputError, quoted } from "../../../lib/util/errors.ts";
 import { closest } from "../../../lib/util/suggest.ts";
@@ -12,7 +12,7 @@ import { historyNotes } from "../../../lib/web/history_notes.ts";
 import { choiceOf, metricsOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
 import { streamText } from "../../../lib/web/responses.ts";
 import type { State } from "../../../lib/web/state.ts";
-import { maySee } from "../../../lib/web/visibility.ts";
+import { type History, judgeHistory, visibleHistory } from "../../../lib/web/visible_history.ts";
 
 /** Buckets times metrics. */
 const MAX_CELLS = 500_000;
@@ -20,7 +20,7 @@ const STATISTICS = ["min", "mean", "max"] as const;
 
 /** Times are Unix seconds. */
 interface Query {
-  store: Store;
+  store: History;
   metrics: string[];
   from: number;
   to: number;
@@ -31,7 +31,8 @@ interface Query {
 export const handler = {
   async GET(ctx: Context<State>): Promise<Response> {
     const site = siteOf(ctx);
-    const { store } = site;
+    if (ctx.state.viewer !== "owner") await judgeHistory(site);
+    const store = visibleHistory(ctx.state.viewer, site);
     const metrics = metricsOf(ctx);
     if (!metrics.length) {
       throw new InputError("Name some metrics, as in ?metrics=house.voltage. /api/v1/metrics lists them.");
@@ -54,8 +55,7 @@ export const handler = {
       return await streamText(asCsv(query), headers);
     }
     const units = unitsOf(await store.devices());
-    const known = [...units.keys()].filter((id) => maySee(ctx.state.viewer, id));
-    const warnings = metrics.filter((id) => !units.has(id)).map((id) => unknownMetric(id, known));
+    const warnings = metrics.filter((id) => !units.has(id)).map((id) => unknownMetric(id, [...units.keys()]));
     const head = { step: buckets && buckets.step * 1000, ...notes, ...(warnings.length && { warnings }) };
     return await streamText(asJson(query, head, units), { "content-type": "application/json" });
   },

@@ -6,8 +6,9 @@ import { maySee } from "../../../lib/web/visibility.ts";
 export const handler = {
   GET(ctx: Context<State>): Response {
     const metrics = metricsOf(ctx);
-    const wanted = (id: string) => metrics.length ? metrics.includes(id) : maySee(ctx.state.viewer, id);
-    const series = siteOf(ctx).bus.recent(wanted);
+    const { bus } = siteOf(ctx);
+    const wanted = (id: string) => metrics.length ? metrics.includes(id) : maySee(ctx.state.viewer, id, bus.privacy);
+    const series = bus.recent(wanted);
     if (choiceOf(ctx, "times", ["whole", "steps"], "whole") === "steps") {
       for (const points of Object.values(series)) {
         points.time = points.time.map((time, i, all) => time - (all[i - 1] ?? 0));

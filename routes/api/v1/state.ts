@@ -1,10 +1,10 @@
 import type { Context } from "fresh";
 import { siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
-import { visibleState } from "../../../lib/web/visibility.ts";
+import { stateFor } from "../../../lib/web/visibility.ts";
 
 export const handler = {
   GET(ctx: Context<State>): Response {
-    return Response.json(visibleState(ctx.state.viewer, siteOf(ctx).bus.state()));
+    return Response.json(stateFor(ctx.state.viewer, siteOf(ctx).bus));
   },
 };

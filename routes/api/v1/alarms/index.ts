@@ -1,7 +1,11 @@
 import type { Context } from "fresh";
 import { siteOf } from "../../../../lib/web/query.ts";
 import type { State } from "../../../../lib/web/state.ts";
+import { visibleAlarms } from "../../../../lib/web/visibility.ts";
 
 export const handler = {
-  GET: (ctx: Context<State>): Response => Response.json({ alarms: siteOf(ctx).alarms.list() }),
+  GET(ctx: Context<State>): Response {
+    const { alarms, bus } = siteOf(ctx);
+    return Response.json({ alarms: visibleAlarms(ctx.state.viewer, alarms.list(), bus.privacy) });
+  },
 };

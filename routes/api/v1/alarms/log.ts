@@ -1,7 +1,11 @@
 import type { Context } from "fresh";
 import { siteOf } from "../../../../lib/web/query.ts";
 import type { State } from "../../../../lib/web/state.ts";
+import { visibleAlarms } from "../../../../lib/web/visibility.ts";
 
 export const handler = {
-  GET: (ctx: Context<State>): Response => Response.json({ events: siteOf(ctx).alarms.log() }),
+  GET(ctx: Context<State>): Response {
+    const { alarms, bus } = siteOf(ctx);
+    return Response.json({ events: visibleAlarms(ctx.state.viewer, alarms.log(), bus.privacy) });
+  },
 };

@@ -1,10 +1,11 @@
 import type { Context } from "fresh";
 import { siteOf } from "../../../../lib/web/query.ts";
 import type { State } from "../../../../lib/web/state.ts";
+import { visiblePanel } from "../../../../lib/web/visibility.ts";
 
 export const handler = {
   GET(ctx: Context<State>): Response {
-    const { panel, link } = siteOf(ctx).bus;
-    return Response.json({ controls: [], writable: [], ...panel, stale: link?.status === "offline" });
+    const { panel = { controls: [], writable: [] }, link, privacy } = siteOf(ctx).bus;
+    return Response.json({ ...visiblePanel(ctx.state.viewer, panel, privacy), stale: link?.status === "offline" });
   },
 };

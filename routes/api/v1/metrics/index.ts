@@ -2,13 +2,17 @@ import type { Context } from "fresh";
 import { unitsOf } from "../../../../lib/model/device.ts";
 import { siteOf } from "../../../../lib/web/query.ts";
 import type { State } from "../../../../lib/web/state.ts";
-import { visibleOf } from "../../../../lib/web/visibility.ts";
+import { judgeHistory } from "../../../../lib/web/visible_history.ts";
 
 export const handler = {
   async GET(ctx: Context<State>): Promise<Response> {
-    const units = [...unitsOf(await siteOf(ctx).store.devices())];
-    return Response.json({
-      metrics: visibleOf(ctx.state.viewer, Object.fromEntries(units.map(([id, unit]) => [id, { unit }]))),
+    const site = siteOf(ctx);
+    // The owner too, who is told which metrics visitors do not see.
+    await judgeHistory(site);
+    const metrics = [...unitsOf(await site.store.devices())].flatMap(([id, unit]) => {
+      const why = site.bus.privacy.whyHidden(id);
+      return why && ctx.state.viewer !== "owner" ? [] : [[id, { unit, private: why }]];
     });
+    return Response.json({ metrics: Object.fromEntries(metrics) });
   },
 };
