@@ -5,7 +5,7 @@ import { startDisplay } from "./support/link.ts";
 import { Mosquitto } from "./support/mosquitto.ts";
 import { NEEDS_BROWSER, openPage } from "./support/page.ts";
 import { asOwner, eventsOf, nextEvent, Site } from "./support/site.ts";
-import { Receiver } from "./support/watched_site.ts";
+import { configOf, Receiver } from "./support/watched_site.ts";
 
 const API = "state recent metrics energy sites health alarms alarms/log controls forecast".split(" ");
 const OTHERS = ["", "devices", "history", "alarms", "controls", "sites", "overlay", "metrics", "signalk/v1/api/"];
@@ -186,4 +186,10 @@ testWith(NEEDS_BROWSER, "a chart with a hidden line still draws the others for a
   });
   assert.deepEqual(Object.keys((await (await answer).json()).series), ["house.voltage"]);
   assert.doesNotMatch(await tab.page.locator("main").innerText(), /Sauna alone/);
+});
+
+Deno.test("an entry that could hide nothing is a mistake in the config", () => {
+  assert.throws(() => configOf("privacy: { hide: sauna }"), /privacy\.hide.*write sauna\.\*/);
+  assert.throws(() => configOf("privacy: { hide: [t.gpsLat] }"), /is not a metric or a pattern/);
+  assert.throws(() => configOf("privacy: { hide: a.b, show: [a.b] }"), /under "hide" too/);
 });

@@ -3,9 +3,13 @@ import * as field from "./fields.ts";
 import { patternField } from "./unit_fields.ts";
 
 export const privacySchema: field.Field<PrivacyRules> = field.lazy(() => {
-  const patterns = field.oneOrList(patternField, MAX_PATTERNS).nullish();
+  const entry = field.crossChecked(patternField, (pattern, complain) => {
+    // It would match nothing, and the owner would believe the device hidden.
+    if (pattern && !/[.*]/.test(pattern)) complain([], `This is no metric. For all of a device, write ${pattern}.*`);
+  });
+  const patterns = field.oneOrList(entry, MAX_PATTERNS).nullish();
   return field.crossChecked(field.group({ hide: patterns, show: patterns }), ({ hide, show }, complain) => {
-    const both = Array.isArray(hide) && Array.isArray(show) && show.find((entry) => entry && hide.includes(entry));
+    const both = Array.isArray(hide) && Array.isArray(show) && show.find((one) => one && hide.includes(one));
     if (both) complain(["show"], `${both} is under "hide" too. Keep it in one of the two.`);
   }).transform(({ hide, show }) => ({ hide: hide ?? [], show: show ?? [] }));
 });
