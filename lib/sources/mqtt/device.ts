@@ -34,6 +34,7 @@ export class MqttDevice {
   take({ values, units, problem, remark }: Found, room: number, topic = ""): void {
     const limit = Math.min(MAX_QUANTITIES, this.quantities + room);
     let any = false;
+    this.feed.noteReplaced(this.#waiting, values);
     for (const [name, value] of Object.entries(values)) {
       if (!this.#units.has(name) && this.quantities >= limit) {
         const most = limit < MAX_QUANTITIES ? "its source may have" : `the limit of ${MAX_QUANTITIES}`;

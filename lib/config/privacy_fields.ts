@@ -1,0 +1,15 @@
+import { MAX_PATTERNS, type PrivacyRules } from "../model/privacy/rules.ts";
+import * as field from "./fields.ts";
+import { patternField } from "./unit_fields.ts";
+
+export const privacySchema: field.Field<PrivacyRules> = field.lazy(() => {
+  const entry = field.crossChecked(patternField, (pattern, complain) => {
+    // It would match nothing, and the owner would believe the device hidden.
+    if (pattern && !/[.*]/.test(pattern)) complain([], `This is no metric. For all of a device, write ${pattern}.*`);
+  });
+  const patterns = field.oneOrList(entry, MAX_PATTERNS).nullish();
+  return field.crossChecked(field.group({ hide: patterns, show: patterns }), ({ hide, show }, complain) => {
+    const both = Array.isArray(hide) && Array.isArray(show) && show.find((one) => one && hide.includes(one));
+    if (both) complain(["show"], `${both} is under "hide" too. Keep it in one of the two.`);
+  }).transform(({ hide, show }) => ({ hide: hide ?? [], show: show ?? [] }));
+});
