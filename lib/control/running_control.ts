@@ -193,7 +193,13 @@ export class RunningControl {
       this.#schedule = { key, minute, hourAgo };
     }
     const { minute, hourAgo } = this.#schedule;
-    const facts: Facts = { now: 0, time: 0, minute, hourAgo, switch: this.#isOn(scope.value(config.switch)) };
+    const facts: Facts = {
+      now: scope.monotonic,
+      time: scope.now,
+      minute,
+      hourAgo,
+      switch: this.#isOn(scope.value(config.switch)),
+    };
     facts.isFading = this.setting.gate.portOf(config.switch)?.isFading?.();
     for (const [name, { expression }] of this.#expressions) {
       const value = expression(scope);

@@ -166,3 +166,14 @@ Deno.test("an armed control that is given another id is disarmed, and told of", 
   await rig.expect(3, {}, 0, "disarmed", /config has changed/);
   assert.deepEqual(rig.news(), ["control.diesel.disarmed raised"]);
 });
+
+Deno.test("a fault of the switch that is long over is not told again when Skerry stops", async () => {
+  using rig = await new ControlRig(GENERATOR).armed({ soc: 25 });
+  await rig.run(5);
+  rig.box.relay = 0;
+  await rig.expect(150, {}, 1, "running");
+  assert.deepEqual(rig.news(), ["control.c.switch raised", "control.c.switch cleared"]);
+  await rig.duties.stop();
+  await rig.run(1);
+  assert.deepEqual(rig.news(), []);
+});

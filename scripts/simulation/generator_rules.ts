@@ -121,7 +121,9 @@ export class GeneratorRules extends JobRules<GeneratorPlan> {
   protected whyNotStarting(plan: GeneratorPlan): string | undefined {
     const { stage: { time }, computer, plant } = this.world;
     if (this.#seen.shore > SEEN_WITHIN && plant.shore.trouble) return "it is cut off";
-    if (plan.seesOutput && this.#failedTries >= plan.tries) return `${this.#failedTries} tries have failed`;
+    if (plan.seesOutput && this.#failedTries >= plan.tries && this.config.age > TICK) {
+      return `${this.#failedTries} tries have failed`;
+    }
     // Its settings may have changed since the last tick.
     if (this.config.age < TICK && plant.charge < plan.start + 1) {
       [this.#lastLow, this.#noDemand] = [time.now, undefined];
