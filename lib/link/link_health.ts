@@ -31,13 +31,20 @@ export function spoolNotices(spool: Spool, now: number, timezone: string): Notic
     });
   }
   for (const [cause, { values, time, reason }] of Object.entries(spool.state.losses)) {
-    if (now - time > LOSS_NOTICE) continue;
+    if (cause === "cut" || now - time > LOSS_NOTICE) continue;
     const what = cause === "refused"
       ? `The display refused ${values} values`
       : `${values || "Some"}${cause === "full" ? " of the oldest" : ""} values were given up`;
     notices.push({ severity: "warning", message: `${what}, last on ${localTime(time, timezone)}: ${reason}.` });
   }
   return notices;
+}
+
+/** Tells of readings that a start did not find at the end of the spool. Their number is not always known. */
+export function cutNotices({ state: { losses: { cut } } }: Spool, now: number, timezone: string): Notice[] {
+  if (!cut || now - cut.time > LOSS_NOTICE) return [];
+  const what = `${cut.values || "Some"} values were lost from the spool in a crash or power cut`;
+  return [{ severity: "warning", message: `${what}, last found on ${localTime(cut.time, timezone)}: ${cut.reason}.` }];
 }
 
 /** Says so if the source's clock is `behind` the display's by too much. */

@@ -2,7 +2,7 @@ import type { Notice, UplinkHealth } from "../model/health.ts";
 import { sleep } from "../util/clock.ts";
 import { FaultLog, type Log } from "../util/log.ts";
 import { Channel, dial, LinkDown } from "./channel.ts";
-import { clockNotices, spoolNotices } from "./link_health.ts";
+import { clockNotices, cutNotices, spoolNotices } from "./link_health.ts";
 import { SourceSession, type SourceSide } from "./source_session.ts";
 import { asSentence } from "../util/words.ts";
 
@@ -108,6 +108,7 @@ export class Uplink {
   }
 
   #spoolNotices(): Notice[] {
-    return spoolNotices(this.side.spool, this.side.clock.now(), this.side.site.timezone);
+    const { spool, clock, site } = this.side;
+    return [spoolNotices, cutNotices].flatMap((noticesOf) => noticesOf(spool, clock.now(), site.timezone));
   }
 }

@@ -38,13 +38,15 @@ export class SegmentWriter {
 export interface SegmentContent {
   records: SpoolRecord[];
   confirmed: number;
-  /** Whether a whole entry was unreadable. An entry cut short by a power cut was never acknowledged, and is no damage. */
+  /** Whether a whole entry was unreadable. */
   damaged: boolean;
+  /** Whether the file ends in the middle of an entry. */
+  cutShort: boolean;
 }
 
 /** Reads all that can be read. */
 export function readSegment(bytes: Uint8Array): SegmentContent {
-  const content: SegmentContent = { records: [], confirmed: 0, damaged: false };
+  const content: SegmentContent = { records: [], confirmed: 0, damaged: false, cutShort: false };
   const names = new Names();
   const input = new ByteReader(bytes);
   while (!input.done) {
@@ -52,6 +54,7 @@ export function readSegment(bytes: Uint8Array): SegmentContent {
     try {
       framed = input.chunk();
     } catch {
+      content.cutShort = true;
       break;
     }
     try {

@@ -4,6 +4,7 @@ import { fileProblem } from "../../util/errors.ts";
 import { takingTurns } from "../../util/in_turn.ts";
 import { inChunks, weightOf } from "../pack.ts";
 import { Epochs } from "./epochs.ts";
+import { countKept } from "./log_tally.ts";
 import { readSegment, SegmentWriter, type SpoolRecord } from "./segment.ts";
 import { type Segment, SpoolFiles, type SpoolState } from "./spool_files.ts";
 
@@ -22,6 +23,8 @@ const REPLAYED_RECORDS = 16;
 interface TailRecord extends SpoolRecord {
   epoch: number;
   weight: number;
+  /** As many as can be read back. */
+  values: number;
 }
 
 /** The oldest readings that the display does not have yet. */
@@ -47,7 +50,7 @@ export class Spool {
   interrupted: Reading[] = [];
   #packs: Segment[] = [];
   #tail: TailRecord[] = [];
-  #log?: { segment: Segment; writer: SegmentWriter; records: number; weight: number };
+  #log?: { segment: Segment; writer: SegmentWriter; records: number; weight: number; values: number };
   #nextNumber = 1;
   #stateUnsaved = true;
   #inTurn = takingTurns();
@@ -133,10 +136,10 @@ export class Spool {
       }
       const records = this.#oldestOfTail();
       if (!records.length) return undefined;
-      const delivery = this.#deliveryOf(
-        records,
-        () => void (this.#tail = this.#tail.filter((record) => !records.includes(record))),
-      );
+      const delivery = this.#deliveryOf(records, async () => {
+        this.#tail = this.#tail.filter((record) => !records.includes(record));
+        await this.#updateTally();
+      });
       return { ...delivery, originals: records.flatMap(({ readings }) => readings) };
     });
   }
@@ -150,12 +153,22 @@ export class Spool {
     this.#nextNumber = (segments.at(-1)?.number ?? 0) + 1;
     this.#packs = segments.filter(({ values }) => values !== undefined);
     const logs: Segment[] = [];
+    const tally = await this.files.readTally();
+    const unreadOf = (log: number, read: number) =>
+      tally?.log === log ? Math.max(0, tally.written - Math.max(read, tally.delivered)) : 0;
+    const vanished = tally && !segments.some(({ number }) => number === tally.log) && unreadOf(tally.log, 0);
+    if (vanished) this.#lose("cut", vanished, "the spool's newest file was gone");
     for (const log of segments.filter(({ values }) => values === undefined)) {
       const bytes = await this.#read(log);
       if (!bytes) continue;
       logs.push(log);
-      const { records, confirmed, damaged } = readSegment(bytes);
-      if (damaged) await this.#keepDamaged(bytes, 0);
+      const { records, confirmed, damaged, cutShort } = readSegment(bytes);
+      const read = countValues(records.flatMap(({ readings }) => readings));
+      const unread = unreadOf(log.number, read);
+      // What is cut off is no loss if the tally knows of it, and says that the display has it.
+      const isTallied = tally?.log === log.number && tally.written > read;
+      if (damaged) await this.#keepDamaged(bytes, unread);
+      else if (unread || (cutShort && !isTallied)) this.#lose("cut", unread, "the end of the spool was gone");
       // If the clock was set after them, the store has moved its own copies.
       if (log.epoch === lastRunsEpoch) {
         this.interrupted = records.slice(-REPLAYED_RECORDS).flatMap(({ readings }) => readings);
@@ -166,6 +179,7 @@ export class Spool {
     }
     try {
       await this.#closeLog();
+      await this.files.removeTally();
       for (const log of logs) await this.files.remove(log);
     } catch (error) {
       this.#failed(error);
@@ -191,18 +205,28 @@ export class Spool {
       }
       await this.#saveState();
       const segment = this.#log?.segment ?? { number: this.#nextNumber++, epoch: record.epoch, bytes: 0 };
-      const log = this.#log ??= { segment, writer: new SegmentWriter(), records: 0, weight: 0 };
+      const log = this.#log ??= { segment, writer: new SegmentWriter(), records: 0, weight: 0, values: 0 };
       await this.files.append(segment, log.writer.entriesFor(record, log.records - this.#tail.length));
       log.records++;
       log.weight += record.weight;
+      log.values += record.values;
       this.failure = undefined;
     } catch (error) {
       this.#failed(error);
     }
     this.#tail.push(record);
+    await this.#updateTally();
     while (this.failure && this.#tail.reduce((sum, { weight }) => sum + weight, 0) > TAIL_WEIGHT) {
       this.#lose("full", countValues(this.#tail.shift()!.readings), "the spool could not be written");
     }
+  }
+
+  async #updateTally(): Promise<void> {
+    // After a failure the tail holds records that the log lacks.
+    if (!this.#log || this.failure) return;
+    const { segment, values } = this.#log;
+    const waiting = this.#tail.reduce((sum, record) => sum + record.values, 0);
+    await this.files.writeTally({ log: segment.number, written: values, delivered: values - waiting });
   }
 
   /** Moves the tail into packs, and removes the log. */
@@ -217,7 +241,10 @@ export class Spool {
       this.#packs.push(pack);
       added += pack.bytes;
     }
-    if (this.#log) await this.files.remove(this.#log.segment);
+    if (this.#log) {
+      await this.files.removeTally();
+      await this.files.remove(this.#log.segment);
+    }
     this.#log = undefined;
     await this.#makeRoom(added);
     await this.#saveState();
@@ -286,7 +313,8 @@ export class Spool {
 }
 
 function toTail(record: SpoolRecord, epoch: number): TailRecord {
-  return { ...record, epoch, weight: record.readings.reduce((sum, reading) => sum + weightOf(reading), 0) };
+  const weight = record.readings.reduce((sum, reading) => sum + weightOf(reading), 0);
+  return { ...record, epoch, weight, values: countKept(record.readings) };
 }
 
 /** A file takes whole blocks. */

@@ -2,6 +2,7 @@ import { crc32 } from "../../store/codec/frame.ts";
 import { Refusal } from "../../util/errors.ts";
 import { freeBytes } from "../../util/files.ts";
 import type { Epoch } from "./epochs.ts";
+import { decodeTally, encodeTally, type LogTally } from "./log_tally.ts";
 
 const SPOOL_VERSION = 1;
 const SEGMENT_NAME = /^(\d+)-(\d+)(?:-(\d+))?\.(log|pack)$/;
@@ -18,7 +19,7 @@ export interface Loss {
 export interface SpoolState {
   instance: string;
   epochs: Epoch[];
-  losses: Partial<Record<"full" | "damaged" | "refused", Loss>>;
+  losses: Partial<Record<"full" | "damaged" | "refused" | "cut", Loss>>;
 }
 
 /** A `.log` is being added to. A `.pack` is closed, compressed as a whole, and has its number of values in its name. */
@@ -77,6 +78,23 @@ export class SpoolFiles {
     await writeSynced(`${this.folder}/${nameOf(log)}`, bytes, { append: true, create: isNew });
     if (isNew) await this.#syncFolder();
     log.bytes += bytes.length;
+  }
+
+  readTally(): Promise<LogTally | undefined> {
+    return Deno.readFile(`${this.folder}/tally`).then(decodeTally).catch(() => undefined);
+  }
+
+  /**
+   * In place and without a sync, so the card gets it only when the system next writes back, about twice a minute. After
+   * a power cut it may therefore count too few, but never too many.
+   */
+  async writeTally(tally: LogTally): Promise<void> {
+    const file = await Deno.open(`${this.folder}/tally`, { write: true, create: true }).catch(() => {});
+    await file?.write(encodeTally(tally)).catch(() => {}).finally(() => file.close());
+  }
+
+  removeTally(): Promise<void> {
+    return Deno.remove(`${this.folder}/tally`).catch(() => {});
   }
 
   /** A file that stays is only sent again. */
