@@ -18,6 +18,7 @@ export const EMPTY_STORE: Store = {
     return Promise.resolve({ min: gaps, mean: gaps, max: gaps });
   },
   count: (_, edges) => Promise.resolve(edges.slice(1).map(() => 0)),
+  hoursHeld: () => Promise.resolve(new Map()),
   energy: (edges) => Promise.resolve(edges.slice(1).map(() => ({ energy: {}, reverse: {}, peaks: {} }))),
   retain: () => Promise.resolve(),
   status: () => ({}),

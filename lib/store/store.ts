@@ -25,6 +25,8 @@ export interface Store {
   summarize(metric: string, edges: number[]): Promise<Summary>;
   /** How many numbers there are between each edge and the next. */
   count(metric: string, edges: number[]): Promise<number[]>;
+  /** The hours since 1970 in a range of which each device has its seconds, with none dropped or lost to damage. */
+  hoursHeld(from: number, to: number): Promise<Map<string, number[]>>;
   /** Energy between each edge and the next. Edges fall on quarter hours. */
   energy(edges: number[]): Promise<EnergyTotals[]>;
   /** Sets what is to be kept from now on. */

@@ -38,6 +38,7 @@ export class StoreThread {
       read: query("read"),
       summarize: query("summarize"),
       count: query("count"),
+      hoursHeld: query("hoursHeld"),
       energy: query("energy"),
       close: remote("close"),
       status: () => this.#statuses.get(path) ?? {},

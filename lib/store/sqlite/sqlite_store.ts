@@ -16,6 +16,7 @@ import type {
 } from "../store.ts";
 import { ClockStretch } from "./clock_stretch.ts";
 import { finish, HistoryFile } from "./history_file.ts";
+import { hoursHeld } from "./hours_held.ts";
 import { PROBE_KEY } from "./keys.ts";
 import { isDamage } from "./records.ts";
 import { setAside } from "./salvage.ts";
@@ -113,6 +114,10 @@ export class SqliteStore implements Store {
 
   count(metric: string, edges: number[]): Promise<number[]> {
     return this.query((file) => file.count(metric, edges));
+  }
+
+  hoursHeld(from: number, to: number): Promise<Map<string, number[]>> {
+    return this.query((file) => hoursHeld(file, from, to));
   }
 
   energy(edges: number[]): Promise<EnergyTotals[]> {
