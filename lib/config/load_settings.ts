@@ -51,10 +51,13 @@ export function loadEnvironment(processVariables: Record<string, string>): Envir
   return environment;
 }
 
-/** As much of the environment as can be read, for finding the data folder whatever else is wrong. */
-export function guessEnvironment(processVariables: Record<string, string>): Environment {
+/**
+ * As much of the environment as can be read, for finding the data folder whatever else is wrong.
+ * `dotEnvText` stands in for the .env that is there.
+ */
+export function guessEnvironment(processVariables: Record<string, string>, dotEnvText?: string): Environment {
   try {
-    return gatherVariables(processVariables, [])[0];
+    return gatherVariables(processVariables, [], dotEnvText)[0];
   } catch {
     return gatherVariables(processVariables, [], "")[0];
   }

@@ -59,7 +59,8 @@ export interface Config {
   retention: Retention;
   backup?: BackupConfig;
   /** `batch` is in milliseconds, `spoolLimit` in bytes. */
-  link: { batch?: number; spoolLimit: number; commands?: boolean };
+  /** `refill` is in bytes a day, and 0 for none. */
+  link: { batch?: number; spoolLimit: number; commands?: boolean; refill?: number };
   /** On a display: the sites that have a token, a name or a zone of their own here. */
   sites: {
     id: string;
@@ -117,6 +118,13 @@ const sites = field.crossChecked(field.list(remoteSite, MAX_SITES), (all, compla
     }
   }));
 
+const refill = field.scalar("a size, such as 5MB, or false", (text) => {
+  if (/^(false|no|off|0)$/i.test(text)) return 0;
+  const bytes = field.readBytes(text);
+  if (bytes < 20_000) throw new InputError("A refill needs at least 20kB a day. Write false to switch it off.");
+  return bytes;
+});
+
 const keys = field.group({
   version: field.scalar("1", (text) => {
     if (text !== "1") throw new InputError(`This Skerry reads config version 1, not ${quoted(text)}. Upgrade Skerry.`);
@@ -148,6 +156,7 @@ const keys = field.group({
     batch: field.duration(5000, HOUR).optional(),
     spool_limit: field.bytes.optional(),
     commands: field.boolean.optional(),
+    refill: refill.optional(),
   }).nullish(),
   sites: sites.nullish(),
   backup: field.group({
@@ -186,7 +195,12 @@ function withDefaults({ site, sources, retention, backup, link, sites, ...rest }
     ...Object.keys(writable).length && { writable, controls: rest.controls ?? [] },
     forecast: rest.forecast || undefined,
     dashboard: rest.dashboard ?? { units: {} },
-    link: { batch: link?.batch, spoolLimit: link?.spool_limit ?? 500e6, ...link?.commands && { commands: true } },
+    link: {
+      batch: link?.batch,
+      spoolLimit: link?.spool_limit ?? 500e6,
+      ...link?.commands && { commands: true },
+      ...link?.refill !== undefined && { refill: link.refill },
+    },
     sites: sites ?? [],
     retention: { keep: retention?.keep, minFree: retention?.min_free },
     backup: backup ? { at: 180, daily: 7, weekly: 4, ...backup } : undefined,

@@ -34,6 +34,8 @@ export interface UplinkHealth {
   /** Values that wait to be sent. */
   backlog: number;
   clock_behind?: number;
+  /** Where the site refills its display's history. `bytes` are those spent of the day's `budget`. */
+  refill?: { status: "due" | "running" | "paused" | "done"; bytes: number; budget: number };
   /** `lost` counts the values that were given up or refused, ever. */
   spool: { bytes: number; limit: number; lost: number };
 }

@@ -183,7 +183,15 @@ const schemas: Record<string, Schema> = {
     "link?": {
       allOf: [
         ref("Link"),
-        object({ "reason?": string, "spool": object({ bytes: integer, limit: integer, lost: integer }) }),
+        object({
+          "reason?": string,
+          "spool": object({ bytes: integer, limit: integer, lost: integer }),
+          "refill?": object({
+            status: { enum: ["due", "running", "paused", "done"] },
+            bytes: integer,
+            budget: integer,
+          }),
+        }),
       ],
     },
     "error?": string,
