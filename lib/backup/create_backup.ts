@@ -1,27 +1,27 @@
-import { historyFiles, STATE_FILES, statePath } from "../store/data_folder.ts";
+import { historyFiles, stateFiles } from "../store/data_folder.ts";
 import { isDamage, Records } from "../store/sqlite/records.ts";
 import { fileProblem, Refusal } from "../util/errors.ts";
 import { closing, exists, folderOf, removeIfThere, syncToDisk, writeAtomically } from "../util/files.ts";
-import {
-  BACKUP_VERSION,
-  CONFIG_ENTRY,
-  DOTENV_ENTRY,
-  MANIFEST,
-  type Manifest,
-  sha256Of,
-  stateEntry,
-} from "./manifest.ts";
+import { BACKUP_VERSION, CONFIG_ENTRY, DOTENV_ENTRY, MANIFEST, type Manifest, sha256Of } from "./manifest.ts";
 
 export interface BackupSources {
   dataFolder: string;
   configFile: string;
   dotEnvFile: string;
+  /** In the source role, having no history is as it should be. */
+  keepsNoHistory?: boolean;
 }
 
 /** Writes a checked copy of history and settings as the new folder `target`, which appears whole or not at all. */
-export function createBackup({ dataFolder, configFile, dotEnvFile }: BackupSources, target: string, now: number): void {
+export function createBackup(sources: BackupSources, target: string, now: number): void {
+  const { dataFolder, configFile, dotEnvFile, keepsNoHistory } = sources;
   const histories = historyFiles(dataFolder);
-  if (!histories.length) throw new Refusal(`There is no history in ${dataFolder} to back up. Check SKERRY_DATA.`);
+  if (!histories.length && !keepsNoHistory) {
+    throw new Refusal(`There is no history in ${dataFolder} to back up. Check SKERRY_DATA.`);
+  }
+  if (![...histories, ...stateFiles(dataFolder)].length && ![configFile, dotEnvFile].some(exists)) {
+    throw new Refusal(`There is no ${configFile}, no ${dotEnvFile} and nothing in ${dataFolder} to back up.`);
+  }
   const draft = `${target}.partial`;
   const manifest: Manifest = { version: BACKUP_VERSION, time: now, files: {} };
   const add = (entry: string, write: (path: string) => void, list = manifest.files) => {
@@ -39,8 +39,8 @@ export function createBackup({ dataFolder, configFile, dotEnvFile }: BackupSourc
     for (const [entry, file] of [[CONFIG_ENTRY, configFile], [DOTENV_ENTRY, dotEnvFile]]) {
       if (exists(file)) add(entry, copyOf(file));
     }
-    for (const name of STATE_FILES.filter((name) => exists(statePath(dataFolder, name)))) {
-      add(stateEntry(name), copyOf(statePath(dataFolder, name)), manifest.state ??= {});
+    for (const name of stateFiles(dataFolder)) {
+      add(`data/${name}`, copyOf(`${dataFolder}/${name}`), manifest.state ??= {});
     }
     writeAtomically(`${draft}/${MANIFEST}`, `${JSON.stringify(manifest, null, 2)}\n`);
     Deno.renameSync(draft, target);

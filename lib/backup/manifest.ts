@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { STATE_FILES, type StateName, statePath } from "../store/data_folder.ts";
+import { isStateFile, type StateName, statePath } from "../store/data_folder.ts";
 import { InputError } from "../util/errors.ts";
 
 export const BACKUP_VERSION = 1;
@@ -19,14 +19,23 @@ export interface Manifest {
   state?: Record<string, string>;
 }
 
+/** @deprecated A backup lists its state files itself. See `stateFileOf`. */
 export function stateEntry(name: StateName): string {
   return statePath("data", name);
 }
 
+/** The path within the data folder of an entry that is a state file. */
+export function stateFileOf(entry: string): string | undefined {
+  const path = /^data\/(.+)$/.exec(entry)?.[1];
+  return path && isStateFile(path) ? path : undefined;
+}
+
 /** Each file that this release knows what to do with, and its SHA-256. */
 export function entriesOf({ files, state = {} }: Manifest): Record<string, string> {
-  const known = STATE_FILES.map(stateEntry).filter((entry) => typeof state?.[entry] === "string");
-  return { ...files, ...Object.fromEntries(known.map((entry) => [entry, state[entry]])) };
+  const known = Object.entries(state ?? {}).filter(([entry, sha256]) =>
+    stateFileOf(entry) && typeof sha256 === "string"
+  );
+  return { ...files, ...Object.fromEntries(known) };
 }
 
 export function sha256Of(path: string): string {
@@ -50,9 +59,8 @@ export function readManifest(backup: string): Manifest {
   }
   const names = Object.keys(manifest?.files ?? {});
   const known = (name: string) => name === CONFIG_ENTRY || name === DOTENV_ENTRY || DATA_ENTRY.test(name);
-  if (manifest?.version === BACKUP_VERSION && Number.isFinite(manifest.time) && names.length && names.every(known)) {
-    return manifest;
-  }
+  const isWhole = manifest?.version === BACKUP_VERSION && Number.isFinite(manifest.time) && manifest.files;
+  if (isWhole && Object.keys(entriesOf(manifest!)).length && names.every(known)) return manifest!;
   throw new InputError(
     `${backup} is not a whole Skerry backup: its ${MANIFEST} is missing or damaged. Use another backup.`,
   );

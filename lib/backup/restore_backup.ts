@@ -1,4 +1,4 @@
-import { historyFiles, lockDataFolder, STATE_FILES, statePath } from "../store/data_folder.ts";
+import { historyFiles, lockDataFolder, relaysPath } from "../store/data_folder.ts";
 import { spareCatalogPath } from "../store/sqlite/catalog.ts";
 import { Records } from "../store/sqlite/records.ts";
 import { fileProblem, InputError, Refusal } from "../util/errors.ts";
@@ -14,7 +14,7 @@ import {
   type Manifest,
   readManifest,
   sha256Of,
-  stateEntry,
+  stateFileOf,
 } from "./manifest.ts";
 
 /** `path` itself if it is a backup, or else the newest backup in it. */
@@ -49,21 +49,37 @@ export function verifyBackup(backup: string): Manifest {
   return manifest;
 }
 
+/** Throws a Refusal unless Skerry can do without this data folder from now on. */
+export function leaveDataFolder(folder: string): void {
+  if (!exists(folder)) return;
+  lockDataFolder(folder)[Symbol.dispose]();
+  if (exists(relaysPath(folder))) {
+    throw new Refusal(
+      `The backup's .env names another data folder than ${folder}, which knows of a relay that may be closed. ` +
+        `Run "skerry switch-off" first. Nothing was changed.`,
+    );
+  }
+}
+
 /** Puts a verified backup in place. Returns where what it replaced is kept. */
 export function restoreBackup(backup: string, manifest: Manifest, to: BackupSources, now: number): string[] {
   using _lock = lockDataFolder(to.dataFolder);
   let stamp = `replaced-${isoSecond(now).replace(/[-:]/g, "")}`;
   while (exists(`${to.dataFolder}/${stamp}`) || exists(`${to.configFile}.${stamp}`)) stamp += "x";
   const settings = new Map([[CONFIG_ENTRY, to.configFile], [DOTENV_ENTRY, to.dotEnvFile]]);
-  for (const name of STATE_FILES) settings.set(stateEntry(name), statePath(to.dataFolder, name));
   const entries = entriesOf(manifest);
+  for (const entry of Object.keys(entries).filter(stateFileOf)) {
+    settings.set(entry, `${to.dataFolder}/${stateFileOf(entry)}`);
+  }
   const moves = Object.keys(entries)
     .map((entry) => ({ entry, target: settings.get(entry) ?? `${to.dataFolder}/${DATA_ENTRY.exec(entry)![1]}` }))
     .filter(({ entry, target }) => !(settings.has(entry) && exists(target) && sha256Of(target) === entries[entry]));
 
   // Everything is copied in beside its place first, so that a full disk stops the restore before it replaces anything.
+  let writing = "";
   try {
     for (const { entry, target } of moves) {
+      writing = target;
       Deno.mkdirSync(folderOf(target), { recursive: true });
       Deno.copyFileSync(`${backup}/${entry}`, `${target}.restoring`);
       Deno.chmodSync(`${target}.restoring`, entry === CONFIG_ENTRY || DATA_ENTRY.test(entry) ? 0o644 : 0o600);
@@ -71,16 +87,13 @@ export function restoreBackup(backup: string, manifest: Manifest, to: BackupSour
     }
   } catch (error) {
     for (const { target } of moves) if (exists(`${target}.restoring`)) removeIfThere(`${target}.restoring`);
-    throw new Refusal(`The restore failed: ${fileProblem(error)}. Nothing was changed.`);
+    throw new Refusal(`The restore failed: ${fileProblem(error)}, at ${writing}. Nothing was changed.`);
   }
 
   const kept = new Set<string>();
-  for (
-    const name of new Set([
-      ...historyFiles(to.dataFolder),
-      ...moves.flatMap(({ entry }) => DATA_ENTRY.exec(entry)?.[1] ?? []),
-    ])
-  ) {
+  const histories = moves.flatMap(({ entry }) => DATA_ENTRY.exec(entry)?.[1] ?? []);
+  // A source's backup has no history, and so replaces none.
+  for (const name of new Set(histories.length ? [...historyFiles(to.dataFolder), ...histories] : [])) {
     for (const part of [name, `${name}-wal`, `${name}-shm`, spareCatalogPath(name)]) {
       if (!exists(`${to.dataFolder}/${part}`)) continue;
       Deno.mkdirSync(folderOf(`${to.dataFolder}/${stamp}/${part}`), { recursive: true });

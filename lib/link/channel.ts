@@ -27,6 +27,8 @@ export class Channel implements Disposable {
   /** Aborts, with a LinkDown, when the connection ends for any reason. */
   readonly ended: AbortSignal;
   onOrder?: (order: Order) => void;
+  /** Bytes sent on this connection. */
+  sent = 0;
   #end = new AbortController();
   #waiting?: PromiseWithResolvers<Answer | undefined>;
   /** Bytes sent since the last reply, all of which must arrive before the next can. */
@@ -66,7 +68,13 @@ export class Channel implements Disposable {
   send(frame: Uint8Array<ArrayBuffer> | string): void {
     if (this.ended.aborted || this.socket.readyState !== WebSocket.OPEN) return;
     this.#unconfirmed += frame.length;
+    this.sent += frame.length;
     this.socket.send(frame);
+  }
+
+  /** A long frame holds up the heartbeat on a slow link, so the display is told to be patient. */
+  announce(frame: Uint8Array | string): void {
+    if (frame.length > 2000) this.send(JSON.stringify({ type: "expect", bytes: frame.length }));
   }
 
   /** Rejects with a LinkDown. A reply that does not come is how a half-dead link is found. */

@@ -13,6 +13,7 @@ import { LiveCodec } from "./live_codec.ts";
 import { Names } from "./names.ts";
 import { decodePack } from "./pack.ts";
 import {
+  ALREADY_CONNECTED,
   Close,
   Frame,
   type Hello,
@@ -23,9 +24,11 @@ import {
   parseMessage,
   Reply,
   REPLY_PATIENCE,
+  senderOf,
   SLOWEST_BYTES_PER_SECOND,
   type Status,
 } from "./protocol.ts";
+import { RefillReceiver } from "./refill/refill_receiver.ts";
 import { type RemoteSite, storeDelivery } from "./remote_site.ts";
 
 export interface DisplaySide {
@@ -48,6 +51,8 @@ export class DisplaySession {
   #status: Omit<Status, "type"> = {};
   #busy = false;
   #commands: CommandSender;
+  /** Present if the source has history to refill from. */
+  #refill?: RefillReceiver;
   closed = false;
 
   #cancelTimeout = () => {};
@@ -90,7 +95,7 @@ export class DisplaySession {
       throw new LinkError(Close.TOO_LARGE, `A frame is larger than the limit of ${MAX_FRAME_BYTES} bytes`);
     }
     // A pack is paced by its reply, so a backlog drains as fast as it can be stored.
-    const isPack = bytes?.[0] === Frame.PACK && size > 1000;
+    const isPack = (bytes?.[0] === Frame.PACK || bytes?.[0] === Frame.FILL) && size > 1000;
     if (!isPack) this.#spend("frames", 1), this.#spend("bytes", size);
     this.#expectFrame();
 
@@ -99,7 +104,7 @@ export class DisplaySession {
     if (!this.#site || message?.type === "hello") {
       throw new LinkError(Close.MALFORMED, "A connection begins with one hello, and waits for its reply");
     }
-    if (!bytes) return message && this.#take(message, this.#site);
+    if (!bytes) return message && await this.#take(message, this.#site);
     const body = bytes.subarray(1);
     switch (bytes[0]) {
       case Frame.NAMES:
@@ -112,6 +117,8 @@ export class DisplaySession {
         return await this.#answer(() => this.#commit(decodeCommit(body)));
       case Frame.PACK:
         return await this.#answer(() => this.#storePack(body));
+      case Frame.FILL:
+        return await this.#answer(() => this.#refillReceiver().fill(decodePack(body, this.#names)));
       default:
         throw new LinkError(Close.MALFORMED, "A frame is of no known type");
     }
@@ -124,6 +131,8 @@ export class DisplaySession {
     this.#busy = false;
     this.#patientUntil = 0;
     if (this.closed || this.socket.readyState !== WebSocket.OPEN) return;
+    const offer = this.#refill?.newOffer();
+    if (offer) this.#order(offer);
     this.socket.send(encodeAnswer({ ...answer, time: this.side.clock.now() }));
     this.#expectFrame();
   }
@@ -132,22 +141,27 @@ export class DisplaySession {
     const site = await this.side.admit(hello);
     if (this.closed) return { outcome: Reply.LATER };
     // The same source again means that its last connection is half dead.
-    if (site.source && site.source.instance !== hello.instance) {
-      throw new LinkError(Close.FORBIDDEN, "Another source is connected with this site id. Give each site its own id.");
+    if (site.source && site.source.instance !== senderOf(hello)) {
+      throw new LinkError(Close.FORBIDDEN, ALREADY_CONNECTED);
     }
     site.source?.replace();
     site.source = {
-      instance: hello.instance,
+      instance: senderOf(hello),
       replace: () => this.close(),
       order: (order) => this.#order(order),
       obey: (command, who) => this.#obey(command, who),
     };
     site.bus.link = { status: "online", since: this.side.clock.now(), backlog: 0 };
+    if (hello.history) this.#refill = new RefillReceiver(site, this.side.clock);
     [this.#site, this.#heartbeat] = [site, hello.heartbeat];
     return { outcome: Reply.STORED };
   }
 
-  #take(message: Exclude<Message, Hello>, site: RemoteSite): void {
+  #take(message: Exclude<Message, Hello>, site: RemoteSite): void | Promise<void> {
+    if (message.type === "past_devices") return this.#refillReceiver().describe(message.devices);
+    if (message.type === "tally" || message.type === "survey") {
+      return this.#refillReceiver().answer(message).then((answer) => this.#order(answer));
+    }
     if (message.type === "outcome") return this.#commands.take(message);
     if (message.type === "expect") {
       this.#patientUntil = this.side.clock.monotonic() + 1000 * message.bytes / SLOWEST_BYTES_PER_SECOND;
@@ -184,6 +198,11 @@ export class DisplaySession {
       ...notices.map((notice) => ({ ...notice, message: `At the site: ${notice.message}` })),
       ...clockNotices(clock?.behind ?? 0),
     ];
+  }
+
+  #refillReceiver(): RefillReceiver {
+    if (this.#refill) return this.#refill;
+    throw new LinkError(Close.MALFORMED, "A refill comes only from a source whose hello says that it has history");
   }
 
   /** The source decides. This only saves the round trip, and speaks for a release that would not answer. */
@@ -232,8 +251,9 @@ export class DisplaySession {
   }
 
   async #store(readings: Reading[]): Promise<Omit<Answer, "time">> {
+    const { store, machines } = this.#site!;
     const devices = [...this.#undescribed.values()];
-    const answer = await storeDelivery(this.#site!.store, devices, readings, this.side.clock.now());
+    const answer = await storeDelivery(store, devices, readings, this.side.clock.now(), machines?.earlier);
     for (const device of answer.outcome === Reply.LATER ? [] : devices) {
       if (this.#undescribed.get(device.id) === device) this.#undescribed.delete(device.id);
     }

@@ -6,11 +6,13 @@ import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
 import { END_OF_TIME, isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
 import { findTimezone } from "../util/moment.ts";
+import { machineMarks } from "./machine/marks.ts";
+import { offer, type Question, type RefillOrder, survey, surveyed, tallied, tally } from "./refill/messages.ts";
 
 export const PROTOCOL_VERSION = 1;
 
-/** The first byte of a binary frame. PING, COMMIT and PACK are requests: each gets one reply before the next is sent. */
-export const Frame = { NAMES: 1, LIVE: 2, PING: 3, COMMIT: 4, PACK: 5 } as const;
+/** The first byte of a binary frame. From PING on they are requests: each gets one reply before the next is sent. */
+export const Frame = { NAMES: 1, LIVE: 2, PING: 3, COMMIT: 4, PACK: 5, FILL: 6 } as const;
 
 /** The first byte of a reply. */
 export const Reply = {
@@ -37,6 +39,8 @@ export const Close = {
 export const MAX_FRAME_BYTES = 2 ** 20;
 export const MAX_PACK_VALUES = 100_000;
 export const MAX_LIVE_VALUES = 10_000;
+export const MAX_NAME_LENGTH = 80;
+export const MAX_UNIT_LENGTH = 16;
 /** A reply may take this long, plus the time that its request needs on the slowest link worth using. */
 export const REPLY_PATIENCE = 15_000;
 export const SLOWEST_BYTES_PER_SECOND = 500;
@@ -47,6 +51,13 @@ export class LinkError extends Error {
     super(message);
   }
 }
+
+/** Tells a source that connects again, while its last connection is half dead, from another. */
+export function senderOf({ instance, machine }: Pick<Hello, "instance" | "machine">): string {
+  return instance + (machine?.folder ?? "");
+}
+
+export const ALREADY_CONNECTED = "Another source is connected with this site id. Give each site its own id.";
 
 const name = z.string().refine(isName);
 const words = z.string().max(1000);
@@ -59,6 +70,10 @@ const hello = z.object({
   timezone: z.string().max(64).refine(findTimezone),
   /** Tells a source that reconnects from another one that has the same site id. */
   instance: z.string().max(64),
+  /** Tells it from a copy of itself. */
+  machine: machineMarks.optional(),
+  /** It keeps history of its own, from which it can refill the display's. */
+  history: z.boolean().optional(),
   /** The longest that the source goes between requests, in milliseconds. */
   heartbeat: z.int().min(1000).max(600_000),
 });
@@ -67,7 +82,7 @@ const devices = z.object({
   type: z.literal("devices"),
   devices: z.array(z.object({
     id: name,
-    name: z.string().max(80),
+    name: z.string().max(MAX_NAME_LENGTH),
     kind: z.enum(DEVICE_KINDS).catch("other"),
     interval: z.int().min(1).max(86_400_000).optional(),
     irregular: z.boolean().optional(),
@@ -75,7 +90,7 @@ const devices = z.object({
     quantities: z.record(
       name,
       z.object({
-        unit: z.string().max(16).optional(),
+        unit: z.string().max(MAX_UNIT_LENGTH).optional(),
         wraps: z.number().optional(),
         coarse: z.boolean().optional(),
         derived: z.boolean().optional(),
@@ -83,6 +98,9 @@ const devices = z.object({
     ),
   })).max(MAX_METRICS_PER_SITE),
 });
+
+/** Devices as the source's history has them, also those that it no longer reads. */
+const pastDevices = devices.extend({ type: z.literal("past_devices") });
 
 const alarmFacts = { id: z.string().max(100), severity: z.enum(SEVERITIES).catch("warning"), message: words };
 const moment = z.int().min(0).max(END_OF_TIME);
@@ -164,9 +182,14 @@ const outcome = z.object({
 export type Outcome = z.infer<typeof outcome>;
 export type Hello = z.infer<typeof hello>;
 export type Status = z.infer<typeof status>;
-export type Message = Hello | Status | z.infer<typeof devices> | z.infer<typeof expect> | Outcome;
+export type Message =
+  | Hello
+  | Status
+  | z.infer<typeof devices | typeof pastDevices | typeof expect>
+  | Outcome
+  | Question;
 
-const messages = { hello, devices, status, expect, outcome };
+const messages = { hello, devices, status, expect, outcome, past_devices: pastDevices, tally, survey };
 
 /** Reads a source's text frame. Undefined for a type that a later release added. Throws a LinkError. */
 export function parseMessage(text: string): Message | undefined {
@@ -209,12 +232,16 @@ const command = z.object({
 export type CommandOrder = z.infer<typeof command>;
 
 /** What a display may ask of its source. */
-export type Order = z.infer<typeof acknowledge> | CommandOrder;
+export type Order = z.infer<typeof acknowledge> | CommandOrder | RefillOrder;
+
+const order = z.discriminatedUnion("type", [acknowledge, command, offer, tallied, surveyed]);
 
 /** Reads a display's text frame. Undefined for one that this release does not know. */
 export function parseOrder(text: string): Order | undefined {
   try {
-    return text.length > 10_000 ? undefined : acknowledge.or(command).parse(JSON.parse(text));
+    if (text.length > MAX_FRAME_BYTES) return undefined;
+    const parsed = order.parse(JSON.parse(text));
+    return text.length > 10_000 && parsed.type !== "surveyed" ? undefined : parsed;
   } catch {
     return undefined;
   }

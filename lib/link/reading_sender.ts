@@ -36,9 +36,9 @@ export class ReadingSender {
     return sent.every((entry, i) => entry?.time === readings[i].time) ? sent.map((entry) => entry!.number) : undefined;
   }
 
-  packFrame(readings: Reading[]): Uint8Array<ArrayBuffer> {
+  packFrame(readings: Reading[], type: number = Frame.PACK): Uint8Array<ArrayBuffer> {
     this.#define(readings);
-    return framed(Frame.PACK, encodePack(readings, this.#names));
+    return framed(type, encodePack(readings, this.#names));
   }
 
   #define(readings: Reading[]): void {

@@ -5,11 +5,16 @@ import { type Reading, splitMetric } from "../model/reading.ts";
 import { type Clock, every, sleep } from "../util/clock.ts";
 import { isPlausibleTime } from "../util/clock_watch.ts";
 import { MINUTE } from "../util/duration.ts";
+import { shortHash } from "../util/hash.ts";
+import { takingTurns } from "../util/in_turn.ts";
 import { type Channel, LinkDown } from "./channel.ts";
 import { type Commands, outcomeOf } from "./commands.ts";
 import { type Answer, encodeCommit, framed } from "./frames.ts";
+import type { Marks } from "./machine/marks.ts";
 import { type CommandOrder, Frame, type Hello, PROTOCOL_VERSION, Reply } from "./protocol.ts";
 import { ReadingSender } from "./reading_sender.ts";
+import type { Refill } from "./refill/refill.ts";
+import { RefillLine } from "./refill/refill_line.ts";
 import type { Delivery, Spool } from "./spool/spool.ts";
 import { StatusSender } from "./status_sender.ts";
 
@@ -24,6 +29,7 @@ export interface SourceSide {
   site: { id: string; name: string; timezone: string };
   bus: DataBus;
   spool: Spool;
+  place?: Pick<Marks, "board" | "folder">;
   clock: Clock;
   /** Milliseconds between deliveries, where the link is too dear for a live view. */
   batch?: number;
@@ -32,6 +38,8 @@ export interface SourceSide {
   /** Has a step of this machine's clock passed on to the spool, if there has been one. */
   noticeClockStep(): void;
   commands?: Commands;
+  /** Where the site keeps history of its own, and may spend bytes on the display's. */
+  refill?: Refill;
   alarms?: {
     list(): Alarm[];
     log(): readonly AlarmEvent[];
@@ -58,13 +66,21 @@ export class SourceSession {
   #snapshotted = new Map<string, number>();
   /** The last entry of the alarm log that was sent on this connection. */
   #logSent?: string;
+  #refillLine: RefillLine;
+  /** The time of the newest reading that the last round of deliveries brought. */
+  #deliveredTo = 0;
+  #inTurn = takingTurns();
 
   constructor(private channel: Channel, private side: SourceSide) {
     this.#readings = new ReadingSender(channel);
     this.#status = new StatusSender(channel, side.bus, side.batch);
     this.#logSent = side.alarms?.told.upTo;
-    channel.onOrder = (order) =>
-      order.type === "command" ? this.#obey(order) : side.alarms?.acknowledge(order.alarm, order.since);
+    this.#refillLine = new RefillLine(channel, this.#readings, (pack) => this.#request(pack), side.clock);
+    channel.onOrder = (order) => {
+      if (order.type === "command") this.#obey(order);
+      else if (order.type === "acknowledge") side.alarms?.acknowledge(order.alarm, order.since);
+      else this.#refillLine.take(order);
+    };
   }
 
   /** Milliseconds by which this machine's clock is behind the display's. */
@@ -87,6 +103,12 @@ export class SourceSession {
       name,
       timezone,
       instance: spool.state.instance,
+      machine: {
+        ...this.side.place,
+        boot: shortHash(spool.epochs.current.boot),
+        boots: spool.savedBoots ?? { count: 0, recent: [] },
+      },
+      history: this.side.refill && true,
       heartbeat,
     };
     await this.#request(JSON.stringify(hello));
@@ -118,6 +140,7 @@ export class SourceSession {
       if (batch && beat % beats === 0) this.#sendSnapshot();
       this.#sendStatus();
       if (!asked) await this.#request(framed(Frame.PING));
+      if (delivering && !this.stalled) this.#refillIfDue();
       await sleep(clock, heartbeat, wake);
       this.channel.ended.throwIfAborted();
       if (!this.#finishing.signal.aborted) continue;
@@ -129,6 +152,16 @@ export class SourceSession {
   /** Has `run` deliver what waits, and then end. */
   finish(): void {
     this.#finishing.abort();
+  }
+
+  /** It runs beside the session, and only looks at the time that the spool has delivered. */
+  #refillIfDue(): void {
+    const now = this.side.clock.now();
+    const isRecording = Math.abs(now - this.#deliveredTo) < 2 * LIVE_PACE;
+    this.side.refill?.runIfDue(
+      this.#refillLine,
+      Math.ceil((isRecording ? Math.min(now, this.#deliveredTo) : now) / 1000),
+    );
   }
 
   async #obey(order: CommandOrder): Promise<void> {
@@ -148,11 +181,13 @@ export class SourceSession {
   async #deliverAll(): Promise<boolean> {
     const { spool } = this.side;
     let asked = false;
+    this.#deliveredTo = 0;
     for (let delivery; (this.#checkClock(), delivery = await spool.next());) {
       asked = true;
       const { outcome, refused = 0, reason = "" } = await this.#deliver(delivery);
       this.stalled = outcome === Reply.STORED || outcome === Reply.REFUSED ? undefined : reason || "it gave no reason";
       if (!this.stalled) await delivery.done(outcome === Reply.REFUSED ? { values: refused, reason } : undefined);
+      this.#deliveredTo = delivery.readings.at(-1)?.time ?? 0;
       const caughtUp = delivery.originals && !this.stalled && !spool.hasPacks;
       this.backlog = caughtUp ? 0 : spool.backlog.values;
       if (caughtUp || this.stalled) return true;
@@ -168,14 +203,17 @@ export class SourceSession {
     const numbers = originals && this.#readings.numbersOf(originals, readings);
     const answer = numbers && await this.#request(framed(Frame.COMMIT, encodeCommit(numbers)));
     if (answer && answer.outcome !== Reply.RESEND) return answer;
-    const pack = this.#readings.packFrame(readings);
-    // A long frame holds up the heartbeat on a slow link, so the display is told to be patient.
-    if (pack.length > 2000) this.channel.send(JSON.stringify({ type: "expect", bytes: pack.length }));
-    return await this.#request(pack);
+    return await this.#request(this.#readings.packFrame(readings));
   }
 
-  async #request(frame: Uint8Array<ArrayBuffer> | string): Promise<Answer> {
+  /** A refill's requests take turns with the session's own. */
+  #request(frame: Uint8Array<ArrayBuffer> | string): Promise<Answer> {
+    return this.#inTurn(() => this.#requestNow(frame));
+  }
+
+  async #requestNow(frame: Uint8Array<ArrayBuffer> | string): Promise<Answer> {
     const { clock } = this.side;
+    this.channel.announce(frame);
     const sent = clock.monotonic();
     const logSent = this.#logSent;
     const answer = await this.channel.request(frame);

@@ -44,6 +44,7 @@ export class Uplink {
       reason: session ? undefined : this.#reason,
       backlog: session?.backlog ?? spool.backlog.values,
       clock_behind: session?.behind,
+      refill: this.side.refill?.health(),
       spool: {
         bytes: spool.backlog.bytes,
         limit: spool.limit,
@@ -58,7 +59,7 @@ export class Uplink {
       ? session.stalled && `The display is not storing readings, so they wait here. ${session.stalled}`
       : `The link to the display is down, so readings wait here. ${this.#reason}`;
     const link: Notice[] = trouble ? [{ severity: "warning", message: asSentence(trouble) }] : [];
-    return [...link, ...this.#spoolNotices(), ...clockNotices(session?.behind ?? 0)];
+    return [...link, ...this.#deliveryNotices(), ...clockNotices(session?.behind ?? 0)];
   }
 
   /** Gives an open link a moment to deliver the last readings. What is left goes at the next start. */
@@ -99,7 +100,7 @@ export class Uplink {
 
       const session = new SourceSession(channel, {
         ...this.side,
-        notices: () => [...this.side.notices(), ...this.#spoolNotices()],
+        notices: () => [...this.side.notices(), ...this.#deliveryNotices()],
       });
       return await session.run(() => (this.#session = session, onWelcome()));
     } catch (error) {
@@ -107,8 +108,12 @@ export class Uplink {
     }
   }
 
-  #spoolNotices(): Notice[] {
-    const { spool, clock, site } = this.side;
-    return [spoolNotices, cutNotices].flatMap((noticesOf) => noticesOf(spool, clock.now(), site.timezone));
+  #deliveryNotices(): Notice[] {
+    const { spool, clock, site, refill } = this.side;
+    return [
+      ...spoolNotices(spool, clock.now(), site.timezone),
+      ...cutNotices(spool, clock.now(), site.timezone),
+      ...refill?.notices(site.timezone) ?? [],
+    ];
   }
 }

@@ -1,6 +1,7 @@
 import type { Check } from "../alarms/book.ts";
+import type { BackupSchedule } from "../backup/schedule.ts";
 import { DataBus } from "../bus/data_bus.ts";
-import type { Settings } from "../config/load_settings.ts";
+import { filesOf, type Settings } from "../config/load_settings.ts";
 import type { Config } from "../config/schema.ts";
 import type { Spool } from "../link/spool/spool.ts";
 import type { Uplink } from "../link/uplink.ts";
@@ -9,7 +10,7 @@ import type { Health, Notice, OutputStatus } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import type { Transports } from "../sources/source.ts";
-import { rawPath, spoolPath, statePath } from "../store/data_folder.ts";
+import { rawPath, refillPath, spoolPath, statePath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
@@ -79,6 +80,12 @@ export async function prepareOwnSite(
   const spool = await link?.Spool.open(spoolPath(dataFolder), config.link.spoolLimit, clock, link.bootId());
   // The spool is written first, so a crash can leave the store a batch short of what the display will get.
   if (spool?.interrupted.length) await store?.write(spool.interrupted.splice(0)).catch(() => {});
+  const refill = link && store &&
+    new link.Refill(
+      { store, spool: spool!, file: refillPath(dataFolder), budget: () => refillBudget(config) },
+      clock,
+      log,
+    );
   const recorder = new Recorder(
     store,
     clock,
@@ -118,15 +125,29 @@ export async function prepareOwnSite(
   const alarmLog = {};
   let isStarted = false;
   let uplink: Uplink | undefined;
+  let backups: BackupSchedule | undefined;
+  const ownNotices = () => [...lookout.notices(), ...backups?.notices() ?? []];
+
+  /** A site with history has its backups made with those of the sites that send to it. */
+  async function scheduleBackups(): Promise<void> {
+    backups?.[Symbol.dispose]();
+    backups = undefined;
+    if (store || !config.backup) return;
+    const { BackupSchedule } = await import("../backup/schedule.ts");
+    const sources = { ...filesOf(settings.environment), keepsNoHistory: true };
+    backups = new BackupSchedule(sources, config.backup, config.site.timezone, clock, log);
+  }
 
   function dial(): void {
     const side = {
       site: config.site,
       bus,
       spool: spool!,
+      place: link?.placeMarks(dataFolder),
       clock,
       batch: config.link.batch,
-      notices: () => [...storage().notices, ...shared.notices(), ...lookout.notices()],
+      notices: () => [...storage().notices, ...shared.notices(), ...ownNotices()],
+      refill: refillBudget(config) ? refill : undefined,
       noticeClockStep: () => recorder.noticeClockStep(),
       commands: { allowed: () => Boolean(config.link.commands), obey: duties.obey },
       alarms: {
@@ -150,14 +171,18 @@ export async function prepareOwnSite(
       dial();
       await duties.configure(config, () => sources.configure(config.sources));
       recorder.flush();
+      await scheduleBackups();
     },
     async configure(next) {
-      const helloOf = ({ site, link }: Config) => JSON.stringify([site.name, site.timezone, link.batch]);
+      const helloOf = ({ site, link }: Config) => JSON.stringify([site.name, site.timezone, link.batch, link.refill]);
       const redial = helloOf(next) !== helloOf(config);
+      const backupOf = ({ backup, site }: Config) => JSON.stringify([backup, site.timezone]);
+      const reschedule = backupOf(next) !== backupOf(config);
       await duties.configure(next, () => sources.configure(next.sources));
       config = next;
       lookout.configure(config);
       if (spool) spool.limit = config.link.spoolLimit;
+      if (reschedule) await scheduleBackups();
       if (redial) await uplink?.stop().then(dial);
     },
     async save(readings) {
@@ -167,13 +192,14 @@ export async function prepareOwnSite(
     },
     health: () => ({
       history: history(),
-      notices: [...storage().notices, ...uplink?.notices() ?? [], ...lookout.notices()],
+      notices: [...storage().notices, ...uplink?.notices() ?? [], ...ownNotices()],
       link: uplink?.health(),
     }),
     async stop() {
       // Alarms are judged to the end, so that a relay which will not open is told of.
       await duties.stop();
       stopping.abort();
+      backups?.[Symbol.dispose]();
       if (isStarted && bus.panel) lookout.look();
       await sources.stop();
       const stored = await recorder.close();
@@ -181,6 +207,11 @@ export async function prepareOwnSite(
       return (await spool?.close() ?? true) && stored;
     },
   };
+}
+
+/** Bytes a day. */
+function refillBudget({ link }: Config): number {
+  return link.refill ?? 5e6;
 }
 
 function withSpool(history: Health["history"], spool?: Spool): Health["history"] {

@@ -2,7 +2,9 @@ import { historyCheck, silentSiteCheck } from "../alarms/built_in.ts";
 import { DataBus } from "../bus/data_bus.ts";
 import type { Config } from "../config/schema.ts";
 import { preloadRing } from "../history/preload.ts";
-import { Close, type Hello, LinkError } from "../link/protocol.ts";
+import { MachineRegister } from "../link/machine/machine_register.ts";
+import { ALREADY_CONNECTED, Close, type Hello, LinkError, senderOf } from "../link/protocol.ts";
+import { readForgotten } from "../link/refill/forgotten.ts";
 import { CommandError } from "../model/command.ts";
 import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import type { Sink } from "../sources/source.ts";
@@ -21,6 +23,10 @@ import type { Site } from "./site.ts";
 
 /** A display seals each site's journal at this many values, so that a hundred of them fit in memory. */
 const REMOTE_JOURNAL_VALUES = 30_000;
+
+/** It has to fit in a close frame's 123 bytes. */
+const ANOTHER_MACHINE =
+  'Another machine has this site id. Give this one its own, or to replace that one run "skerry accept" on the display.';
 
 /** The sites that this process serves: its own, if it has one, and those that send to it. */
 export class Sites implements AsyncDisposable {
@@ -125,11 +131,15 @@ export class Sites implements AsyncDisposable {
     });
   }
 
-  /** The site that a source says it is. `allowed` is the one site that its token is good for, if it has such a token. */
+  /**
+   * The site that a source says it is. `allowed` is the one site that its token is good for, if it has such a token.
+   * Only a real hello has a `type`: Wendy sends none, and nothing else to know its machine by.
+   */
   async admit(
-    { site: id, name, timezone, instance }: Pick<Hello, "site" | "name" | "timezone" | "instance">,
+    hello: Pick<Hello, "site" | "name" | "timezone" | "instance"> & Partial<Hello>,
     allowed?: string,
   ): Promise<Site> {
+    const { site: id, name, timezone } = hello;
     if (allowed && allowed !== id) {
       throw new LinkError(Close.FORBIDDEN, "The token is for another site. Check site.id at the source.");
     }
@@ -137,7 +147,9 @@ export class Sites implements AsyncDisposable {
       throw new LinkError(Close.FORBIDDEN, "That site id is the display's own. Give the source another site.id.");
     }
     const site = await this.claim(id);
-    if (site !== this.own && (site.source?.instance ?? instance) === instance) {
+    if (hello.type) await this.#checkMachine(site, hello);
+    site.forgotten ??= () => readForgotten(this.storage.dataFolder, id, this.log);
+    if (site !== this.own && (!site.source || site.source.instance === senderOf(hello))) {
       this.#label(site, { name, timezone });
       await site.store.describeSite({ name, timezone }).catch(() => {});
     }
@@ -159,6 +171,14 @@ export class Sites implements AsyncDisposable {
     this.#stopWatching();
     await Promise.all(this.#feeds.values().map((feed) => feed.close()));
     await Promise.allSettled([...this.#opening.values()].map(async (opening) => (await opening).store.close()));
+  }
+
+  /** Throws a LinkError unless the source is the site's own machine, or has been accepted in its place. */
+  async #checkMachine(site: Site, hello: Pick<Hello, "name" | "instance" | "machine">): Promise<void> {
+    const machines = site.machines ??= new MachineRegister(this.storage.dataFolder, site.id, this.clock, this.log);
+    const marks = { ...hello.machine, instance: hello.instance };
+    if (await machines.admits(marks, hello.name, site)) return;
+    throw new LinkError(Close.FORBIDDEN, site.source ? ALREADY_CONNECTED : ANOTHER_MACHINE);
   }
 
   /** Raises what a site cannot raise itself, and has a source told of what was acknowledged here. */
@@ -209,7 +229,7 @@ export class Sites implements AsyncDisposable {
           ),
       health() {
         const { history, notices } = storageHealth(site.store.status(), { dropped: 0 }, clock.now(), site.timezone);
-        return { history, notices: [...notices, ...site.sourceNotices] };
+        return { history, notices: [...notices, ...site.machines?.notices() ?? [], ...site.sourceNotices] };
       },
     };
     this.#label(site);

@@ -12,6 +12,11 @@ export function remoteHistoryPath(folder: string, site: string): string {
   return `${folder}/sites/${site}.db`;
 }
 
+/** What a display keeps beside a site's history: its machine, one accepted in its place, and what was deleted. */
+export function linkStatePath(folder: string, site: string, name: "machine" | "accepted" | "forgotten"): string {
+  return `${folder}/sites/${site}.${name}.json`;
+}
+
 export function remoteSiteIds(folder: string): string[] {
   return listFolder(`${folder}/sites`).filter((name) => name.endsWith(".db")).map((name) => name.slice(0, -3)).filter(
     isSiteId,
@@ -24,6 +29,17 @@ export type StateName = typeof STATE_FILES[number];
 
 export function statePath(folder: string, name: StateName): string {
   return `${folder}/${name}.json`;
+}
+
+/** The state files that a backup holds, by their paths within the data folder. */
+export function stateFiles(folder: string): string[] {
+  const ofSites = listFolder(`${folder}/sites`).map((name) => `sites/${name}`);
+  return [...listFolder(folder), ...ofSites].filter(isStateFile);
+}
+
+export function isStateFile(path: string): boolean {
+  return STATE_FILES.some((name) => path === `${name}.json`) ||
+    isSiteId(/^sites\/([^/]+)\.(machine|forgotten)\.json$/.exec(path)?.[1] ?? "");
 }
 
 /** What is kept for one site and can be had again: a source's alarms, a display's own about it, or its forecast. */
@@ -62,6 +78,11 @@ export function rawPath(folder: string): string {
 
 export function spoolPath(folder: string): string {
   return `${folder}/spool`;
+}
+
+/** How far a standalone site has come in refilling its display, and what that has cost today. */
+export function refillPath(folder: string): string {
+  return `${folder}/refill.json`;
 }
 
 /** The history files in a data folder, by their paths within it. */

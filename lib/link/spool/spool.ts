@@ -1,8 +1,11 @@
 import { countValues, type Reading } from "../../model/reading.ts";
 import type { Clock } from "../../util/clock.ts";
+import { MINUTE } from "../../util/duration.ts";
 import { fileProblem } from "../../util/errors.ts";
 import { takingTurns } from "../../util/in_turn.ts";
+import { type Boots, withBoot } from "../machine/marks.ts";
 import { inChunks, weightOf } from "../pack.ts";
+import { withStretch } from "../stretches.ts";
 import { Epochs } from "./epochs.ts";
 import { countKept } from "./log_tally.ts";
 import { readSegment, SegmentWriter, type SpoolRecord } from "./segment.ts";
@@ -48,6 +51,8 @@ export class Spool {
   free = Infinity;
   /** The last records of the run before, if it did not stop cleanly. */
   interrupted: Reading[] = [];
+  /** Those on disk. A display that was told of one which the disk then forgot would take this machine for a copy. */
+  savedBoots?: Boots;
   #packs: Segment[] = [];
   #tail: TailRecord[] = [];
   #log?: { segment: Segment; writer: SegmentWriter; records: number; weight: number; values: number };
@@ -75,6 +80,8 @@ export class Spool {
     }
     const lastRunsEpoch = state.epochs.at(-1)?.id;
     const spool = new Spool(files, state, new Epochs(state.epochs, boot, clock.now(), clock.uptime()), limit, clock);
+    spool.savedBoots = state.boots;
+    state.boots = withBoot(state.boots, boot);
     await spool.#recover(segments, lastRunsEpoch);
     return spool;
   }
@@ -277,6 +284,7 @@ export class Spool {
     const readings = records.flatMap(({ readings, own, epoch }) =>
       own ? shifted(readings, this.epochs.shiftOf(epoch)) : readings
     );
+    for (const record of records) if (record.own && this.epochs.shiftOf(record.epoch)) this.#noteRestamped(record);
     const done: Delivery["done"] = (refused) =>
       this.#inTurn(async () => {
         if (refused) {
@@ -287,6 +295,17 @@ export class Spool {
         await this.#saveState().catch(() => {});
       });
     return { readings, done };
+  }
+
+  /** The site's own history may still have these at their wrong times, where a refill must leave them. */
+  #noteRestamped({ readings, epoch }: SpoolRecord & { epoch: number }): void {
+    const from = readings.reduce((first, { time }) => Math.min(first, time), Infinity);
+    const to = readings.reduce((last, { time }) => Math.max(last, time), -Infinity);
+    const known = this.state.restamped ?? [];
+    if (!readings.length || known.some((stretch) => stretch[0] <= from && to <= stretch[1])) return;
+    // While the clock stays wrong the stretch is noted ahead, so that the state is seldom written.
+    this.state.restamped = withStretch(known, [from, to + (epoch === this.epochs.current.id ? 10 * MINUTE : 0)]);
+    this.#stateUnsaved = true;
   }
 
   #lose(cause: keyof SpoolState["losses"], values: number, reason: string): void {
@@ -305,6 +324,7 @@ export class Spool {
       this.#stateUnsaved = true;
       throw error;
     });
+    this.savedBoots = this.state.boots;
   }
 
   #failed(error: unknown): void {

@@ -1,6 +1,8 @@
 import { crc32 } from "../../store/codec/frame.ts";
 import { Refusal } from "../../util/errors.ts";
 import { freeBytes } from "../../util/files.ts";
+import type { Boots } from "../machine/marks.ts";
+import type { Stretch } from "../stretches.ts";
 import type { Epoch } from "./epochs.ts";
 import { decodeTally, encodeTally, type LogTally } from "./log_tally.ts";
 
@@ -18,7 +20,10 @@ export interface Loss {
 
 export interface SpoolState {
   instance: string;
+  boots?: Boots;
   epochs: Epoch[];
+  /** Stretches of this machine's time whose readings went out with other times. */
+  restamped?: Stretch[];
   losses: Partial<Record<"full" | "damaged" | "refused" | "cut", Loss>>;
 }
 

@@ -1,0 +1,64 @@
+// What a store holds, in the terms in which both ends compare it.
+import type { DeviceInfo } from "../../model/device.ts";
+import type { Series } from "../../store/series.ts";
+import type { Store } from "../../store/store.ts";
+import { shortHash } from "../../util/hash.ts";
+import { HOUR_SECONDS, SLOT_SECONDS, SLOTS, type Tally } from "./messages.ts";
+
+/** An hour of so many metrics is in memory at once. */
+const METRICS_PER_READ = 25;
+
+export function metricsOf({ id, quantities }: DeviceInfo): string[] {
+  return Object.keys(quantities).map((quantity) => `${id}.${quantity}`);
+}
+
+/**
+ * For each span, a digest of how many numbers each metric has, and of the hours that each device has. The counts come
+ * from rollups, and the hours show what those cannot: texts, and seconds that were lost while their rollups remain.
+ */
+export async function digestsOf(
+  store: Store,
+  { devices, starts, width, until }: Omit<Tally, "type" | "id">,
+): Promise<string[]> {
+  const asked = new Set(devices);
+  const endOf = (start: number) => Math.min(start + width, until);
+  const facts = starts.map((): string[] => []);
+  for (const [i, start] of starts.entries()) {
+    for (const [device, hours] of await store.hoursHeld(start, endOf(start))) {
+      if (asked.has(device)) facts[i].push(`${device} ${hours}`);
+    }
+  }
+  const edges = [...new Set([...starts, ...starts.map(endOf)])].sort((a, b) => a - b);
+  for (const metric of (await store.devices()).filter(({ id }) => asked.has(id)).flatMap(metricsOf)) {
+    const counts = await store.count(metric, edges);
+    starts.forEach((start, i) => {
+      const count = counts[edges.indexOf(start)];
+      if (count) facts[i].push(`${metric} ${count}`);
+    });
+  }
+  return facts.map((lines) => shortHash(lines.sort().join(";")));
+}
+
+/** The metrics' values in the hour from `start`, a few metrics at a time. */
+export async function* readHour(
+  store: Store,
+  metrics: string[],
+  start: number,
+  until: number,
+): AsyncGenerator<[string, Series][]> {
+  for (let first = 0; first < metrics.length; first += METRICS_PER_READ) {
+    const some = metrics.slice(first, first + METRICS_PER_READ);
+    const { series } = await store.read(some, start, Math.min(start + HOUR_SECONDS, until));
+    yield some.map((metric, i) => [metric, series[i]]);
+  }
+}
+
+export function slotOf(second: number): number {
+  return Math.floor(second % HOUR_SECONDS / SLOT_SECONDS);
+}
+
+export function countBySlot(seconds: number[]): number[] {
+  const counts = new Array<number>(SLOTS).fill(0);
+  for (const second of seconds) counts[slotOf(second)]++;
+  return counts;
+}
