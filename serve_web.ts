@@ -62,7 +62,10 @@ export async function prepareWeb(
     save: own.save,
     obey: own.obey,
     sentences: own.sentences,
-    health: own.health,
+    health() {
+      const health = own.health();
+      return { ...health, notices: [...health.notices, ...ownSite!.machines?.notices() ?? []] };
+    },
   };
   // Without history the charts merely start empty, and health says why.
   if (own) preloadRing(own.bus, own.store, clock.now()).catch(() => {});

@@ -86,6 +86,8 @@ function createProgram(): Command {
   command("restore <backup>", "verify a backup and put it in place, keeping what it replaces")
     .option("--verify", "only verify it")
     .action(async (backup, options) => (await import("./backup_commands.ts")).restoreCommand(backup, options));
+  command("accept <site> [code]", "on a display: let a new machine send for a site, in place of the earlier one")
+    .action(async (site, code) => (await import("./accept_command.ts")).acceptCommand(site, code));
   return program;
 }
 
