@@ -23,18 +23,24 @@ export async function digestsOf(
   const asked = new Set(devices);
   const endOf = (start: number) => Math.min(start + width, until);
   const facts = starts.map((): string[] => []);
+  /** By device, the spans in which it has seconds. Only those are counted. */
+  const recorded = new Map<string, number[]>();
   for (const [i, start] of starts.entries()) {
     for (const [device, hours] of await store.hoursHeld(start, endOf(start))) {
-      if (asked.has(device)) facts[i].push(`${device} ${hours}`);
+      if (!asked.has(device)) continue;
+      facts[i].push(`${device} ${hours}`);
+      recorded.getOrInsert(device, []).push(i);
     }
   }
   const edges = [...new Set([...starts, ...starts.map(endOf)])].sort((a, b) => a - b);
-  for (const metric of (await store.devices()).filter(({ id }) => asked.has(id)).flatMap(metricsOf)) {
-    const counts = await store.count(metric, edges);
-    starts.forEach((start, i) => {
-      const count = counts[edges.indexOf(start)];
-      if (count) facts[i].push(`${metric} ${count}`);
-    });
+  for (const device of await store.devices()) {
+    for (const metric of recorded.has(device.id) ? metricsOf(device) : []) {
+      const counts = await store.count(metric, edges);
+      for (const i of recorded.get(device.id)!) {
+        const count = counts[edges.indexOf(starts[i])];
+        if (count) facts[i].push(`${metric} ${count}`);
+      }
+    }
   }
   return facts.map((lines) => shortHash(lines.sort().join(";")));
 }
