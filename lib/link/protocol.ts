@@ -39,7 +39,7 @@ export const Close = {
 export const MAX_FRAME_BYTES = 2 ** 20;
 export const MAX_PACK_VALUES = 100_000;
 export const MAX_LIVE_VALUES = 10_000;
-export const MAX_NAME_LENGTH = 80;
+export const MAX_LABEL_LENGTH = 80;
 export const MAX_UNIT_LENGTH = 16;
 /** A reply may take this long, plus the time that its request needs on the slowest link worth using. */
 export const REPLY_PATIENCE = 15_000;
@@ -82,7 +82,7 @@ const devices = z.object({
   type: z.literal("devices"),
   devices: z.array(z.object({
     id: name,
-    name: z.string().max(MAX_NAME_LENGTH),
+    name: z.string().max(MAX_LABEL_LENGTH),
     kind: z.enum(DEVICE_KINDS).catch("other"),
     interval: z.int().min(1).max(86_400_000).optional(),
     irregular: z.boolean().optional(),

@@ -4,7 +4,7 @@ import type { Series } from "../../store/series.ts";
 import type { Store } from "../../store/store.ts";
 import { shortHash } from "../../util/hash.ts";
 import { inChunks } from "../pack.ts";
-import { MAX_NAME_LENGTH, MAX_UNIT_LENGTH } from "../protocol.ts";
+import { MAX_LABEL_LENGTH, MAX_UNIT_LENGTH } from "../protocol.ts";
 import type { Stretch } from "../stretches.ts";
 import { countBySlot, digestsOf, metricsOf, readHour, slotOf } from "./inventory.ts";
 import { HOUR_SECONDS, MAX_SPANS, SPAN_WIDTHS } from "./messages.ts";
@@ -115,7 +115,7 @@ export class RefillPass {
 /** An import may have brought longer texts than the link takes. A name can be cut, but a unit cannot. */
 function sendable({ name, quantities, ...device }: DeviceInfo): DeviceInfo {
   const fitting = Object.entries(quantities).filter(([, { unit = "" }]) => unit.length <= MAX_UNIT_LENGTH);
-  return { ...device, name: name.slice(0, MAX_NAME_LENGTH), quantities: Object.fromEntries(fitting) };
+  return { ...device, name: name.slice(0, MAX_LABEL_LENGTH), quantities: Object.fromEntries(fitting) };
 }
 
 /** In order of time, so that a fill that the budget cuts short has completed its first slots. */
