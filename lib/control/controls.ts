@@ -89,6 +89,8 @@ export class Controls {
     if (!this.#isConfigured) return [];
     const checks = [...this.#running.values()].flatMap((control) => control.look(scope));
     if (!this.#running.size) this.#stepped();
+    // A lockout is on disk before it is told, although the `off` that goes with it is still under way.
+    if (this.#running.values().some(({ machine }) => machine.memory.barred && machine.mayBeOn)) this.#memories.save();
     const { isSaved } = this;
     return [
       ...this.#withLeftRelays(checks),

@@ -177,3 +177,15 @@ Deno.test("a fault of the switch that is long over is not told again when Skerry
   await rig.run(1);
   assert.deepEqual(rig.news(), []);
 });
+
+Deno.test("a lockout that has been told outlasts a crash while the relay is being opened", async () => {
+  using rig = await new ControlRig({ ...HEATER, guard: { max: 25 } }).armed({ temperature: 0 });
+  await rig.expect(5, {}, 1, "heating");
+  const { write } = rig.ports.box;
+  rig.ports.box.write = () => new Promise(() => {});
+  await rig.run(1, { house: { temperature: 30 } });
+  assert.deepEqual(rig.news(), ["control.c.lockout raised"]);
+  rig.ports.box.write = write;
+  rig.restart();
+  await rig.expect(10, { temperature: 0 }, 0, "locked_out");
+});
