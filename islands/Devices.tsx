@@ -9,6 +9,7 @@ import { Icon } from "../lib/ui/Icon.tsx";
 import { NoSources } from "../lib/ui/NoSources.tsx";
 import { Outputs } from "../lib/ui/Outputs.tsx";
 import { type Player, playersOf } from "../lib/ui/roles.ts";
+import { TotalsMakeup } from "../lib/ui/TotalsMakeup.tsx";
 import { UnitsMenu } from "../lib/ui/UnitsMenu.tsx";
 import { type SiteProps, useLiveView, useView, ViewContext } from "../lib/ui/view.ts";
 
@@ -39,6 +40,7 @@ export default function Devices({ chosenUnits, ...props }: DevicesProps): VNode 
         />
         <UnitsMenu chosen={chosenUnits} />
       </Heading>
+      {!filter && <TotalsMakeup />}
       {!filter && <Outputs />}
       {!all.length && !props.remote
         ? <NoSources />

@@ -20,6 +20,7 @@ export function isSameVoltage(a: number | undefined, b: number | undefined): boo
   return a !== undefined && b !== undefined && Math.abs(a - b) <= SAME_BANK * Math.max(a, b);
 }
 
+/** @deprecated The totals go by the site's model, whose batteries come from battery_flows.ts. */
 export class BatteryBanks {
   /** By a bank's monitors: above 0 if one of them repeats the others. */
   #verdicts = new Map<string, number>();

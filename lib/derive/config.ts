@@ -18,6 +18,14 @@ export interface TotalsConfig {
   battery?: string[];
   /** Devices that measure a flow which another measures too. */
   ignore?: string[];
+  /** Devices of which none measures what another does. */
+  separate?: string[];
+  /** Devices whose power comes into the site, whatever their kind or their input. */
+  sources?: string[];
+  /** The monitor whose charge is the site's. By default it is learnt. */
+  main?: string;
+  /** The owner knows that a source has no meter. */
+  unmeasured?: boolean;
   /** Of the main battery, in Ah. */
   capacity?: number;
 }
@@ -95,6 +103,10 @@ export const totalsSchema: field.Field<TotalsConfig | false> = field.lazy(() =>
   field.orOff(field.group({
     battery: field.oneOrList(field.name, 50).optional(),
     ignore: field.oneOrList(field.name, 250).optional(),
+    separate: field.oneOrList(field.name, 250).optional(),
+    sources: field.oneOrList(field.name, 250).optional(),
+    main: field.name.optional(),
+    unmeasured: field.boolean.optional(),
     capacity: field.number(1, 1e6).optional(),
   }))
 );

@@ -3,12 +3,14 @@ import type { QuantityInfo } from "../model/device.ts";
 import type { Position } from "../model/position.ts";
 import { standardUnit } from "../model/quantities.ts";
 import { SITE, splitMetric, type Value } from "../model/reading.ts";
+import { MAX_DOUBTS, type SiteModel } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import type { Clock } from "../util/clock.ts";
 import { roundTo, tidy } from "../util/decimal.ts";
 import { type DerivedConfig, inOrder, type TotalsConfig } from "./config.ts";
 import { compile, type Expression, scopeOf } from "./expression.ts";
-import { TOTALS, Totals } from "./totals.ts";
+import { SiteMemory } from "./site_memory.ts";
+import { type SiteFacts, TOTALS, Totals } from "./totals.ts";
 
 export interface DeriveSettings {
   site: Partial<Position> & { timezone: string };
@@ -42,7 +44,8 @@ export class Deriver {
   /** What was last described, by device. */
   #described = new Map<string, string>();
 
-  constructor(settings: DeriveSettings, private bus: DataBus, private clock: Clock) {
+  constructor(settings: DeriveSettings, private bus: DataBus, private clock: Clock, private facts: SiteFacts = {}) {
+    this.facts = { ...facts, memory: facts.memory ?? new SiteMemory() };
     this.configure(settings);
   }
 
@@ -55,7 +58,7 @@ export class Deriver {
       return { config, unit, expression: same?.expression ?? compile(config.expr) };
     });
     if (JSON.stringify(settings.totals) !== JSON.stringify(this.#settings?.totals)) {
-      this.#totals = settings.totals ? new Totals(settings.totals) : undefined;
+      this.#totals = settings.totals ? new Totals(settings.totals, this.facts) : undefined;
     }
     this.#totalled.clear();
     this.#settings = settings;
@@ -81,12 +84,25 @@ export class Deriver {
       if (quantity in totals) this.#totalled.add(quantity);
       if (this.#totalled.has(quantity)) add(`${SITE}.${quantity}`, totals[quantity] ?? null, unit);
     }
+    this.bus.model = this.#totals?.model && this.#asPublished(this.#totals.model, totals);
     for (const { metric, value, unit } of more(state)) add(metric, value, unit);
     const scope = { ...outer, value: (id: string) => results.has(id) ? results.get(id)!.value : outer.value(id) };
     for (const { config, expression, unit } of this.#formulas) {
       add(config.metric, finished(expression(scope), config), unit);
     }
     this.#publish(results, outer.now);
+  }
+
+  /** Undefined where there is nothing to tell. A doubt is only about totals that the site has, and works out itself. */
+  #asPublished(model: SiteModel, totals: Record<string, Value>): SiteModel | undefined {
+    if (!model.flows.length && !model.ignored.length && !model.main) return undefined;
+    const replaced = Object.keys(TOTALS).filter((quantity) =>
+      this.#formulas.some(({ config }) => config.metric === `${SITE}.${quantity}`)
+    );
+    const doubts = model.doubts
+      .map((doubt) => ({ ...doubt, totals: doubt.totals.filter((name) => name in totals && !replaced.includes(name)) }))
+      .filter((doubt) => doubt.totals.length).slice(0, MAX_DOUBTS);
+    return { ...model, replaced, doubts };
   }
 
   #publish(results: Map<string, { value: Value; unit?: string }>, time: number): void {

@@ -1,10 +1,15 @@
-// The site as a whole, from the kinds of its devices and the names of their quantities.
+// The site as a whole: each total is the sum of its flows in the site's model.
 import type { DeviceInfo, QuantityInfo } from "../model/device.ts";
+import type { Origin } from "../model/origin.ts";
 import type { Value } from "../model/reading.ts";
+import { type FlowTotal, type SiteModel, sumOfFlows } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import { roundTo } from "../util/decimal.ts";
-import { BatteryBanks, isSameVoltage } from "./battery_banks.ts";
 import type { TotalsConfig } from "./config.ts";
+import { Evidence } from "./evidence.ts";
+import { SiteMemory } from "./site_memory.ts";
+import { SiteModeller } from "./site_modeller.ts";
+import { configLine, type Knowledge, type Measured, Survey, voltageGap } from "./survey.ts";
 import { Window } from "./window.ts";
 
 export const TOTALS: Record<string, QuantityInfo> = {
@@ -19,68 +24,54 @@ export const TOTALS: Record<string, QuantityInfo> = {
 
 /** Victron's monitors stop there too. */
 const LONGEST = 240 * 3600;
+/** Monitors this close in voltage are taken to be wired together. */
+const PARALLEL = 0.03;
+/** Readings out of step can make the battery seem to take more than comes in, but not for this many seconds. */
+const SECONDS_OF_SURPLUS = 5;
+const SURPLUS_TOLD_FOR = 600_000;
 
-/** Undefined where the site has no such flow, and null where it has one that is not known just now. */
-type Flow = number | null | undefined;
+/** What the totals go by besides the readings. */
+export interface SiteFacts {
+  memory?: SiteMemory;
+  originOf?(device: string): Origin;
+}
 
-function sum(flows: Flow[]): Flow {
+function sum(flows: Measured[]): Measured {
   const present = flows.filter((flow) => flow !== undefined);
   if (!present.length) return undefined;
   return present.includes(null) ? null : roundTo(present.reduce((a, b) => a! + b!)!, 1);
 }
 
-/** One moment's devices, and what they read. */
-class Survey {
-  constructor(private devices: DeviceInfo[], private state: SiteState) {}
-
-  ofKind(...kinds: DeviceInfo["kind"][]): string[] {
-    return this.devices.filter(({ kind }) => kinds.includes(kind)).map(({ id }) => id);
-  }
-
-  /** A device that is live and has no value for it does not measure it. One that has never spoken is `expected` to. */
-  flow(device: string, quantity: string, expected = false): Flow {
-    const metric = this.state.metrics[`${device}.${quantity}`];
-    const { quantities } = this.devices.find(({ id }) => id === device) ?? {};
-    if (!metric) {
-      return quantities?.[quantity] || (expected && !Object.keys(quantities ?? {}).length) ? null : undefined;
-    }
-    if (metric.stale) return metric.value === null && !expected ? undefined : null;
-    if (typeof metric.value === "number") return metric.value * (metric.unit === "kW" ? 1000 : 1);
-    return expected ? null : undefined;
-  }
-
-  /** However old. */
-  last(device: string, quantity: string): number | undefined {
-    const value = this.state.metrics[`${device}.${quantity}`]?.value;
-    return typeof value === "number" ? value : undefined;
-  }
-
-  isOff(device: string): boolean {
-    const metric = this.state.metrics[`${device}.state`];
-    return metric?.value === "off" && !metric.stale;
-  }
-}
-
 export class Totals {
-  #banks = new BatteryBanks();
+  /** What the last `work` went by. */
+  model?: SiteModel;
+  #known: Knowledge;
+  #modeller = new SiteModeller();
   #current = new Window(60_000);
   #capacity?: { of: string; ah: number };
+  #surplus = { seconds: 0, toldUntil: -Infinity };
 
-  constructor(private config: TotalsConfig) {}
+  constructor(private config: TotalsConfig, facts: SiteFacts = {}) {
+    const { memory = new SiteMemory(), originOf = () => ({ possible: true }) } = facts;
+    this.#known = { config, memory, originOf, evidence: new Evidence(memory) };
+  }
 
   /** To be called once a second. Gives the quantities that the site's devices allow. */
   work(all: DeviceInfo[], state: SiteState, monotonic: number): Record<string, Value> {
-    const survey = new Survey(all.filter(({ id }) => !this.config.ignore?.includes(id)), state);
-    const batteries = this.#batteries(survey);
-    const battery = sum(batteries.map((id) => survey.flow(id, "power", true) ?? null));
-    const production = productionOf(survey, batteries);
-    const acIn = acInputOf(survey);
-    const values: Record<string, Flow> = {
+    const survey = new Survey(all, state, this.#known);
+    const model = this.model = this.#modeller.build(survey, all);
+    this.#known.memory.save(monotonic);
+    const totalOf = (name: FlowTotal) => sum([sumOfFlows(state, model.flows.filter(({ total }) => total === name))]);
+    const [production, acIn, battery] = [totalOf("production"), totalOf("ac_in_power"), totalOf("battery_power")];
+    const inflow = sum([production, acIn]);
+    const values: Record<string, Measured> = {
       production,
       ac_in_power: acIn,
-      consumption: consumptionOf(survey, sum([production, acIn]), battery),
+      consumption: inflow === undefined || battery === undefined
+        ? totalOf("consumption")
+        : this.#balance(inflow, battery, model, monotonic),
       battery_power: battery,
-      ...this.#charge(survey, batteries, monotonic),
+      ...this.#charge(survey, model, monotonic),
     };
     return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Record<
       string,
@@ -88,36 +79,44 @@ export class Totals {
     >;
   }
 
-  /** The devices whose power adds up to the battery's. Those of the main bank come first. */
-  #batteries(survey: Survey): string[] {
-    if (this.config.battery) return this.config.battery;
-    // A GX has been told by its owner which battery is the system's.
-    const system = survey.ofKind("system").find((id) => survey.last(id, "power") !== undefined);
-    if (system) return [system];
-    const monitors = survey.ofKind("battery").flatMap((id) => {
-      const power = survey.flow(id, "power", true);
-      return power === undefined ? [] : [{ id, power, voltage: survey.last(id, "voltage") }];
-    });
-    const volts = (bank: { voltage?: number }[]) => Math.round((bank[0].voltage ?? 0) / 12);
-    return this.#banks.counted(monitors).sort((a, b) => volts(b) - volts(a)).flat().map(({ id }) => id);
+  /** What comes in and does not go into the battery is used, losses included. */
+  #balance(inflow: number | null, battery: number | null, { doubts }: SiteModel, monotonic: number): number | null {
+    const used = inflow === null || battery === null ? null : inflow - battery;
+    // Devices disagree by a few percent. By more, something charges the battery that Skerry does not see.
+    const isSurplus = used !== null && used < -(25 + 0.1 * Math.abs(battery!));
+    this.#surplus.seconds = isSurplus ? this.#surplus.seconds + 1 : 0;
+    if (this.#surplus.seconds >= SECONDS_OF_SURPLUS) this.#surplus.toldUntil = monotonic + SURPLUS_TOLD_FOR;
+    if (monotonic < this.#surplus.toldUntil && !this.config.unmeasured) {
+      doubts.push({
+        totals: ["production", "ac_in_power", "consumption"],
+        message: "Production and consumption may be too low: the battery has taken more than all the sources gave.",
+        fixes: [{ when: "If a source has no meter, and you know it", config: configLine("unmeasured", "true") }],
+      });
+    }
+    return used === null || isSurplus ? null : roundTo(Math.max(0, used), 1);
   }
 
-  #charge(survey: Survey, [main, ...others]: string[], monotonic: number): Record<string, Flow> {
-    const soc = main ? survey.flow(main, "soc") : undefined;
+  #charge(survey: Survey, { main, flows }: SiteModel, monotonic: number): Record<string, Measured> {
+    const batteries = flows.filter(({ total }) => total === "battery_power");
+    const unknown = { soc: null, time_to_empty: null, time_to_full: null };
+    if (!main) return batteries.some(({ meters }) => survey.measures(meters[0].device, "soc")) ? unknown : {};
+    const { metrics } = survey.state;
+    const soc = survey.read(main, "soc", `${main}.soc` in metrics || !(`${main}.power` in metrics));
     if (soc === undefined) return {};
-    const [current, consumed, timeToGo] = ["current", "consumed", "time_to_go"].map((name) => survey.flow(main, name));
+    const [current, consumed, timeToGo] = ["current", "consumed", "time_to_go"].map((name) => survey.read(main, name));
     // Near full, the quotient is mostly rounding.
     if (soc !== null && consumed && soc < 97) this.#capacity = { of: main, ah: consumed / (1 - soc / 100) };
-    const parallel = this.config.capacity
-      ? others.filter((id) => isSameVoltage(survey.last(id, "voltage"), survey.last(main, "voltage")))
-      : [];
-    const amps = sum([current, ...parallel.map((id) => survey.flow(id, "current"))]);
-    if (soc === null || typeof amps !== "number") return { soc, time_to_empty: null, time_to_full: null };
+    const parallel = (this.config.capacity ? batteries : [])
+      .filter(({ meters, parts = [] }) => ![...meters, ...parts].some(({ device }) => device === main))
+      .map(({ meters }) => meters[0].device)
+      .filter((id) => (voltageGap(survey.last(id, "voltage"), survey.last(main, "voltage")) ?? 1) <= PARALLEL);
+    const amps = sum([current, ...parallel.map((id) => survey.read(id, "current"))]);
+    if (soc === null || typeof amps !== "number") return { ...unknown, soc };
 
     this.#current.add(monotonic, amps);
     const mean = this.#current.mean();
     const capacity = this.config.capacity ?? (this.#capacity?.of === main ? this.#capacity.ah : undefined);
-    const timeFor = (ah: Flow) => {
+    const timeFor = (ah: Measured) => {
       const seconds = typeof ah === "number" ? 3600 * ah / Math.abs(mean) : Infinity;
       return seconds < LONGEST ? 60 * Math.round(seconds / 60) : null;
     };
@@ -129,53 +128,6 @@ export class Totals {
       time_to_full: mean > 0 && amps > 0 && soc < 100 ? timeFor(toFull) : null,
     };
   }
-}
-
-function productionOf(survey: Survey, batteries: string[]): Flow {
-  const systems = survey.ofKind("system").slice(0, 1);
-  // A DC-DC charger that draws on a counted battery only moves energy about.
-  const isTransfer = (id: string) =>
-    batteries.some((battery) => isSameVoltage(survey.last(battery, "voltage"), survey.last(id, "input_voltage"))) &&
-    !batteries.every((battery) => isSameVoltage(survey.last(battery, "voltage"), survey.last(id, "voltage")));
-  const chargers = survey.ofKind("charger", "dc_source").filter((id) => !isTransfer(id))
-    .map((id) => survey.flow(id, "power", true) === null && survey.isOff(id) ? 0 : survey.flow(id, "power", true));
-  const direct = [...chargers, ...survey.ofKind("inverter").map((id) => survey.flow(id, "array_power"))];
-  const bySystem = (...quantities: string[]) =>
-    systems.flatMap((id) => quantities.map((quantity) => survey.flow(id, quantity)));
-  // A GX's DC totals are the sums of its chargers, so they count only where those are not read themselves.
-  const dc = sum(direct) === undefined ? bySystem("pv_power", "charger_power", "alternator_power") : direct;
-  return sum([...dc, ...bySystem("pv_on_output_power", "pv_on_grid_power")]);
-}
-
-/** What comes from shore, grid or generator. */
-function acInputOf(survey: Survey): Flow {
-  const metered = sum(
-    survey.ofKind("system").slice(0, 1).flatMap((
-      id,
-    ) => [survey.flow(id, "grid_power"), survey.flow(id, "generator_power")]),
-  );
-  if (metered !== undefined) return metered;
-  return sum(
-    survey.ofKind("inverter").map((id) => {
-      const [input, dc] = [survey.flow(id, "ac_in_power"), survey.flow(id, "power")];
-      // One that charges, and does not say what it takes in, takes in at least that.
-      return input === undefined && survey.last(id, "ac_in_voltage") !== undefined ? dc && Math.max(0, dc) : input;
-    }),
-  );
-}
-
-/** What comes in and does not go into the battery is used, losses included. */
-function consumptionOf(survey: Survey, inflow: Flow, battery: Flow): Flow {
-  if (inflow === undefined || battery === undefined) {
-    return sum(
-      survey.ofKind("system").slice(0, 1).flatMap((
-        id,
-      ) => [survey.flow(id, "ac_load_power"), survey.flow(id, "dc_load_power")]),
-    );
-  }
-  if (inflow === null || battery === null) return null;
-  // Devices disagree by a few percent. By more, something charges the battery that Skerry does not see.
-  return inflow - battery < -(25 + 0.1 * Math.abs(battery)) ? null : roundTo(Math.max(0, inflow - battery), 1);
 }
 
 export { SITE as TOTALS_DEVICE } from "../model/reading.ts";

@@ -3,6 +3,7 @@ import type { ControlPanel } from "./control.ts";
 import type { DeviceKind, DeviceStatus } from "./device.ts";
 import type { Notice } from "./health.ts";
 import type { Value } from "./reading.ts";
+import type { SiteModel } from "./site_model.ts";
 
 export interface DeviceState {
   name: string;
@@ -32,6 +33,8 @@ export interface SiteState {
   alarms?: Alarm[];
   /** Left out where nothing is writable. */
   panel?: ControlPanel;
+  /** What the totals are made of. Left out where there are none, or the source is of a release that does not tell. */
+  model?: SiteModel;
 }
 
 export interface LinkState {

@@ -97,7 +97,9 @@ export function headlineMetrics(state: SiteState): PanelMetric[] {
   const production = total(state, "production", "Production", 1);
   const figures = [
     ...production.length ? production : first("power", "", "source", "load", "other", "battery"),
-    ...first("soc", "Charge", "battery", "system"),
+    ...state.model?.main && state.metrics[`${state.model.main}.soc`]
+      ? [{ metric: `${state.model.main}.soc`, label: "Charge" }]
+      : first("soc", "Charge", "battery", "system"),
     ...first("voltage", "Battery", "battery", "system", "source", "other"),
     ...total(state, "consumption", "Consumption", CONSUMPTION_COLOUR),
     ...first("state", "State", "source"),

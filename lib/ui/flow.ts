@@ -1,10 +1,13 @@
 // What the power-flow picture shows: only what the site has.
+import { sumOfKnown } from "../model/flows.ts";
 import type { Colour, PanelMetric } from "../model/panels.ts";
 import { SITE, splitMetric } from "../model/reading.ts";
+import { type Power, powerOfFlow } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import { labelOf } from "./format.ts";
 import type { IconName } from "./Icon.tsx";
 import { CONSUMPTION_COLOUR, FLOW_QUANTITIES, kwhOf, type Player, playersOf } from "./roles.ts";
+import { kwhOfSource, type SourceFlow, sourceFlows } from "./source_flows.ts";
 import type { Today } from "./view.ts";
 
 export interface FlowNode {
@@ -13,6 +16,8 @@ export interface FlowNode {
   colour: Colour;
   /** Their sum is its power: out of a source, and into a battery or a load. */
   metrics: string[];
+  /** Those of the site's model that it stands for. They outrank `metrics`. */
+  flows?: SourceFlow[];
   kwh?: number;
 }
 
@@ -33,30 +38,41 @@ export function powerOf({ metrics }: SiteState, ids: string[]): { watts: number 
   return { watts, old: parts.some((part) => part?.stale) };
 }
 
-function nodeOf(group: Player[], today?: Today): FlowNode {
+export function powerOfNode(state: SiteState, { metrics, flows }: FlowNode): Power {
+  if (!flows) return powerOf(state, metrics);
+  const parts = flows.map((flow) => powerOfFlow(state, flow));
+  const watts = parts.some(({ watts }) => watts === null) ? null : parts.reduce((sum, { watts }) => sum + watts!, 0);
+  return { watts, old: parts.some(({ old }) => old) };
+}
+
+function nodeOf(group: SourceFlow[], today?: Today): FlowNode {
   const [{ name, icon, colour }] = group;
-  const days = group.flatMap(({ id }) => kwhOf(today, id, FLOW_QUANTITIES) ?? []);
   return {
     label: group.length > 1 ? `${labelOf(icon)} × ${group.length}` : name,
     icon,
     colour,
-    metrics: group.map(({ id }) => `${id}.power`),
-    kwh: days.length ? days.reduce((sum, kwh) => sum + kwh) : undefined,
+    metrics: group.flatMap(({ meters }) => meters[0].terms.filter(({ times }) => !times).map(({ metric }) => metric)),
+    flows: group,
+    kwh: sumOfKnown(group.map((flow) => kwhOfSource(today?.energy, flow))),
   };
 }
 
 /** An inverter's AC input is drawn only once it has been seen in use, so a site without one is not asked for one. */
-function acInput(state: SiteState, sources: Player[], today?: Today): FlowNode[] {
+function acInput(state: SiteState, sources: SourceFlow[], today?: Today): FlowNode[] {
   const metric = `${SITE}.ac_in_power`;
   const kwh = kwhOf(today, SITE, ["ac_in_power"]);
   const isLive = Object.entries(state.metrics).some(([id, { value }]) =>
     id.endsWith(".ac_in_voltage") && Number(value) > 50
   );
-  const isMetered = sources.some(({ kind, icon }) =>
-    kind !== "charger" && kind !== "dc_source" && ["shore", "generator"].includes(icon)
-  );
+  const counted = state.model?.flows.filter(({ total }) => total === "ac_in_power");
+  const isMetered = !counted &&
+    sources.some(({ meters: [{ device }], icon }) =>
+      !["charger", "dc_source"].includes(state.devices[device].kind) && ["shore", "generator"].includes(icon)
+    );
   if (!state.metrics[metric] || isMetered || !(isLive || kwh || state.metrics[metric].value)) return [];
-  const source = Object.entries(state.metrics).find(([id]) => id.endsWith(".ac_source"))?.[1].value;
+  const source = counted?.length && counted.every(({ sort }) => sort === "generator")
+    ? "generator"
+    : Object.entries(state.metrics).find(([id]) => id.endsWith(".ac_source"))?.[1].value;
   const label = source === "generator" || source === "shore" || source === "grid" ? labelOf(source) : "AC input";
   return [{ label, icon: source === "generator" ? "generator" : "shore", colour: 7, metrics: [metric], kwh }];
 }
@@ -86,16 +102,15 @@ export function flowOf(state: SiteState, today?: Today, chosen: PanelMetric[] = 
   }
 
   const has = (metric: string) => Boolean(state.metrics[metric]);
-  const makers = players.filter(({ role, quantities }) =>
-    role === "source" && (quantities.includes("power") || !quantities.length)
-  );
+  const makers = sourceFlows(state);
   const groups = makers.length > MAX_SOURCES
     ? [...Map.groupBy(makers, ({ icon }) => icon).values()]
-    : makers.map((player) => [player]);
+    : makers.map((flow) => [flow]);
   const ofSite = (quantity: string, label: string, icon: IconName, colour: number): FlowNode[] =>
     has(`${SITE}.${quantity}`) ? [{ label, icon, colour, metrics: [`${SITE}.${quantity}`] }] : [];
   const ofDevice = (role: Player["role"], quantity: string, icon: IconName): FlowNode[] =>
     players.filter((player) => player.role === role && has(`${player.id}.${quantity}`))
+      .filter(({ id }) => !state.model?.ignored.includes(id))
       .map(({ id, name, colour }) => ({ label: name, icon, colour, metrics: [`${id}.${quantity}`] }));
   const or = (...choices: FlowNode[][]) => choices.find(({ length }) => length)?.slice(0, 2) ?? [];
   return {

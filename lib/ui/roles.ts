@@ -18,9 +18,9 @@ export interface Player extends DeviceState {
 }
 
 export const CONSUMPTION_COLOUR = 4;
-const COLOURS = 8;
+export const COLOURS = 8;
 const ORDER: Role[] = ["battery", "source", "inverter", "load", "system", "other", "tank", "sensor"];
-const USUAL_COLOUR: Partial<Record<IconName, number>> = {
+export const USUAL_COLOUR: Partial<Record<IconName, number>> = {
   wind: 0,
   solar: 1,
   water: 2,
@@ -36,6 +36,7 @@ export function playersOf(state: SiteState): Player[] {
   const byDevice = Map.groupBy(Object.keys(state.metrics).map(splitMetric), ([device]) => device);
   const volts = ({ id, role }: { id: string; role: Role }) =>
     role === "battery" ? Math.round(Number(state.metrics[`${id}.voltage`]?.value ?? 0) / 12) : 0;
+  const isMain = ({ id }: { id: string }) => Number(id === state.model?.main);
   const players = Object.entries(state.devices).map(([id, device]) => {
     const quantities = byDevice.get(id)?.map(([, quantity]) => quantity) ?? [];
     const { role, sort: icon } = partOf(id, state);
@@ -49,7 +50,7 @@ export function playersOf(state: SiteState): Player[] {
       colour: -1,
       dashed: false,
     };
-  }).sort((a, b) => ORDER.indexOf(a.role) - ORDER.indexOf(b.role) || volts(b) - volts(a));
+  }).sort((a, b) => ORDER.indexOf(a.role) - ORDER.indexOf(b.role) || isMain(b) - isMain(a) || volts(b) - volts(a));
 
   const taken = new Set(state.metrics[`${SITE}.consumption`] ? [CONSUMPTION_COLOUR] : []);
   for (const player of players) {

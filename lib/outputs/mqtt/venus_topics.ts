@@ -1,9 +1,11 @@
 // A site as a GX would publish it, from the same table by which a GX is read.
 import type { DeviceKind } from "../../model/device.ts";
 import { SITE, type Value } from "../../model/reading.ts";
+import { partOf } from "../../model/roles.ts";
+import { type SiteFlow, sumOfFlows } from "../../model/site_model.ts";
 import type { SiteState } from "../../model/state.ts";
 import { type Path, type Service, type ServiceName, SERVICES } from "../../sources/venus_mqtt/services.ts";
-import { tidy } from "../../util/decimal.ts";
+import { roundTo, tidy } from "../../util/decimal.ts";
 import { shortHash } from "../../util/hash.ts";
 
 const SERVICE_OF_KIND: Record<DeviceKind, ServiceName | undefined> = {
@@ -47,21 +49,18 @@ function inVenusForm({ times = 1, absolute, words }: Path, value: Value): Value 
 }
 
 /** Each value by its topic from the service on. An instance follows from the device's id, so it outlasts restarts. */
-export function venusValues(
-  { devices, metrics }: SiteState,
-  isChosen: (metric: string) => boolean,
-): Map<string, Value> {
+export function venusValues(state: SiteState, isChosen: (metric: string) => boolean): Map<string, Value> {
+  const { devices, metrics } = state;
   const topics = new Map<string, Value>();
   const taken = new Set<number>();
   const has = (id: string) => id in metrics && isChosen(id);
   for (const [device, { name, kind, status }] of Object.entries(devices).sort(([a], [b]) => a < b ? -1 : 1)) {
-    const service = device === SITE
-      ? "system"
-      : SERVICE_OF_KIND[kind] ?? SERVICE_OF_QUANTITY.find(([name]) => has(`${device}.${name}`))?.[1];
+    const service = device === SITE ? "system" : serviceByModel(device, state) ?? SERVICE_OF_KIND[kind] ??
+      SERVICE_OF_QUANTITY.find(([name]) => has(`${device}.${name}`))?.[1];
     const paths = Object.entries(service ? (SERVICES[service] as Service).quantities : {})
       .map(([quantity, path]) => ({ id: `${device}.${service === "system" ? TOTALS[quantity] : quantity}`, path }))
       .filter(({ id }) => has(id));
-    if (!paths.length) continue;
+    if (!paths.length || isRepeat(device, state)) continue;
     let instance = service === "system" ? 0 : FIRST_INSTANCE + numberFrom(device) % INSTANCES;
     while (taken.has(instance)) instance++;
     taken.add(instance);
@@ -79,5 +78,31 @@ export function venusValues(
       const pair of service === "system" ? [] : Object.entries({ ...details, Connected: Number(status === "online") })
     ) add(...pair);
   }
+  const solar = state.model?.flows.filter(({ total, sort }) => total === "production" && sort === "solar") ?? [];
+  const watts = sumOfFlows(state, solar.filter((flow) => !isAcSide(flow, state)));
+  if (watts !== undefined && has(`${SITE}.production`)) topics.set("system/0/Dc/Pv/Power", watts && roundTo(watts, 1));
   return topics;
+}
+
+/** A source that is no charger, or a battery of no kind, must not pass for a load. */
+function serviceByModel(device: string, state: SiteState): ServiceName | undefined {
+  if (!["meter", "other"].includes(state.devices[device].kind)) return undefined;
+  const flow = state.model?.flows.find(({ meters, parts = [] }) =>
+    [...meters, ...parts].some((one) => one.device === device)
+  );
+  if (flow?.total === "battery_power") return "battery";
+  if (flow?.total === "ac_in_power") return partOf(device, state).sort === "generator" ? "genset" : "grid";
+  return flow?.total === "production" ? isAcSide(flow, state) ? "pvinverter" : "dcsource" : undefined;
+}
+
+function isAcSide({ meters: [{ device, terms }] }: SiteFlow, { metrics }: SiteState): boolean {
+  return terms[0].metric.includes(".pv_on_") || `${device}.ac_voltage` in metrics;
+}
+
+/** Whoever reads a GX adds its sources up, so one that repeats another is not given. */
+function isRepeat(device: string, state: SiteState): boolean {
+  const { model } = state;
+  if (!model || partOf(device, state).role !== "source") return false;
+  return model.ignored.includes(device) ||
+    model.flows.some(({ meters }) => meters.slice(1).some((meter) => meter.device === device));
 }

@@ -79,6 +79,7 @@ export const SERVICES = {
       pv_current: at("Dc/Pv/Current"),
       charger_power: at("Dc/Charger/Power"),
       alternator_power: at("Dc/Alternator/Power"),
+      fuel_cell_power: at("Dc/FuelCell/Power"),
       dc_load_power: at("Dc/System/Power"),
       inverter_power: at("Dc/Vebus/Power"),
       ac_load_power: at("Ac/Consumption/Ln/Power"),
@@ -86,6 +87,7 @@ export const SERVICES = {
       generator_power: at("Ac/Genset/Ln/Power"),
       pv_on_output_power: at("Ac/PvOnOutput/Ln/Power"),
       pv_on_grid_power: at("Ac/PvOnGrid/Ln/Power"),
+      pv_on_genset_power: at("Ac/PvOnGenset/Ln/Power"),
       ac_source: coded("Ac/ActiveIn/Source", { 0: "unknown", 1: "grid", 2: "generator", 3: "shore", 240: "none" }),
       system_state: coded("SystemState/State", {
         ...words.STATES,

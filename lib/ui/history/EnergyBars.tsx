@@ -1,63 +1,18 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { kwhOfFlow } from "../../model/flows.ts";
 import type { PanelMetric } from "../../model/panels.ts";
-import { SITE, splitMetric } from "../../model/reading.ts";
-import type { SiteState } from "../../model/state.ts";
 import { DAY, MINUTE } from "../../util/duration.ts";
 import { formatValue } from "../format.ts";
-import { completed } from "../labels.ts";
 import { Legend } from "../Plot.tsx";
-import { CONSUMPTION_COLOUR, FLOW_QUANTITIES, kwhOf, playersOf } from "../roles.ts";
 import { formatTime } from "../site_time.ts";
 import { Switch } from "../Switch.tsx";
 import { usePolled } from "../use_polled.ts";
-import { type Today, useView } from "../view.ts";
+import { useView } from "../view.ts";
 import { type HistoryView, rangeParams } from "./address.ts";
-import type { Bars } from "./bar_chart.ts";
-
-type Period = Today & { from: number };
+import { type Period, seriesOf } from "./energy_series.ts";
 
 /** The bars cover the view's range, within these bounds. */
 const SPANS = { day: [13 * DAY, 366 * DAY], month: [335 * DAY, 30 * 365 * DAY] };
-const MAX_SERIES = 7;
-
-/** What was made, source on source, beside what was used. A site without sources shows whatever has energy. */
-function seriesOf(state: SiteState, periods: Period[], configured?: PanelMetric[]): Bars["series"] {
-  const of = (
-    device: string,
-    quantities: string[],
-    label: string,
-    colour: Bars["series"][0]["colour"],
-    stack: string,
-  ) => (
-    { label, colour, stack, values: periods.map((period) => kwhOf(period, device, quantities) ?? null) }
-  );
-  const sources = playersOf(state).filter(({ role }) => role === "source");
-  const made = configured
-    ? completed(state, configured).map(({ metric, label, colour }) => ({
-      label,
-      colour,
-      stack: "in",
-      values: periods.map(({ energy }) => kwhOfFlow(energy, metric) ?? null),
-    }))
-    : sources.length && sources.length < MAX_SERIES
-    ? sources.map(({ id, name, colour }) => of(id, FLOW_QUANTITIES, name, colour, "in"))
-    : [of(SITE, ["production"], "Production", 1, "in")];
-  const series = [
-    ...made,
-    of(SITE, ["ac_in_power"], "AC input", 7, "in"),
-    of(SITE, ["consumption"], "Consumption", CONSUMPTION_COLOUR, "out"),
-  ]
-    .filter(({ values }) => values.some(Boolean));
-  if (series.length) return series;
-  const metrics = [...new Set(periods.flatMap(({ energy }) => Object.keys(energy)))].slice(0, MAX_SERIES).map((
-    metric,
-  ) => ({ metric }));
-  return completed(state, metrics).map(({ metric, label, colour }) =>
-    of(splitMetric(metric)[0], [splitMetric(metric)[1]], label, colour, metric)
-  );
-}
 
 export function EnergyBars(
   { view, flows, go }: { view: HistoryView; flows?: PanelMetric[]; go(view: HistoryView): void },

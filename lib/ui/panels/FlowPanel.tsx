@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { Panel } from "../../model/panels.ts";
 import { SITE } from "../../model/reading.ts";
 import { Amount, Figure, textOf } from "../Figure.tsx";
-import { type Flow, type FlowNode, flowOf, powerOf } from "../flow.ts";
+import { type Flow, type FlowNode, flowOf, powerOf, powerOfNode } from "../flow.ts";
 import { IconPath, tinted } from "../Icon.tsx";
 import { kwhOf } from "../roles.ts";
 import { useView } from "../view.ts";
@@ -22,7 +22,7 @@ export function FlowPanel({ panel, headline }: { panel: Panel; headline?: boolea
   const height = ROW * Math.max(3, sources.length, sinks.length);
   const most = Math.max(
     1,
-    ...[...sources, ...sinks].map(({ metrics }) => Math.abs(powerOf(view.state, metrics).watts ?? 0)),
+    ...[...sources, ...sinks].map((node) => Math.abs(powerOfNode(view.state, node).watts ?? 0)),
   );
   const column = (nodes: FlowNode[], isSource: boolean) =>
     nodes.map((node, i) => {
@@ -86,7 +86,7 @@ function Node(
 ): VNode {
   const view = useView();
   const { label, icon, colour, metrics, kwh } = node;
-  const power = powerOf(view.state, metrics);
+  const power = powerOfNode(view.state, node);
   const old = power.old || !view.connected;
   const watts = old ? 0 : power.watts ?? 0;
   const isIdle = Math.abs(watts) < 1;

@@ -168,6 +168,10 @@ const PATHS = {
     ac_source: "/Ac/ActiveIn/Source",
     relay_1: "/Relay/0/State",
     relay_2: "/Relay/1/State",
+    inverter_current: "/Dc/Vebus/Current",
+    ...phases("pv_on_output", "/Ac/PvOnOutput/#/Power"),
+    ...phases("pv_on_grid", "/Ac/PvOnGrid/#/Power"),
+    ...phases("pv_on_genset", "/Ac/PvOnGenset/#/Power"),
     ...phases("ac_load", "/Ac/Consumption/#/Power"),
     ...phases("grid", "/Ac/Grid/#/Power"),
     ...phases("generator", "/Ac/Genset/#/Power"),
@@ -189,6 +193,7 @@ const PATHS = {
     array_voltage: "/Pv/V",
     array_current: "/Pv/I",
     array_power: "/Yield/Power",
+    wide_array_power: "/Yield/Power",
     battery_temperature: "/Dc/0/Temperature",
     energy: "/Yield/User",
     energy_today: "/History/Daily/0/Yield",
@@ -254,3 +259,28 @@ testWith(
     }
   },
 );
+
+Deno.test("GX: the zeros of an unknown charge, or of a device that has left, are no values", () => {
+  expectValues("victron-battery", { 259: 1280 }, { soc: null, consumed: null, current: 0, power: 0 });
+  expectValues("victron-battery", {}, { current: null, power: null, charged_energy: null });
+  expectValues("victron-system", { 840: 128, 841: 20, 842: 26 }, { soc: null, current: 2, power: 26 });
+  expectValues("victron-system", { 840: 128, 843: 100 }, { current: 0, power: 0, consumed: 0, state: "idle" });
+  for (const voltage of [0, 128]) {
+    expectValues("victron-system", { 840: voltage }, { current: null, power: null, soc: null, state: null });
+  }
+  expectValues("victron-solarcharger", {}, { current: null, array_power: null, energy: null, energy_today: null });
+  expectValues("victron-solarcharger", { 771: 1280 }, { power: 0, array_power: 0, energy_today: 0 });
+});
+
+Deno.test("GX: a power that is too large for its 16 bits is read whole", () => {
+  expectValues("victron-solarcharger", { 789: 4464, 793: 7000 }, { array_power: 7000 });
+  expectValues("victron-solarcharger", { 789: 4464, 793: 446 }, { array_power: 446.4 });
+  expectValues("victron-solarcharger", { 771: 5400, 772: 1270, 789: 4464 }, { array_power: 7000 });
+  expectValues("victron-system", { 840: 500, 841: 8000, 842: 0x7ffe, 843: 50 }, { power: 40_000 });
+  check(fc.property(fc.integer({ min: -120_000, max: 120_000 }), (watts) => {
+    const [amps, word] = [Math.round(watts / 5) & 0xffff, watts & 0xffff];
+    const system = decode("victron-system", { 840: 500, 841: amps, 842: word, 843: 50, 865: amps, 866: word });
+    const battery = decode("victron-battery", { 259: 5000, 261: amps, 258: word });
+    for (const read of [system.power, system.inverter_power, battery.power]) assert.ok(Math.abs(read - watts) <= 3);
+  }));
+});

@@ -1,5 +1,6 @@
 // Services on a Victron GX. It answers 0 for a value that a device lacks, so where 0 cannot be true, or more often
-// means "no sensor" than not, it is marked absent.
+// means "no sensor" than not, it is marked absent. Where it can be true, it is believed only beside a value that shows the
+// device to be there.
 import type { Formula, ModbusProfile, Register } from "../profile.ts";
 import { ALARM_LEVELS, FLUIDS, SENSOR_STATUSES, STATES } from "../../victron/words.ts";
 
@@ -9,6 +10,9 @@ const tenths = (address: number): Register => ({ address, type: "i16", divisor: 
 const alarm = (address: number): Register => ({ address, enum: ALARM_LEVELS });
 const relay = (address: number): Register => ({ address, enum: { 0: "open", 1: "closed" } });
 const whileSensorWorks: Pick<Register, "only_if"> = { only_if: ["status", "ok"] };
+const whileThere: Pick<Register, "zero_needs"> = { zero_needs: "voltage" };
+const whileMonitored: Pick<Register, "zero_needs"> = { zero_needs: "soc" };
+const overflow = ["voltage", "current"];
 const voltsTimesAmps: Formula = { product: ["voltage", "current"], decimals: 1 };
 
 const PHASES = ["l1", "l2", "l3"];
@@ -22,25 +26,33 @@ export const victronSystem: ModbusProfile = {
   max_gap: 60,
   registers: {
     voltage: { address: 840, divisor: 10, absent },
-    current: tenths(841),
-    power: { address: 842, type: "i16" },
-    soc: { address: 843, max: 100 },
-    state: { address: 844, enum: { 0: "idle", 1: "charging", 2: "discharging" } },
-    consumed: { address: 845, divisor: 10 },
+    // When its monitor has left, a GX may still have a voltage from a charger.
+    current: { ...tenths(841), ...whileMonitored },
+    power: { address: 842, type: "i16", overflow, ...whileMonitored },
+    soc: { address: 843, max: 100, absent },
+    state: { address: 844, enum: { 0: "idle", 1: "charging", 2: "discharging" }, zero_needs: "power" },
+    consumed: { address: 845, divisor: 10, ...whileMonitored },
     time_to_go: { address: 846, divisor: 0.01, absent },
-    pv_power: { address: 850 },
+    pv_power: { address: 850, overflow: ["voltage", "pv_current"] },
     pv_current: tenths(851),
     charger_power: { address: 855 },
     dc_load_power: { address: 860, type: "i16" },
-    inverter_power: { address: 866, type: "i16" },
+    inverter_current: { ...tenths(865), hidden: true },
+    inverter_power: { address: 866, type: "i16", overflow: ["voltage", "inverter_current"] },
     ac_source: { address: 826, type: "i16", absent, enum: { 1: "grid", 2: "generator", 3: "shore", 240: "none" } },
     relay_1: relay(806),
     relay_2: relay(807),
+    ...phases("pv_on_output", 808, {}),
+    ...phases("pv_on_grid", 811, {}),
+    ...phases("pv_on_genset", 814, {}),
     ...phases("ac_load", 817, {}),
     ...phases("grid", 820, { type: "i16" }),
     ...phases("generator", 823, { type: "i16" }),
   },
   computed: {
+    pv_on_output_power: sumOfPhases("pv_on_output"),
+    pv_on_grid_power: sumOfPhases("pv_on_grid"),
+    pv_on_genset_power: sumOfPhases("pv_on_genset"),
     ac_load_power: sumOfPhases("ac_load"),
     grid_power: sumOfPhases("grid"),
     generator_power: sumOfPhases("generator"),
@@ -53,17 +65,17 @@ export const victronBattery: ModbusProfile = {
   max_gap: 60,
   registers: {
     voltage: volts(259),
-    current: tenths(261),
+    current: { ...tenths(261), ...whileThere },
     // Firmware before late 2024 has only the 16-bit power, and before late 2022 neither.
     power: { address: 256, type: "i32", absent },
-    narrow_power: { address: 258, type: "i16", absent, hidden: true },
-    soc: { address: 266, divisor: 10, max: 100 },
-    consumed: { address: 265, divisor: 10 },
+    narrow_power: { address: 258, type: "i16", absent, overflow, hidden: true },
+    soc: { address: 266, divisor: 10, max: 100, absent },
+    consumed: { address: 265, divisor: 10, ...whileMonitored },
     time_to_go: { address: 303, divisor: 0.01, absent },
     temperature: { ...tenths(262), absent },
     starter_voltage: volts(260),
-    discharged_energy: { address: 301, divisor: 10 },
-    charged_energy: { address: 302, divisor: 10 },
+    discharged_energy: { address: 301, divisor: 10, ...whileThere },
+    charged_energy: { address: 302, divisor: 10, ...whileThere },
     alarm: alarm(267),
     relay: relay(280),
   },
@@ -75,9 +87,9 @@ export const victronDcSource: ModbusProfile = {
   kind: "dc_source",
   registers: {
     voltage: volts(4200),
-    current: tenths(4201),
+    current: { ...tenths(4201), ...whileThere },
     temperature: { ...tenths(4203), absent },
-    energy: { address: 4204, type: "u32", divisor: 100 },
+    energy: { address: 4204, type: "u32", divisor: 100, ...whileThere },
   },
   computed: { power: [voltsTimesAmps] },
   identify: { voltage: [5, 100] },
@@ -87,15 +99,17 @@ export const victronSolarCharger: ModbusProfile = {
   kind: "charger",
   registers: {
     voltage: volts(771),
-    current: tenths(772),
+    current: { ...tenths(772), ...whileThere },
     array_voltage: { address: 776, divisor: 100 },
     array_current: tenths(777),
-    array_power: { address: 789, divisor: 10 },
+    // 789 ends at 6553.5 W. Older firmware has no 792.
+    array_power: { address: 789, divisor: 10, wide: "wide_array_power", overflow, ...whileThere },
+    wide_array_power: { address: 792, type: "u32", absent, hidden: true },
     state: { address: 775, enum: STATES },
     mode: { address: 774, absent, enum: { 1: "on", 4: "off" } },
     battery_temperature: { ...tenths(773), absent },
-    energy: { address: 790, divisor: 10 },
-    energy_today: { address: 784, divisor: 10 },
+    energy: { address: 790, divisor: 10, ...whileThere },
+    energy_today: { address: 784, divisor: 10, ...whileThere },
     error_code: { address: 788 },
   },
   computed: { power: [voltsTimesAmps] },
@@ -106,7 +120,7 @@ export const victronVeBus: ModbusProfile = {
   kind: "inverter",
   registers: {
     voltage: volts(26),
-    current: tenths(27),
+    current: { ...tenths(27), ...whileThere },
     state: { address: 31, enum: STATES },
     mode: { address: 33, absent, enum: { 1: "charger_only", 2: "inverter_only", 3: "on", 4: "off" } },
     ac_in_voltage: { address: 3, divisor: 10 },

@@ -1,0 +1,105 @@
+// A site may have several battery monitors: on banks of their own, on parallel strings, or twice on one bank, as when
+// a BMS and a shunt both report. Only the last must not be added up.
+import type { Tolerance } from "./evidence.ts";
+import { type Group, groupRepeats, type Likeness } from "./repeats.ts";
+import { type Candidate, configLine, devicesOf, listed, type Survey, voltageGap } from "./survey.ts";
+
+/** A BMS measures coarsely, and many show nothing of a small current. */
+const SAME_BATTERY: Tolerance = { alike: [0.15, 5], apart: [0.2, 30], deadBand: 100 };
+/** A gateway's copy of a monitor may be out of step with it for this many seconds. */
+const COPY_PATIENCE = 3;
+
+export class BatteryFlows {
+  /** By gateway: the monitor whose figures it gives as the system's. */
+  #copies = new Map<string, { of: string; misses: number }>();
+
+  /** To be called once a second. Gives the readings of each battery, and the monitor that a gateway has as its main. */
+  find(survey: Survey): { groups: Group[]; chosen?: string } {
+    const { config, memory } = survey.known;
+    const read = (id: string) => survey.candidate(id, ["power"], "battery");
+    const monitors = survey.ofKind("battery").filter((id) => survey.measures(id, "power", true));
+    // A gateway with no charge to tell has no monitor, and only estimates the battery's power.
+    const gateways = survey.ofKind("system").filter((id) =>
+      memory.ever(`monitor ${id}`, survey.last(id, "soc") !== undefined) ||
+      (!monitors.length && memory.ever(`estimate ${id}`, survey.last(id, "power") !== undefined)) ||
+      (survey.read(id, "power") === null && survey.last(id, "power") === undefined)
+    );
+    const originals = new Map(gateways.map((id) => [id, this.#originalOf(id, monitors, survey)]));
+    const choosing = gateways.find((id) => typeof survey.read(id, "soc") === "number");
+    const chosen = choosing && (originals.get(choosing) ?? choosing);
+    if (config.battery) {
+      return { groups: [...new Set(config.battery)].map((id) => ({ same: [read(id)], parts: [] })), chosen };
+    }
+
+    // A gateway that has lost its battery adds nothing to the monitors that are read through it.
+    const ids = [
+      ...gateways.filter((id) =>
+        !originals.get(id) && !(memory.knows(`copies ${id}`) && survey.read(id, "soc") === undefined &&
+          monitors.some((monitor) => survey.shareGateway(id, monitor)))
+      ),
+      ...monitors,
+    ];
+    // The main battery is awaited even before its source has found it again.
+    const main = memory.main?.device;
+    const isAwaited = main && !survey.devices.has(main) && !config.ignore?.includes(main) &&
+      survey.known.originOf(main).possible;
+    const { groups, likenesses } = groupRepeats([...ids, ...isAwaited ? [main] : []].map(read), survey, {
+      tolerance: SAME_BATTERY,
+      distinct: () => false,
+      mayAddUp: () => true,
+    });
+    if (likenesses.length) doubtLikenesses(likenesses, groups, survey);
+    for (const [gateway, original] of originals) {
+      groups.find(({ same }) => devicesOf(same).includes(original!))?.same.push(read(gateway));
+    }
+    return { groups, chosen };
+  }
+
+  #originalOf(gateway: string, monitors: string[], survey: Survey): string | undefined {
+    const { evidence, memory } = survey.known;
+    const gap = (id: string, quantity: string) =>
+      Math.abs(survey.last(id, quantity)! - survey.last(gateway, quantity)!);
+    const sampleOf = (id: string) => survey.candidate(id, ["power"], "battery").sample;
+    const fitting = monitors.filter((id) =>
+      survey.shareGateway(id, gateway) && gap(id, "soc") <= 1 &&
+      (voltageGap(survey.last(id, "voltage"), survey.last(gateway, "voltage")) ?? 0) <= 0.02 &&
+      (evidence.compare(`${gateway} copies ${id}`, sampleOf(gateway), sampleOf(id), SAME_BATTERY) ?? "alike") ===
+        "alike"
+    ).sort((a, b) => gap(a, "power") - gap(b, "power"));
+    const copy = this.#copies.get(gateway);
+    if (copy && monitors.includes(copy.of)) {
+      copy.misses = fitting.includes(copy.of) ? 0 : copy.misses + 1;
+      if (copy.misses <= COPY_PATIENCE) return copy.of;
+    }
+    if (!fitting.length) return void this.#copies.delete(gateway);
+    memory.ever(`copies ${gateway}`, true);
+    this.#copies.set(gateway, { of: fitting[0], misses: 0 });
+    return fitting[0];
+  }
+}
+
+/** One doubt for all, since one line of config settles them all. */
+function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey): void {
+  const all = groups.flatMap(({ same, parts }) => [...same, ...parts]);
+  const addingUp = likenesses.filter(({ others }) => others.length > 1);
+  const repeats = (addingUp.length ? addingUp.slice(0, 1) : likenesses).flatMap(({ repeats, others }) =>
+    others.length > 1 ? others : repeats
+  );
+  const once = all.filter((one) =>
+    !repeats.includes(one) && groups.some(({ same, parts }) => same[0] === one || parts.includes(one))
+  );
+  const line = (candidates: Candidate[]) => configLine("battery", devicesOf(candidates).sort());
+  const [{ repeats: [whole], others, merged }] = addingUp.length ? addingUp : likenesses;
+  const alike = [...new Set(likenesses.flatMap(({ repeats, others }) => devicesOf([...others, ...repeats])))];
+  const why = addingUp.length
+    ? `${whole.meter.device} reads about what ${listed(devicesOf(others))} add up to`
+    : `${listed(alike)} read about the same`;
+  survey.doubts.push({
+    totals: ["battery_power", "consumption", "soc", "time_to_empty", "time_to_full"],
+    message: `The battery's power may be wrong: ${why}, and Skerry ${merged ? "counts that once" : "adds them up"}.`,
+    fixes: [
+      { when: "If they measure the same battery", config: line(once) },
+      { when: "If each has a battery of its own", config: line(all) },
+    ],
+  });
+}

@@ -1,0 +1,120 @@
+import type { DeviceInfo, DeviceKind } from "../model/device.ts";
+import type { Origin } from "../model/origin.ts";
+import { type Doubt, type FlowSort, liveWatts, type Meter, powerOfMeter } from "../model/site_model.ts";
+import type { SiteState } from "../model/state.ts";
+import type { TotalsConfig } from "./config.ts";
+import type { Evidence, Sample } from "./evidence.ts";
+import type { SiteMemory } from "./site_memory.ts";
+
+/** Undefined where the site has no such value, and null where it has one that is not known just now. */
+export type Measured = number | null | undefined;
+
+/** A meter with what it reads now, before it is known whether it counts. */
+export interface Candidate {
+  /** Names it in what is remembered. */
+  key: string;
+  meter: Meter;
+  sort: FlowSort;
+  /** Undefined while it is silent. */
+  sample?: Sample;
+}
+
+export interface Knowledge {
+  config: TotalsConfig;
+  memory: SiteMemory;
+  evidence: Evidence;
+  originOf(device: string): Origin;
+}
+
+/** One moment's devices and what they read, and the doubts that come up as the site's model is built from them. */
+export class Survey {
+  readonly doubts: Doubt[] = [];
+  /** By id, so that nothing depends on the order of the config. Those that it ignores are left out. */
+  readonly devices: Map<string, DeviceInfo>;
+
+  constructor(all: DeviceInfo[], readonly state: SiteState, readonly known: Knowledge) {
+    const counted = all.filter(({ id }) => !known.config.ignore?.includes(id));
+    this.devices = new Map(counted.sort((a, b) => a.id < b.id ? -1 : 1).map((device) => [device.id, device]));
+  }
+
+  ofKind(...kinds: DeviceKind[]): string[] {
+    return [...this.devices.keys()].filter((id) => kinds.includes(this.kindOf(id)!));
+  }
+
+  kindOf(device: string): DeviceKind | undefined {
+    return this.devices.get(device)?.kind;
+  }
+
+  /** A device that is live and has no value for it does not measure it. One that has never spoken is `expected` to. */
+  read(device: string, quantity: string, expected = false): Measured {
+    const metric = this.state.metrics[`${device}.${quantity}`];
+    if (!metric) {
+      const quantities = this.devices.get(device)?.quantities ?? {};
+      return quantities[quantity] || (expected && !Object.keys(quantities).length) ? null : undefined;
+    }
+    if (metric.stale) return metric.value === null && !expected ? undefined : null;
+    if (typeof metric.value === "number") return metric.value;
+    return expected ? null : undefined;
+  }
+
+  measures(device: string, quantity: string, expected = false): boolean {
+    return this.read(device, quantity, expected) !== undefined;
+  }
+
+  /** However old. */
+  last(device: string, quantity: string): number | undefined {
+    const value = this.state.metrics[`${device}.${quantity}`]?.value;
+    return typeof value === "number" ? value : undefined;
+  }
+
+  /** The sum of some of a device's quantities. `more` adds to its meter. */
+  candidate(device: string, quantities: string[], sort: FlowSort, more: Partial<Meter> = {}): Candidate {
+    const terms = [...quantities.map((quantity) => ({ metric: `${device}.${quantity}` })), ...more.terms ?? []];
+    const meter = { device, ...more, terms };
+    const watts = liveWatts(powerOfMeter(this.state, meter));
+    const time = this.state.metrics[terms[0].metric]?.time ?? 0;
+    return { key: terms[0].metric, meter, sort, sample: watts === null ? undefined : { watts, time } };
+  }
+
+  shareGateway(a: string, b: string): boolean {
+    const [first, second] = [this.known.originOf(a), this.known.originOf(b)];
+    return Boolean(first.gateway) && first.route === second.route;
+  }
+
+  areSeparate(...devices: string[]): boolean {
+    return devices.every((id) => this.known.config.separate?.includes(id));
+  }
+
+  /** The line that adds devices to one of the config's lists. */
+  lineWith(key: "ignore" | "separate" | "sources", devices: string[]): string {
+    return configLine(key, [...new Set([...this.known.config[key] ?? [], ...devices])]);
+  }
+}
+
+export function configLine(key: keyof TotalsConfig, value: string | string[]): string {
+  return `totals: { ${key}: ${typeof value === "string" ? value : `[${value.join(", ")}]`} }`;
+}
+
+/** Undefined while one of them is silent. */
+export function together(candidates: Candidate[]): Sample | undefined {
+  let [watts, time] = [0, Infinity];
+  for (const { sample } of candidates) {
+    if (!sample) return undefined;
+    [watts, time] = [watts + sample.watts, Math.min(time, sample.time)];
+  }
+  return { watts, time };
+}
+
+export const devicesOf = (candidates: Candidate[]): string[] => candidates.map(({ meter }) => meter.device);
+export const keyOf = (candidates: Candidate[]): string => candidates.map(({ key }) => key).join("+");
+
+/** Devices' ids in a sentence. */
+export function listed(ids: string[]): string {
+  const named = ids.length > 4 ? [...ids.slice(0, 3), `${ids.length - 3} more`] : ids;
+  return named.length > 1 ? `${named.slice(0, -1).join(", ")} and ${named.at(-1)}` : named[0];
+}
+
+/** How far apart two voltages are, as a share of the larger. Undefined if one is not known. */
+export function voltageGap(a: number | undefined, b: number | undefined): number | undefined {
+  return a && b ? Math.abs(a - b) / Math.max(a, b) : undefined;
+}

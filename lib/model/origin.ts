@@ -1,0 +1,18 @@
+/** The sums that a gateway such as a GX keeps of the devices behind it. */
+export type GatewaySum = "solar" | "ac_solar" | "charger" | "alternator" | "fuel_cell" | "grid" | "generator";
+
+/** What the way in which a device is read says of whether another reading can hold the same flow. */
+export interface Origin {
+  /** False if the config has nothing that could give this device. */
+  possible: boolean;
+  /** Two devices of one kind on one route are two things. */
+  route?: string;
+  /** The route is a gateway, whose `system` device adds up some of those behind it. */
+  gateway?: boolean;
+  /** The sum of its gateway that it is in. */
+  sum?: GatewaySum;
+  /** Of a make that no gateway reads. */
+  foreign?: boolean;
+  /** A charger whose `power` leaves out a load output that it does not report. */
+  hidesLoad?: boolean;
+}
