@@ -3,6 +3,7 @@ import type { ControlPanel } from "../model/control.ts";
 import type { DeviceInfo } from "../model/device.ts";
 
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../model/reading.ts";
+import type { SiteModel } from "../model/site_model.ts";
 import type { LinkState, Points, SiteState } from "../model/state.ts";
 import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import type { Clock } from "../util/clock.ts";
@@ -24,6 +25,8 @@ export class DataBus {
   alarms: Alarm[] = [];
   /** Set for a site that has something writable. */
   panel?: ControlPanel;
+  /** Set for a site that has totals. */
+  model?: SiteModel;
   #devices = new Map<string, LiveDevice>();
   #subscriptions = new Set<Subscription<BusEvent>>();
 
@@ -174,6 +177,7 @@ export class DataBus {
     const state: SiteState = { site: this.site, time: this.clock.now(), devices: {}, metrics: {} };
     if (this.link) state.link = this.link;
     if (this.panel) state.panel = this.panel;
+    if (this.model) state.model = this.model;
     if (this.alarms.length) state.alarms = this.alarms;
     for (const [id, device] of this.#devices) {
       if (device.known) {

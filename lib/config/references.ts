@@ -114,8 +114,8 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
       complain(["derived", i, "metric"], `Its device already measures ${metric}. Choose another name.`);
     }
   }
-  for (const key of ["battery", "ignore"] as const) {
-    const devices = config.totals && Array.isArray(config.totals[key]) ? config.totals[key] : [];
+  for (const key of ["battery", "ignore", "separate", "sources", "main"] as const) {
+    const devices = [config.totals && config.totals[key]].flat().filter((id) => typeof id === "string");
     const problem = devices.filter((id) => id && !posted.includes(id) && !offerIn(sources, id)).map(problemWithDevice)
       .find(Boolean);
     if (problem) complain(["totals", key], problem);

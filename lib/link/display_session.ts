@@ -165,6 +165,7 @@ export class DisplaySession {
     if (!("backlog" in this.#status)) site.bus.keepOnly(Object.keys(message.conditions ?? {}));
     const { backlog = 0, clock, notices = [], panel, commands } = Object.assign(this.#status, message);
     site.bus.panel = panel ?? undefined;
+    site.bus.model = this.#status.model ?? undefined;
     for (const [id, condition] of Object.entries(message.conditions ?? {})) site.bus.setCondition(id, condition);
     for (const id of message.retired ?? []) site.bus.retire(id);
     site.bus.link = {

@@ -6,6 +6,7 @@ import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
 import { END_OF_TIME, isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
 import { findTimezone } from "../util/moment.ts";
+import { siteModelMessage } from "./site_model_message.ts";
 
 export const PROTOCOL_VERSION = 1;
 
@@ -143,6 +144,8 @@ const status = z.object({
   ).optional(),
   /** Null where nothing is writable. */
   panel: panel.nullish(),
+  /** Null where there are no totals. One of a version that this release does not know is as none. */
+  model: siteModelMessage.nullish().catch(null),
   /** Whether it takes commands. A release that knows of none leaves this out. */
   commands: z.boolean().optional(),
   notices: z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: words })).max(20).optional(),

@@ -238,6 +238,7 @@ export class SourceSession {
       notices: notices().slice(0, 20),
       alarms: alarms?.list(),
       panel: this.side.bus.panel ?? null,
+      model: this.side.bus.model ?? null,
       commands: this.side.commands?.allowed(),
       ...(news.length && { alarm_log: news }),
     });

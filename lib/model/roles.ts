@@ -1,4 +1,5 @@
-// What part each device plays at its site. That follows from its kind, and where that says little, its name.
+// What part each device plays at its site. The site's model says so for those in a total. For the rest it follows from
+// the kind, and where that says little, the name.
 import type { SiteState } from "./state.ts";
 
 export type Role = "battery" | "source" | "inverter" | "load" | "system" | "other" | "tank" | "sensor";
@@ -18,7 +19,19 @@ export interface Part {
   sort: typeof SOURCES[number][0] | "charger" | Exclude<Role, "source" | "system">;
 }
 
-export function partOf(id: string, { devices, metrics }: SiteState): Part {
+export function partOf(id: string, state: SiteState): Part {
+  const guess = guessPart(id, state);
+  if (guess.role === "system" || guess.role === "inverter") return guess;
+  for (const flow of state.model?.flows ?? []) {
+    const isOwn = ({ device }: { device: string }) => device === id;
+    const sort = flow.meters.some(isOwn) ? flow.sort : flow.parts?.find(isOwn)?.sort;
+    if (sort) return sort === "battery" || sort === "load" ? { role: sort, sort } : { role: "source", sort };
+  }
+  return guess;
+}
+
+/** By the device alone. */
+export function guessPart(id: string, { devices, metrics }: SiteState): Part {
   const { kind, name } = devices[id];
   const has = (quantity: string) => `${id}.${quantity}` in metrics;
   const plain = (role: Exclude<Role, "source" | "system">) => ({ role, sort: role });

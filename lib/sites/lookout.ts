@@ -7,9 +7,13 @@ import type { Config } from "../config/schema.ts";
 import { Deriver, type Worked } from "../derive/deriver.ts";
 import { scopeOf } from "../derive/expression.ts";
 import type { Scope } from "../derive/functions.ts";
+import type { SiteMemory } from "../derive/site_memory.ts";
 import type { Health, Notice } from "../model/health.ts";
+import type { Origin } from "../model/origin.ts";
 import { splitMetric } from "../model/reading.ts";
+import { doubtNotices } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
+import { originOf } from "../sources/origins.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { MINUTE } from "../util/duration.ts";
 import type { SiteAlarms } from "./site_alarms.ts";
@@ -35,6 +39,8 @@ export interface LookoutSetting {
   /** The source that reads a device; undefined for one that is posted or derived. */
   sourceOf(device: string): string | undefined;
   history(): Health["history"];
+  /** Keeps what is learnt about the site's flows and batteries. */
+  memory?: SiteMemory;
 }
 
 /** Once a second at the site itself: works out derived metrics, and then reviews the alarms. */
@@ -43,19 +49,25 @@ export class Lookout {
   #configured = 0;
   #inputs: string[] = [];
   #deriver: Deriver;
+  #origins = new Map<string, Origin>();
   #rules = new Rules();
   /** Posted devices that have been live. One that was only ever backfilled is not expected to talk. */
   #wereLive = new Set<string>();
   #state?: SiteState;
 
   constructor(config: Config, private setting: LookoutSetting) {
-    this.#deriver = new Deriver(config, setting.bus, setting.clock);
+    this.#deriver = new Deriver(config, setting.bus, setting.clock, {
+      memory: setting.memory,
+      originOf: (device) =>
+        this.#origins.getOrInsertComputed(device, () => originOf(device, this.#config.sources, this.#config.posted)),
+    });
     this.configure(config);
   }
 
   configure(config: Config): void {
     [this.#config, this.#configured] = [config, this.setting.clock.monotonic()];
     this.#inputs = [...new Set(referencesOf(config).map(({ metric }) => metric))];
+    this.#origins.clear();
     this.#deriver.configure(config);
     this.#rules.configure(config.alarms);
   }
@@ -70,7 +82,7 @@ export class Lookout {
     }
   }
 
-  /** The config's typos that could not be told from the config alone. */
+  /** The config's typos that could not be told from the config alone, and the doubts about the totals. */
   notices(): Notice[] {
     const waited = this.setting.clock.monotonic() - this.#configured > TIME_TO_APPEAR;
     const { devices = {}, metrics = {} } = this.#state ?? {};
@@ -88,6 +100,7 @@ export class Lookout {
       `${
         shadowed.slice(0, 5).join(", ")
       } is not derived, since a device measures it. Give the derived one another name.`,
+      ...doubtNotices(this.setting.bus.model),
     ].flatMap((message): Notice[] => message ? [{ severity: "warning", message }] : [])
       .concat(this.setting.duties?.().flatMap((duty) => duty.notices()) ?? []);
   }

@@ -2,6 +2,7 @@ import type { Check } from "../alarms/book.ts";
 import { DataBus } from "../bus/data_bus.ts";
 import type { Settings } from "../config/load_settings.ts";
 import type { Config } from "../config/schema.ts";
+import { SiteMemory } from "../derive/site_memory.ts";
 import type { Spool } from "../link/spool/spool.ts";
 import type { Uplink } from "../link/uplink.ts";
 import type { Obey } from "../model/command.ts";
@@ -9,7 +10,7 @@ import type { Health, Notice, OutputStatus } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import type { Transports } from "../sources/source.ts";
-import { rawPath, spoolPath, statePath } from "../store/data_folder.ts";
+import { rawPath, spoolPath, statePath, totalsPath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
@@ -113,6 +114,7 @@ export async function prepareOwnSite(
     clock,
     history,
     sourceOf: (device) => sources.sourceOf(device),
+    memory: new SiteMemory({ path: totalsPath(dataFolder), log }),
   });
   const stopping = new AbortController();
   const alarmLog = {};

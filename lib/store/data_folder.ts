@@ -51,6 +51,11 @@ export function relaysPath(folder: string): string {
   return `${folder}/relays.json`;
 }
 
+/** What the totals have learnt about the site, such as which battery is the main one. */
+export function totalsPath(folder: string): string {
+  return `${folder}/totals.json`;
+}
+
 export function commandsPath(folder: string): string {
   return `${folder}/commands.jsonl`;
 }

@@ -133,8 +133,8 @@ function framesOf(textFor: (viewer: Viewer) => string): Frames {
 }
 
 /** All of a state that `readings` events do not keep current. */
-function outlineOf({ devices, metrics, link, alarms, panel }: SiteState): string {
+function outlineOf({ devices, metrics, link, alarms, panel, model }: SiteState): string {
   // A stale value has no event of its own when a backfill replaces it, so its time counts too.
-  return JSON.stringify([devices, link, alarms, panel]) +
+  return JSON.stringify([devices, link, alarms, panel, model]) +
     Object.entries(metrics).map(([id, m]) => `${id}${m.unit}${m.stale && m.time}`).join();
 }

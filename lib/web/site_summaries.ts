@@ -4,7 +4,7 @@ import type { State } from "./state.ts";
 /** Every site at a glance, by name. Nothing in it is hidden from visitors. */
 export function siteSummaries({ app }: State): SiteList {
   const sites = app.sites.all().map((site): SiteSummary => {
-    const { devices, metrics, link } = site.bus.state();
+    const { devices, metrics, link, model } = site.bus.state();
     const counts = { online: 0, stale: 0, offline: 0 };
     for (const { status } of Object.values(devices)) counts[status]++;
     // A battery monitor knows the charge better than a charger's guess.
@@ -17,7 +17,7 @@ export function siteSummaries({ app }: State): SiteList {
       timezone: site.timezone,
       link,
       devices: counts,
-      soc: battery && metrics[`${battery[0]}.soc`],
+      soc: (model && metrics["site.soc"]) ?? (battery && metrics[`${battery[0]}.soc`]),
       notices,
     };
   });

@@ -2,7 +2,7 @@ import type { Value } from "../../model/reading.ts";
 import { roundTo, tidy, tidyFloat16, tidyFloat32 } from "../../util/decimal.ts";
 import { nameBits, nameCode } from "../codes.ts";
 import { scale } from "../scale.ts";
-import type { Formula, ModbusProfile, Register, WordOrder } from "./profile.ts";
+import { type Formula, type ModbusProfile, type Register, type WordOrder, WORDS } from "./profile.ts";
 
 export interface Decoded {
   values: Record<string, Value>;
@@ -54,6 +54,10 @@ export function decodeProfile(profile: ModbusProfile, words: Map<string, number[
     }
     all.set(name, value);
   }
+  for (const [name, register] of entries) {
+    const isUnknown = register.zero_needs && all.get(register.zero_needs) === null && !words.get(name)?.some(Boolean);
+    all.set(name, isUnknown ? null : unwrapped(all.get(name)!, register, all));
+  }
   for (const [name, formulas] of Object.entries(profile.computed ?? {})) {
     all.set(name, formulas.reduce<Value>((value, formula) => value ?? compute(formula, all), all.get(name) ?? null));
   }
@@ -70,6 +74,24 @@ function interpret(raw: number, register: Register, others: Map<string, Value>):
   const factors = numbers(register.times ?? [], others);
   if (!factors) return null;
   return scale(raw, register, factors);
+}
+
+/** A 16-bit register wraps, or sticks at its end, without a sign that it has. Only other registers can show it. */
+function unwrapped(
+  value: Value,
+  { wide, overflow, type = "u16", divisor = 1 }: Register,
+  others: Map<string, Value>,
+): Value {
+  if (typeof value !== "number" || WORDS[type] > 1) return value;
+  const whole = wide && others.get(wide);
+  if (typeof whole === "number") return Math.abs(whole - value) > 1 ? whole : value;
+  const estimate = overflow && compute({ product: overflow, decimals: 0 }, others);
+  const span = 2 ** 16 / divisor;
+  if (typeof estimate !== "number") return value;
+  const wraps = Math.round((estimate - value) / span);
+  const end = type === "u16" ? span : span / 2;
+  if (Math.abs(estimate) < 0.9 * end) return value;
+  return wraps ? tidy(value + wraps * span) : Math.abs(value) >= end - 2 / divisor ? estimate : value;
 }
 
 function compute(formula: Formula, others: Map<string, Value>): Value {

@@ -36,6 +36,12 @@ export interface Register {
   bits?: Record<number, string>;
   /** The value only counts while another quantity reads so. */
   only_if?: [quantity: string, value: string];
+  /** A raw 0 is no value while this other quantity, which comes before it, has none. */
+  zero_needs?: string;
+  /** A wider register with the same value in coarser steps. It is taken where the two disagree. */
+  wide?: string;
+  /** Quantities whose product is about this one. It is taken where it is more than the register can hold. */
+  overflow?: string[];
   /** Read for use by other quantities, and not published. */
   hidden?: boolean;
   /** A counter whose steps are too large to take a day's energy from. */
