@@ -1,11 +1,14 @@
 // A site may have several battery monitors: on banks of their own, on parallel strings, or twice on one bank, as when
 // a BMS and a shunt both report. Only the last must not be added up.
 import type { Tolerance } from "./evidence.ts";
-import { type Group, groupRepeats, type Likeness } from "./repeats.ts";
+import { type Group, groupRepeats, type Likeness, MAX_COMPARED } from "./repeats.ts";
 import { type Candidate, configLine, devicesOf, listed, type Survey, voltageGap } from "./survey.ts";
 
 /** A BMS measures coarsely, and many show nothing of a small current. */
 const SAME_BATTERY: Tolerance = { alike: [0.15, 5], apart: [0.2, 30], deadBand: 100 };
+const WITHIN_BANK: Tolerance = { alike: [0, 0], apart: [0, 5], within: true };
+/** One string carries no more than this of its bank's power. What a gateway reads is far likelier to be a whole bank. */
+const [LARGEST_SHARE, LARGEST_SHARE_OF_GATEWAY] = [0.62, 0.85];
 /** A gateway's copy of a monitor may be out of step with it for this many seconds. */
 const COPY_PATIENCE = 3;
 
@@ -48,7 +51,9 @@ export class BatteryFlows {
       distinct: () => false,
       mayAddUp: () => true,
     });
+    const strings = lonelyString(groups, survey);
     if (likenesses.length) doubtLikenesses(likenesses, groups, survey);
+    else if (strings) doubtString(strings, groups, survey);
     for (const [gateway, original] of originals) {
       groups.find(({ same }) => devicesOf(same).includes(original!))?.same.push(read(gateway));
     }
@@ -78,6 +83,43 @@ export class BatteryFlows {
   }
 }
 
+/** A monitor that may be on one string of a bank which another reads whole, while the other strings have none. */
+function lonelyString(groups: Group[], survey: Survey): [string: Candidate, bank: Candidate] | undefined {
+  const all = groups.slice(0, MAX_COMPARED).map(({ same }) => same[0]);
+  const pairs = all.flatMap((part) =>
+    all.filter((bank) => bank !== part).map((bank): [Candidate, Candidate] => [part, bank])
+  );
+  return pairs.filter(([part, bank]) => {
+    const [a, b] = devicesOf([part, bank]);
+    if (survey.areSeparate(a, b)) return false;
+    const isElsewhere = (voltageGap(survey.last(a, "voltage"), survey.last(b, "voltage")) ?? 0) > 0.02 ||
+      Math.abs(survey.last(a, "soc")! - survey.last(b, "soc")!) > 20 || part.sample?.watts! * bank.sample?.watts! < 0;
+    const share = survey.kindOf(b) === "system" ? LARGEST_SHARE_OF_GATEWAY : LARGEST_SHARE;
+    const own = part.sample && { ...part.sample, watts: Math.abs(part.sample.watts) };
+    const room = bank.sample && { ...bank.sample, watts: isElsewhere ? 0 : share * Math.abs(bank.sample.watts) };
+    const verdict = survey.known.evidence.compare(`${part.key} in ${bank.key}`, own, room, WITHIN_BANK);
+    return verdict && verdict !== "apart";
+  })[0];
+}
+
+function doubtString([part, bank]: [Candidate, Candidate], groups: Group[], survey: Survey): void {
+  const all = groups.map(({ same }) => same[0]);
+  const [string, whole] = devicesOf([part, bank]);
+  survey.doubts.push({
+    totals: ["battery_power", "consumption"],
+    message: `The battery's power may be too large: ${string} may be a part of the bank that ${whole} reads, and ` +
+      "Skerry adds them up.",
+    fixes: [
+      { when: "If it is", config: lineOf(all.filter((one) => one !== part)) },
+      { when: "If each has a battery of its own", config: lineOf(all) },
+    ],
+  });
+}
+
+function lineOf(counted: Candidate[]): string {
+  return configLine("battery", devicesOf(counted).sort());
+}
+
 /** One doubt for all, since one line of config settles them all. */
 function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey): void {
   const all = groups.flatMap(({ same, parts }) => [...same, ...parts]);
@@ -88,7 +130,6 @@ function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey
   const once = all.filter((one) =>
     !repeats.includes(one) && groups.some(({ same, parts }) => same[0] === one || parts.includes(one))
   );
-  const line = (candidates: Candidate[]) => configLine("battery", devicesOf(candidates).sort());
   const [{ repeats: [whole], others, merged }] = addingUp.length ? addingUp : likenesses;
   const alike = [...new Set(likenesses.flatMap(({ repeats, others }) => devicesOf([...others, ...repeats])))];
   const why = addingUp.length
@@ -98,8 +139,8 @@ function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey
     totals: ["battery_power", "consumption", "soc", "time_to_empty", "time_to_full"],
     message: `The battery's power may be wrong: ${why}, and Skerry ${merged ? "counts that once" : "adds them up"}.`,
     fixes: [
-      { when: "If they measure the same battery", config: line(once) },
-      { when: "If each has a battery of its own", config: line(all) },
+      { when: "If they measure the same battery", config: lineOf(once) },
+      { when: "If each has a battery of its own", config: lineOf(all) },
     ],
   });
 }

@@ -10,18 +10,20 @@ export const WITHIN_SUM: Tolerance = { ...SAME_SOURCE, within: true };
 /** Groups the readings of each flow, and raises a doubt for each likeness. */
 export function groupInflows(total: FlowTotal, candidates: Candidate[], survey: Survey): Group[] {
   const { originOf } = survey.known;
+  const isShunt = (id: string) => survey.kindOf(id) === "dc_source" && !originOf(id).sum;
   const { groups, likenesses } = groupRepeats(candidates, survey, {
     tolerance: SAME_SOURCE,
     distinct({ meter: { device: a } }, { meter: { device: b } }) {
       const [first, second] = [originOf(a), originOf(b)];
-      // A shunt can sit behind any charger.
-      if (survey.kindOf(a) === "dc_source" || survey.kindOf(b) === "dc_source") {
-        return survey.kindOf(a) === survey.kindOf(b) && first.route !== undefined && first.route === second.route;
+      // A shunt can sit behind any charger, but one behind a solar charger is not set to measure something else.
+      if (isShunt(a) !== isShunt(b)) {
+        const type = survey.state.metrics[`${isShunt(a) ? a : b}.meter_type`]?.value ?? "source";
+        return (first.sum ?? second.sum) === "solar" && type !== "source" && type !== "solar";
       }
       return a === b || (first.route !== undefined && second.route !== undefined &&
         (first.route === second.route || first.foreign !== second.foreign));
     },
-    mayAddUp: ({ meter }) => survey.kindOf(meter.device) === "dc_source",
+    mayAddUp: ({ meter }) => isShunt(meter.device),
   });
   for (const { repeats, others, merged } of likenesses) {
     const [twice, first] = [devicesOf(repeats), devicesOf(others)];

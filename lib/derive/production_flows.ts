@@ -29,7 +29,6 @@ const SUMS: SumKind[] = [
     label: "Alternator",
     meterType: /alternator|dc_dc/,
   },
-  { name: "fuel_cell", quantities: ["fuel_cell_power"], sort: "generator", label: "Fuel cell", meterType: /fuel_cell/ },
 ];
 
 /** A PV inverter that falls silent after less than this has gone to sleep. */

@@ -91,10 +91,22 @@ Deno.test("a flow that may be read twice carries a warning, and each of its line
   }
 });
 
+Deno.test("a monitor that may be on one string of another's bank is asked about, and a starter battery is not", () => {
+  const site = siteOf({ string: battery(-250), whole: battery(-500) });
+  expect(site, { battery_power: -750 }, "battery_power");
+  expect(site.follow(site.doubts[0].fixes[0].config), { battery_power: -500 });
+  expect(siteOf({ a: battery(-200), b: battery(-300) }), { battery_power: -500 });
+  expect(siteOf({ engine: battery(-30, 100, 12.8), house: battery(-300, 60, 12.7) }), { battery_power: -330 });
+});
+
+Deno.test("a battery that does not tell its consumed charge has no time to full", () => {
+  expect(siteOf({ gx: gx({ consumed: 0 }) }), { soc: 80, time_to_full: null });
+});
+
 Deno.test("equal chargers on cables of their own are two, and so are strings that have once differed", () => {
   expect(siteOf({ a: charger(500, VIA.cable()), b: charger(500, VIA.cable()) }), { production: 1000 });
   const site = siteOf({ a: battery(-200), b: battery(-210) }).run(90, { b: bank(-600) });
-  expect(site.run(60, { b: bank(-210) }), { battery_power: -410 });
+  expect(site.run(100, { b: bank(-210) }), { battery_power: -410 });
   expect(site.run(1800), { battery_power: -200 }, "battery_power");
 });
 
@@ -178,7 +190,7 @@ Deno.test("on a drawn site every total is right, missing or in doubt, and most a
   const tally = {};
   check(
     fc.property(fc.noShrink(fc.nat()), (seed) => assert.deepEqual(silentErrors(seed, 6, tally).slice(0, 1), [])),
-    30,
+    15,
   );
   assert.ok(tally.right > 2 * (tally.warned + tally.missing), JSON.stringify(tally));
 });

@@ -54,7 +54,7 @@ function feedersOf(sources: Candidate[], survey: Survey): Candidate[] {
     ...sources,
     ...survey.ofKind("inverter").flatMap((id) => of(id, ["power"])),
     ...survey.ofKind("system").flatMap((id) =>
-      of(id, ["pv_power", "charger_power", "alternator_power", "fuel_cell_power", "inverter_power"])
+      of(id, ["pv_power", "charger_power", "alternator_power", "inverter_power"])
     ),
   ];
 }

@@ -120,7 +120,8 @@ export class Totals {
       const seconds = typeof ah === "number" ? 3600 * ah / Math.abs(mean) : Infinity;
       return seconds < LONGEST ? 60 * Math.round(seconds / 60) : null;
     };
-    const toFull = this.config.capacity ? this.config.capacity * (1 - soc / 100) : consumed;
+    // A battery that is not full and has consumed nothing does not tell what it has consumed.
+    const toFull = this.config.capacity ? this.config.capacity * (1 - soc / 100) : consumed || null;
     return {
       soc,
       // The monitor knows the battery's floor, and how its capacity shrinks under load.

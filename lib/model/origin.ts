@@ -1,5 +1,5 @@
 /** The sums that a gateway such as a GX keeps of the devices behind it. */
-export type GatewaySum = "solar" | "ac_solar" | "charger" | "alternator" | "fuel_cell" | "grid" | "generator";
+export type GatewaySum = "solar" | "ac_solar" | "charger" | "alternator" | "grid" | "generator";
 
 /** What the way in which a device is read says of whether another reading can hold the same flow. */
 export interface Origin {

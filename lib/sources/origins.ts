@@ -17,7 +17,6 @@ const SUM_OF_SERVICE = new Map<string, GatewaySum>([
   ["pvinverter", "ac_solar"],
   ["charger", "charger"],
   ["alternator", "alternator"],
-  ["fuelcell", "fuel_cell"],
   ["grid", "grid"],
   ["genset", "generator"],
 ]);

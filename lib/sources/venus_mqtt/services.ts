@@ -79,7 +79,6 @@ export const SERVICES = {
       pv_current: at("Dc/Pv/Current"),
       charger_power: at("Dc/Charger/Power"),
       alternator_power: at("Dc/Alternator/Power"),
-      fuel_cell_power: at("Dc/FuelCell/Power"),
       dc_load_power: at("Dc/System/Power"),
       inverter_power: at("Dc/Vebus/Power"),
       ac_load_power: at("Ac/Consumption/Ln/Power"),
