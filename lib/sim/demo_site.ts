@@ -134,6 +134,7 @@ export class DemoSite implements Disposable {
     return JSON.stringify({
       site: { id: "demo", name: "Lake cabin", timezone: this.timezone, latitude: 45, longitude: this.#longitude },
       sources,
+      totals: { separate: ["wind", "solar", "stream", "genset"] },
       alarms: ALARMS,
       writable: { "inverter.current_limit": { label: "Inverter input limit", min: 6, max: 16 } },
       controls: [GENERATOR],
