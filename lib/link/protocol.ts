@@ -9,6 +9,7 @@ import { END_OF_TIME, isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from 
 import { findTimezone } from "../util/moment.ts";
 import { machineMarks } from "./machine/marks.ts";
 import { offer, type Question, type RefillOrder, survey, surveyed, tallied, tally } from "./refill/messages.ts";
+import { siteModelMessage } from "./site_model_message.ts";
 
 export const PROTOCOL_VERSION = 1;
 
@@ -163,6 +164,8 @@ const status = z.object({
   ).optional(),
   /** Null where nothing is writable. */
   panel: panel.nullish(),
+  /** Null where there are no totals. One of a version that this release does not know is as none. */
+  model: siteModelMessage.nullish().catch(null),
   /** Whether it takes commands. A release that knows of none leaves this out. */
   commands: z.boolean().optional(),
   notices: z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: words })).max(20).optional(),

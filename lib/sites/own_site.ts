@@ -3,6 +3,7 @@ import type { BackupSchedule } from "../backup/schedule.ts";
 import { DataBus } from "../bus/data_bus.ts";
 import { filesOf, type Settings } from "../config/load_settings.ts";
 import type { Config } from "../config/schema.ts";
+import { SiteMemory } from "../derive/site_memory.ts";
 import type { Spool } from "../link/spool/spool.ts";
 import type { Uplink } from "../link/uplink.ts";
 import type { Obey } from "../model/command.ts";
@@ -10,7 +11,7 @@ import type { Health, Notice, OutputStatus } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import type { Transports } from "../sources/source.ts";
-import { privacyPath, rawPath, refillPath, spoolPath, statePath } from "../store/data_folder.ts";
+import { privacyPath, rawPath, refillPath, spoolPath, statePath, totalsPath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
@@ -123,6 +124,7 @@ export async function prepareOwnSite(
     clock,
     history,
     sourceOf: (device) => sources.sourceOf(device),
+    memory: new SiteMemory({ path: totalsPath(dataFolder), log }),
   });
   const stopping = new AbortController();
   const alarmLog = {};

@@ -211,6 +211,33 @@ const schemas: Record<string, Schema> = {
     "link?": ref("Link"),
     "alarms?": list(ref("Alarm")),
     "panel?": ref("Controls"),
+    "model?": ref("SiteModel"),
+  }),
+  Meter: object({
+    "device": name,
+    "terms": list(object({ "metric": string, "times?": string })),
+    "positive?": boolean,
+    "sleeps?": boolean,
+    "sort?": string,
+  }),
+  SiteModel: object({
+    "version": integer,
+    "flows": list(object({
+      "total": name,
+      "sort": string,
+      "label?": string,
+      "meters": list(ref("Meter")),
+      "parts?": list(ref("Meter")),
+      "split?": boolean,
+      "unused?": boolean,
+    })),
+    "main?": name,
+    "ignored": list(name),
+    "transfers": list(name),
+    "replaced": list(name),
+    "doubts": list(
+      object({ totals: list(name), message: string, fixes: list(object({ when: string, config: string })) }),
+    ),
   }),
   Metrics: object({
     metrics: map(

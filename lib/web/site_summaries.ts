@@ -5,7 +5,7 @@ import { stateFor } from "./visibility.ts";
 /** Every site at a glance, by name. */
 export function siteSummaries({ app, viewer }: State): SiteList {
   const sites = app.sites.all().map((site): SiteSummary => {
-    const { devices, metrics, link } = stateFor(viewer, site.bus);
+    const { devices, metrics, link, model } = stateFor(viewer, site.bus);
     const counts = { online: 0, stale: 0, offline: 0 };
     for (const { status } of Object.values(devices)) counts[status]++;
     // A battery monitor knows the charge better than a charger's guess.
@@ -18,7 +18,7 @@ export function siteSummaries({ app, viewer }: State): SiteList {
       timezone: site.timezone,
       link,
       devices: counts,
-      soc: battery && metrics[`${battery[0]}.soc`],
+      soc: (model && metrics["site.soc"]) ?? (battery && metrics[`${battery[0]}.soc`]),
       notices,
     };
   });
