@@ -1,4 +1,5 @@
 import type { Reading } from "./reading.ts";
+import { baseUnit, spelledAsUsual } from "./unit_scales.ts";
 
 export const DEVICE_KINDS = [
   "battery",
@@ -25,6 +26,18 @@ export interface QuantityInfo {
   coarse?: boolean;
   /** Worked out by Skerry, so it says nothing of whether its device is there. */
   derived?: boolean;
+  /** The units and scales that it had before, oldest first. Each lasted up to Unix second `until`, excluded. */
+  earlier?: { until: number; unit: string; wraps?: number }[];
+}
+
+/** A source tells of this many changes of a metric's unit. */
+export const MAX_EARLIER_UNITS = 20;
+
+/** Whether the same number has come to mean something else. To replace a unit that means nothing only names it. */
+export function changesScale(before: QuantityInfo, after: QuantityInfo): boolean {
+  if (!before.unit || !after.unit || !baseUnit(before.unit)) return false;
+  return spelledAsUsual(before.unit) !== spelledAsUsual(after.unit) ||
+    Boolean(before.wraps && after.wraps && before.wraps !== after.wraps);
 }
 
 export interface DeviceInfo {
