@@ -1,5 +1,6 @@
 import { loadSettings } from "../config/load_settings.ts";
 import { windows } from "../history/paging.ts";
+import { unitsOf } from "../model/device.ts";
 import { forget } from "../store/sqlite/forget.ts";
 import type { HistoryFile } from "../store/sqlite/history_file.ts";
 import { Refusal } from "../util/errors.ts";
@@ -16,7 +17,7 @@ export async function forgetCommand(
   }
   const place = findHistory(settings, options.site);
   const rangeIn = (file: HistoryFile) => readRange(options, timezoneOf(file, settings));
-  const metricsIn = ({ catalog }: HistoryFile) => readMetrics(options.metrics, catalog.metrics.map(({ id }) => id));
+  const metricsIn = ({ catalog }: HistoryFile) => readMetrics(options.metrics, [...unitsOf(catalog.list()).keys()]);
   if (options.yes) {
     requireHistory(place);
     const removed = await changingHistory(

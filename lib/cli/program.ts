@@ -81,6 +81,10 @@ function createProgram(): Command {
     .option("--metrics <ids>", "separated by commas (default: all)")
     .option("--yes", "delete them; without this, only count them")
     .action(async (options) => (await import("./forget_command.ts")).forgetCommand(options));
+  command("rename <old> <new>", "move a device's history to another id, and join it with what that id has")
+    .option(...SITE)
+    .option("--force", "join them even if both have values for the same seconds; those of the new id stay")
+    .action(async (old, id, options) => (await import("./rename_command.ts")).renameCommand(old, id, options));
   command("backup [folder]", "copy history and config into a new backup in a folder, also while Skerry runs")
     .action(async (folder) => (await import("./backup_commands.ts")).backupCommand(folder));
   command("restore <backup>", "verify a backup and put it in place, keeping what it replaces")

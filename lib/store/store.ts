@@ -19,16 +19,19 @@ export interface Store {
   devices(): Promise<DeviceInfo[]>;
   /** The newest value of each metric in its device's last recorded hour up to `now`. */
   latest(now: number): Promise<Reading[]>;
-  /** The first values in a range: a series for each metric, and where to read on. */
-  read(metrics: string[], from: number, to: number): Promise<Window>;
+  /**
+   * The first values in a range: a series for each metric, and where to read on. They are in the metric's present
+   * unit, or if `unconverted`, in the unit of their time, which is how `write` takes them.
+   */
+  read(metrics: string[], from: number, to: number, unconverted?: boolean): Promise<Window>;
   /** Statistics between each edge and the next. */
   summarize(metric: string, edges: number[]): Promise<Summary>;
   /** How many numbers there are between each edge and the next. */
   count(metric: string, edges: number[]): Promise<number[]>;
   /** Energy between each edge and the next. Edges fall on quarter hours. */
   energy(edges: number[]): Promise<EnergyTotals[]>;
-  /** Sets what is to be kept from now on. */
-  retain(retention: Retention): Promise<void>;
+  /** Sets what is to be kept from now on, and the zone of a site whose source names none. */
+  retain(retention: Retention & Pick<StoreOptions, "timezone">): Promise<void>;
   /** Known without waiting, so that health answers while the disk hangs. */
   status(): StoreStatus;
   close(): Promise<void>;
@@ -104,6 +107,8 @@ export interface Retention {
 export interface StoreOptions extends Retention {
   /** The journal is sealed when it holds this many values, if the hour has not ended first. */
   journalValues?: number;
+  /** For the midnight of daily counters, unless the site's source names its zone. */
+  timezone?: string;
   /** Where the seconds are kept, and under which site. */
   victoria?: VictoriaAddress & { site: string };
 }

@@ -1,10 +1,10 @@
 import { holdsUntilNext } from "../../model/pace.ts";
 import type { Series } from "../series.ts";
-import { type CounterState, stepCounter } from "./counter.ts";
+import { type Books, QUARTER, quarterBefore } from "./books.ts";
+import { type AccountState, CounterAccount, openQuarters } from "./counter_account.ts";
 import type { CounterRole, PowerRole } from "./role.ts";
 
-/** Energy is kept by the quarter hour, since every time zone's days and hours begin on one. */
-export const QUARTER = 900;
+export { QUARTER };
 /** No site's power comes near this. Larger values are stored, but count toward no total or peak. */
 export const MAX_WATTS = 1e6;
 
@@ -49,22 +49,30 @@ export function bookPower({ seconds, values }: Series, start: number, role: Powe
 }
 
 /**
- * Books a counter's readings after `start`, up to and including the first second of the next hour.
- * A rise belongs to the second before the reading that shows it, so a reading at midnight closes the old day.
+ * Books a counter's readings after `start`, up to and including the first second of the next hour. Also gives what the
+ * earlier quarter hours that were still open now stand at.
  */
 export function bookCounter(
   { seconds, values }: Series,
   start: number,
   role: CounterRole,
-  state: CounterState | undefined,
-): [Booking, CounterState | undefined] {
+  state: AccountState | undefined,
+): [Booking, AccountState | undefined, earlier: Books] {
   const booking = emptyBooking();
+  const account = new CounterAccount(role, state);
+  const first = start / QUARTER;
+  let isKnown = state !== undefined;
   for (let i = 0; i < seconds.length; i++) {
     const value = values[i];
     if (typeof value !== "number") continue;
-    const [next, kwh] = stepCounter(state, seconds[i], value, role);
-    if (state || kwh) add(booking.forward, Math.floor((seconds[i] - 1 - start) / QUARTER), kwh * 1e9);
-    state = next;
+    account.take(seconds[i], value);
+    if (isKnown) booking.forward[quarterBefore(seconds[i]) - first] = 0;
+    isKnown = true;
   }
-  return [rounded(booking), state];
+  const earlier = new Map([...openQuarters(state)].map((quarter) => [quarter, 0]));
+  for (const [quarter, amount] of account.books) {
+    if (quarter < first) earlier.set(quarter, amount);
+    else booking.forward[quarter - first] = amount;
+  }
+  return [booking, account.close(), [...earlier]];
 }

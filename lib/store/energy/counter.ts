@@ -17,7 +17,10 @@ const MAX_KWH_PER_SECOND = 250 / 3600;
 const DAILY_PATIENCE = 3600;
 const DAY = 86_400;
 
-/** Takes one reading of a counter. Returns the next state, and the kWh that the reading proves. */
+/**
+ * Takes one reading of a counter. Returns the next state, and the kWh that the reading proves. This is for outputs,
+ * which cannot take a value back. History can, and uses a CounterAccount.
+ */
 export function stepCounter(
   state: CounterState | undefined,
   time: number,
@@ -50,6 +53,7 @@ export function stepCounter(
   return [{ ...state, doubt: { ...doubt, climbs: doubt.climbs + 1 } }, 0];
 }
 
-function isPlausible(rise: number, seconds: number): boolean {
+/** Whether any counter can rise by so many kWh in this time. */
+export function isPlausible(rise: number, seconds: number): boolean {
   return rise >= 0 && rise <= MAX_JUMP_KWH + seconds * MAX_KWH_PER_SECOND;
 }

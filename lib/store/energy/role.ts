@@ -13,7 +13,14 @@ export interface CounterRole {
   /** The device sets it back to zero each day, on its own clock. */
   daily: boolean;
   wraps?: number;
+  /** Where it wrapped before each change of its unit or scale. */
+  earlier?: { until: number; wraps?: number }[];
+  /** The site's. A daily counter is taken to reset at midnight there, until it is seen to do so at another time. */
+  timezone?: string;
 }
+
+/** Counts up whenever the same readings would be booked otherwise, so that stored totals are worked out again. */
+export const COUNTER_RULES = 2;
 
 export type EnergyRole = PowerRole | CounterRole;
 

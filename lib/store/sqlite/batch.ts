@@ -20,10 +20,11 @@ export function toBatch(readings: Reading[], catalog: Catalog): Batch {
     let columns: Columns | undefined;
     for (const quantity in values) {
       const value = values[quantity];
-      const { number } = catalog.metric(device ??= catalog.device(id), quantity);
+      let metric = catalog.metric(device ??= catalog.device(id), quantity);
+      while (metric.former && second < metric.former.era.until) metric = catalog.metrics[metric.former.number];
       if (value === null) continue;
       columns ??= columnsIn(batch, device.number, second);
-      put(columns.getOrInsertComputed(number, emptySeries), second, value);
+      put(columns.getOrInsertComputed(metric.number, emptySeries), second, value);
     }
   }
   return batch;

@@ -1,8 +1,10 @@
 import type { DeviceInfo, DeviceKind, QuantityInfo } from "../../model/device.ts";
 import { standardUnit } from "../../model/quantities.ts";
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../../model/reading.ts";
+import { Refusal } from "../../util/errors.ts";
 import { exists, writeAtomically } from "../../util/files.ts";
-import { energyRole } from "../energy/role.ts";
+import { COUNTER_RULES, type EnergyRole, energyRole } from "../energy/role.ts";
+import { converting, type Era, firstUnit, lastUnit } from "./eras.ts";
 import { CATALOG_KEY } from "./keys.ts";
 import { FORMAT_VERSION, type Records } from "./records.ts";
 
@@ -22,12 +24,32 @@ export interface Metric {
   info: QuantityInfo;
   /** The energy role under which the ledger was written. When `info` implies another, the ledger is rebuilt. */
   booked: string;
+  /** The units that it had before the one in `info`, oldest first. */
+  eras: Era[];
+  /** No source has described it, so its unit is only what its name implies. */
+  implied?: boolean;
+  /** The last unit that it had, while its source gives none. */
+  lapsedUnit?: string;
+  /** The metric that has this name's values up to the end of `era`, when they measured something else. */
+  former?: { number: number; era: Era };
+  /** For a counter whose source did not say when its unit changed: by this second it had, and it last stood at `level`. */
+  undated?: { by: number; level: number };
+  site: { timezone?: string };
 }
+
+type Past = Partial<Pick<Metric, "eras" | "implied" | "lapsedUnit" | "former" | "undated">>;
+
+/** The version of what the catalog holds beyond the first release's, which that release passes over. */
+const REVISION = 2;
+/** Begins the id of a device that was merged into another. No real id can. */
+const MERGED = "~";
 
 interface Saved {
   version: number;
+  revision?: number;
+  timezone?: string;
   devices: [id: string, name: string, kind: DeviceKind][];
-  metrics: [device: number, quantity: string, info: QuantityInfo, booked: string][];
+  metrics: [device: number, quantity: string, info: QuantityInfo, booked: string, past?: Past][];
 }
 
 /** Where the spare copy of a file's catalog is. Without names no block means anything, so they are kept twice. */
@@ -41,6 +63,7 @@ export class Catalog {
   readonly metrics: Metric[] = [];
   #devicesById = new Map<string, StoredDevice>();
   #metricsById = new Map<string, Metric>();
+  #site: Metric["site"] = {};
   #unsaved = false;
 
   static load(records: Records): Catalog {
@@ -64,9 +87,13 @@ export class Catalog {
   }
 
   private constructor(saved?: Saved) {
+    if (saved?.revision! > REVISION) {
+      throw new Refusal(`The history's catalog has revision ${saved!.revision}, from a later Skerry. Upgrade Skerry.`);
+    }
+    this.#site.timezone = saved?.timezone;
     for (const [id, name, kind] of saved?.devices ?? []) Object.assign(this.device(id), { name, kind });
-    for (const [device, quantity, info, booked] of saved?.metrics ?? []) {
-      Object.assign(this.metric(this.devices[device], quantity), { info, booked });
+    for (const [device, quantity, info, booked, past] of saved?.metrics ?? []) {
+      Object.assign(this.metric(this.devices[device], quantity, info), { booked }, past);
     }
   }
 
@@ -94,9 +121,21 @@ export class Catalog {
   metric(device: StoredDevice, quantity: string, info?: QuantityInfo): Metric {
     let metric = device.metrics.get(quantity);
     if (!metric) {
+      const implied = info ? undefined : true;
       info ??= { unit: standardUnit(quantity) || undefined };
       const id = `${device.id}.${quantity}`;
-      metric = { number: this.metrics.length, id, quantity, device, info, booked: bookingOf(quantity, info) };
+      metric = {
+        number: this.metrics.length,
+        id,
+        quantity,
+        device,
+        info,
+        booked: "",
+        eras: [],
+        implied,
+        site: this.#site,
+      };
+      metric.booked = bookingOf(metric);
       this.metrics.push(metric);
       device.metrics.set(quantity, metric);
       this.#metricsById.set(id, metric);
@@ -114,16 +153,55 @@ export class Catalog {
     const device = this.device(id);
     this.#unsaved ||= device.name !== name || device.kind !== kind;
     Object.assign(device, { name, kind });
-    for (const [quantity, info] of Object.entries(quantities)) {
+    for (const [quantity, { earlier: _, ...info }] of Object.entries(quantities)) {
       const metric = this.metric(device, quantity, info);
-      this.#unsaved ||= JSON.stringify(metric.info) !== JSON.stringify(info);
-      metric.info = info;
+      this.#unsaved ||= Boolean(metric.implied) || JSON.stringify(metric.info) !== JSON.stringify(info);
+      const lapsedUnit = info.unit || metric.implied ? undefined : lastUnit(metric) || undefined;
+      Object.assign(metric, { info, lapsedUnit, implied: undefined });
     }
   }
 
+  setTimezone(timezone: string): void {
+    this.#unsaved ||= this.#site.timezone !== timezone;
+    this.#site.timezone = timezone;
+  }
+
+  setEras(metric: Metric, eras: Era[], undated?: Metric["undated"]): void {
+    Object.assign(metric, { eras, undated });
+    this.#unsaved = true;
+  }
+
+  /** Gives a metric and all that it holds another name, and returns a new one that takes its name after `era`. */
+  setAside(metric: Metric, name: string, era: Era): Metric {
+    const { device, quantity } = metric;
+    device.metrics.delete(quantity);
+    Object.assign(metric, { quantity: name, id: `${device.id}.${name}`, info: { unit: era.unit, wraps: era.wraps } });
+    device.metrics.set(name, metric);
+    this.#metricsById.set(metric.id, metric);
+    return Object.assign(this.metric(device, quantity, {}), { former: { number: metric.number, era } });
+  }
+
+  /** Gives a device an id that no other has. */
+  rename(device: StoredDevice, id: string): void {
+    this.#devicesById.delete(device.id);
+    this.#devicesById.set(id, device);
+    for (const metric of device.metrics.values()) {
+      this.#metricsById.delete(metric.id);
+      this.#metricsById.set(metric.id = `${id}.${metric.quantity}`, metric);
+    }
+    Object.assign(device, { id, name: device.name === device.id ? id : device.name });
+    this.#unsaved = true;
+  }
+
+  /** Frees the id of a device that holds nothing any more. Its numbers stay taken. */
+  retire(device: StoredDevice): void {
+    this.rename(device, `${MERGED}${device.number}`);
+  }
+
   list(): DeviceInfo[] {
-    return this.devices.map(({ id, name, kind, metrics }) => {
-      const quantities = Object.fromEntries([...metrics].map(([quantity, { info }]) => [quantity, info]));
+    const infoOf = ({ info, eras }: Metric) => eras.length ? { ...info, earlier: eras } : info;
+    return this.devices.filter(({ id }) => !id.startsWith(MERGED)).map(({ id, name, kind, metrics }) => {
+      const quantities = Object.fromEntries([...metrics].map(([quantity, metric]) => [quantity, infoOf(metric)]));
       return { id, name, kind, quantities };
     });
   }
@@ -134,11 +212,11 @@ export class Catalog {
   }
 
   isBooked(metric: Metric): boolean {
-    return metric.booked === bookingOf(metric.quantity, metric.info);
+    return isBooked(metric);
   }
 
-  markBooked(metric: Metric, info: QuantityInfo): void {
-    metric.booked = bookingOf(metric.quantity, info);
+  markBooked(metric: Metric, info: QuantityInfo, booking = bookingOf({ ...metric, info })): void {
+    metric.booked = booking;
     this.#unsaved = true;
   }
 
@@ -149,8 +227,19 @@ export class Catalog {
       if (!this.#unsaved) return;
       const saved: Saved = {
         version: FORMAT_VERSION,
+        revision: REVISION,
+        timezone: this.#site.timezone,
         devices: this.devices.map(({ id, name, kind }) => [id, name, kind]),
-        metrics: this.metrics.map(({ device, quantity, info, booked }) => [device.number, quantity, info, booked]),
+        metrics: this.metrics.map(({ device, quantity, info, booked, eras, implied, lapsedUnit, former, undated }) => {
+          const past = { eras: eras.length ? eras : undefined, implied, lapsedUnit, former, undated };
+          return [
+            device.number,
+            quantity,
+            info,
+            booked,
+            ...Object.values(past).some(Boolean) ? [past] as const : [] as const,
+          ];
+        }),
       };
       records.putJson(CATALOG_KEY, saved);
       writeAtomically(spareCatalogPath(records.path), JSON.stringify(saved));
@@ -159,6 +248,26 @@ export class Catalog {
   }
 }
 
-function bookingOf(quantity: string, info: QuantityInfo): string {
-  return Object.values(energyRole(quantity, info) ?? {}).join(" ");
+/** How a metric takes part in energy totals, with its values in its first unit. */
+export function roleOf(metric: Metric): EnergyRole | undefined {
+  const { quantity, info, eras, site } = metric;
+  if (!info.unit) return undefined;
+  const unit = firstUnit(metric);
+  const role = energyRole(quantity, { ...info, unit });
+  if (role?.type !== "counter") return role;
+  const wrapsOf = ({ wraps, unit: own = unit }: QuantityInfo) => wraps && converting(own, unit)(wraps);
+  const earlier = eras.map((era) => ({ until: era.until, wraps: wrapsOf(era) }));
+  return { ...role, wraps: wrapsOf(info), earlier, timezone: role.daily ? site.timezone : undefined };
+}
+
+/** All that a metric's ledger depends on besides its values. A new era changes nothing that is stored, and not this. */
+export function bookingOf(metric: Metric): string {
+  const role = roleOf(metric);
+  if (role?.type !== "counter") return Object.values(role ?? {}).join(" ");
+  const { wraps } = role.earlier?.[0] ?? role;
+  return ["counter", role.kwh, role.daily, wraps, role.timezone, `rules ${COUNTER_RULES}`].join(" ");
+}
+
+export function isBooked(metric: Metric): boolean {
+  return metric.booked === bookingOf(metric);
 }

@@ -1,12 +1,15 @@
 import { tidy } from "../../util/decimal.ts";
 import { MAX_WATTS, QUARTER } from "../energy/booking.ts";
-import { energyRole, repeatsFlow, supersedes } from "../energy/role.ts";
+import { midnightOf } from "../energy/daily_reset.ts";
+import { repeatsFlow, supersedes } from "../energy/role.ts";
 import type { EnergyTotals } from "../store.ts";
-import type { Catalog, Metric } from "./catalog.ts";
-import { DAY_SECONDS, HOUR_SECONDS } from "./keys.ts";
+import { type Catalog, type Metric, roleOf } from "./catalog.ts";
+import { inFirstUnit } from "./eras.ts";
+import { bookedTwice } from "./handover.ts";
+import { DAY_SECONDS } from "./keys.ts";
 import { forEachQuarter } from "./ledger.ts";
 import type { Reader } from "./reader.ts";
-import { rebook } from "./rebook.ts";
+import { unsavedBookings } from "./rebook.ts";
 import { bucketStats, spanOf } from "./summarize.ts";
 
 /** A counter this much older than the power beside it has stopped, and is not merely slower. */
@@ -15,20 +18,19 @@ const COUNTER_PATIENCE = DAY_SECONDS;
 /** Each period's energy and peaks, with every flow counted once, by the best metric that it had at the time. */
 export function energyTotals(reader: Reader, catalog: Catalog, edges: number[]): EnergyTotals[] {
   const periods = edges.slice(1).map((): EnergyTotals => ({ energy: {}, reverse: {}, peaks: {} }));
+  const twice = bookedTwice(reader, catalog, edges[0], edges.at(-1)!);
   for (const metric of catalog.metrics) {
-    const role = energyRole(metric.quantity, metric.info);
+    const role = roleOf(metric);
     if (!role) continue;
     const covered = coveredByOthers(reader, metric);
-    // While a counter is booked afresh its last checkpoint may be weeks back, and all since would land on today.
-    const midway = role.type === "counter" && !catalog.isBooked(metric) &&
-      spanOf(reader, metric)[0] < HOUR_SECONDS * (reader.unsealedHours(metric)[0] ?? 0);
-    const unsaved = rebook(reader, metric, midway ? [] : reader.unsealedHours(metric));
+    const unsaved = unsavedBookings(reader, metric);
     let index = 0;
     forEachQuarter(reader.records, metric, unsaved, [edges[0], edges.at(-1)!], (second, forward, reverse) => {
       if (covered.some(([from, to]) => second >= from && second < to)) return;
       while (second >= edges[index + 1]) index++;
       const period = periods[index];
-      period.energy[metric.id] = (period.energy[metric.id] ?? 0) + forward;
+      const own = Math.max(0, forward - (twice.get(metric)?.get(second) ?? 0));
+      period.energy[metric.id] = (period.energy[metric.id] ?? 0) + own;
       if (reverse > 0) period.reverse[metric.id] = (period.reverse[metric.id] ?? 0) + reverse;
     });
     if (role.type !== "power") continue;
@@ -49,7 +51,7 @@ export function energyTotals(reader: Reader, catalog: Catalog, edges: number[]):
 function plausiblePeak(reader: Reader, metric: Metric, from: number, to: number, max: number, limit: number): number {
   if (max <= limit) return max;
   if (to - from <= QUARTER) {
-    const { values } = reader.range(metric, from, to);
+    const { values } = inFirstUnit(metric, reader.range(metric, from, to));
     return Math.max(...values.map((value) => typeof value === "number" && value <= limit ? value : -Infinity));
   }
   const width = to - from > DAY_SECONDS ? DAY_SECONDS : QUARTER;
@@ -61,7 +63,7 @@ function plausiblePeak(reader: Reader, metric: Metric, from: number, to: number,
 /** The stretches in which another of the device's metrics accounts for this one's flow. */
 function coveredByOthers(reader: Reader, metric: Metric): [from: number, to: number][] {
   return [...metric.device.metrics.values()].flatMap((other): [number, number][] => {
-    const role = energyRole(other.quantity, other.info);
+    const role = roleOf(other);
     const isCounter = role?.type === "counter";
     if (!role) return [];
     if (!repeatsFlow(other.quantity, metric.quantity) && !(isCounter && supersedes(other.quantity, metric.quantity))) {
@@ -70,6 +72,10 @@ function coveredByOthers(reader: Reader, metric: Metric): [from: number, to: num
     const [from, to] = spanOf(reader, other);
     // Some batteries have counters and leave them at zero.
     if (from > to || (isCounter && !(bucketStats(reader, other, [from, to])[0].max > 0))) return [];
-    return [[from, spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity]];
+    // A daily counter's first reading books its whole day, unless a better counter stands in for that reading.
+    const booksItsDay = isCounter && role.daily &&
+      !coveredByOthers(reader, other).some(([start, end]) => start <= from && from < end);
+    const until = spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity;
+    return [[booksItsDay ? midnightOf(from, role.timezone) : from, until]];
   });
 }

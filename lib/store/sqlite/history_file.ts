@@ -3,7 +3,9 @@ import type { Reading } from "../../model/reading.ts";
 import type { EnergyTotals, StoreStatus, Summary, Window } from "../store.ts";
 import { type Batch, countValues, toBatch } from "./batch.ts";
 import { Catalog } from "./catalog.ts";
+import { dateChanges, describeDevice } from "./describe.ts";
 import { energyTotals } from "./energy_totals.ts";
+import { asStored, inLastUnit, lastUnit } from "./eras.ts";
 import { Journal } from "./journal.ts";
 import { hourOf, NOTES_KEY } from "./keys.ts";
 import { readWindow } from "./read_window.ts";
@@ -52,22 +54,42 @@ export class HistoryFile {
     this.notes = notes;
   }
 
-  describe(devices: DeviceInfo[], limited = false): void {
+  describe(devices: DeviceInfo[], limited = false, now = Date.now()): void {
     if (limited) this.catalog.checkRoomFor(devices.map(blankReading));
-    for (const device of devices) this.catalog.describe(device);
+    for (const device of devices) describeDevice(this.catalog, this.reader(), device, now / 1000);
     this.catalog.saveWith(this.records);
   }
 
+  /** The zone that a site's source has named outranks `fallback`. */
+  setTimezone(fallback?: string): void {
+    const timezone = this.notes.site?.timezone ?? fallback;
+    if (timezone) this.catalog.setTimezone(timezone);
+    this.catalog.saveWith(this.records);
+  }
+
+  /** Each value is in the unit that its metric had at its time. */
   write(readings: Reading[], ownClock = false): void {
     // A site's own devices always fit: a sender that fills the catalog must not stop them being recorded.
     if (!ownClock) this.catalog.checkRoomFor(readings);
-    this.journal.append(toBatch(readings, this.catalog), ownClock);
+    const batch = toBatch(readings, this.catalog);
+    if (!ownClock) dateChanges(this.catalog, batch);
+    this.journal.append(batch, ownClock);
   }
 
-  /** Writes straight into blocks. The journal must be empty, or its older values would win. */
+  /**
+   * Writes straight into blocks. The journal must be empty, or its older values would win.
+   * Values are in the unit that their metric has now, as an export gives them.
+   */
   writeSealed(readings: Reading[]): void {
     this.catalog.checkRoomFor(readings);
-    this.catalog.saveWith(this.records, () => seal(this.records, this.catalog, toBatch(readings, this.catalog)));
+    const batch = toBatch(readings, this.catalog);
+    for (const columns of batch.values()) {
+      for (const [number, series] of columns) {
+        const metric = this.catalog.metrics[number];
+        columns.set(number, asStored(metric, series, lastUnit(metric)));
+      }
+    }
+    this.catalog.saveWith(this.records, () => seal(this.records, this.catalog, batch));
   }
 
   /** Moves the journal into blocks. The journal's records go last: after a crash they are replayed, harmlessly. */
@@ -91,8 +113,8 @@ export class HistoryFile {
     this.records.checkpoint();
   }
 
-  read(metrics: string[], from: number, to: number): Window {
-    return readWindow(this.reader(), metrics.map((id) => this.catalog.find(id)), from, to);
+  read(metrics: string[], from: number, to: number, unconverted = false): Window {
+    return readWindow(this.reader(), metrics.map((id) => this.catalog.find(id)), from, to, unconverted);
   }
 
   latest(now: number): Reading[] {
@@ -100,7 +122,7 @@ export class HistoryFile {
     return this.catalog.devices.flatMap((device) => {
       const hour = reader.lastHour(device, hourOf(now / 1000)) ?? -1;
       return [...device.metrics.values()].flatMap((metric) => {
-        const { seconds, values } = reader.hour(metric, hour);
+        const { seconds, values } = inLastUnit(metric, reader.hour(metric, hour));
         return seconds.length
           ? { device: device.id, time: seconds.at(-1)! * 1000, values: { [metric.quantity]: values.at(-1)! } }
           : [];

@@ -10,17 +10,20 @@ const CELLS = DAY_SECONDS / QUARTER;
 /** The stored pages of the days that `booked` touches, with those hours written in. */
 function pagesWith(records: Records, metric: Metric, booked: Map<number, BookedHour>): Map<number, Page> {
   const pages = new Map<number, Page>();
-  for (const [hour, { forward, reverse, atLeast }] of booked) {
-    const page = pages.getOrInsertComputed(
-      Math.floor(hour / 24),
-      (day) => readPage(records, keyOf(LEDGER, metric.number, day), CELLS) ?? emptyPage(2, CELLS),
+  const pageOf = (day: number) =>
+    pages.getOrInsertComputed(
+      day,
+      () => readPage(records, keyOf(LEDGER, metric.number, day), CELLS) ?? emptyPage(2, CELLS),
     );
+  for (const [hour, { forward, reverse, atLeast, corrections = [], settledLater }] of booked) {
+    const page = pageOf(Math.floor(hour / 24));
     [forward, reverse].forEach((quarters, side) =>
       quarters.forEach((amount, i) => {
         const cell = hour % 24 * 4 + i;
-        if (!(atLeast && page[side][cell] > amount)) page[side][cell] = amount;
+        if (!(atLeast && page[side][cell] > amount) && !settledLater?.has(i)) page[side][cell] = amount;
       })
     );
+    for (const [quarter, amount] of corrections) pageOf(Math.floor(quarter / CELLS))[0][quarter % CELLS] = amount;
   }
   return pages;
 }

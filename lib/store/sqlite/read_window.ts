@@ -1,6 +1,7 @@
 import { concat, type Series, slice } from "../series.ts";
 import type { Window } from "../store.ts";
 import type { Metric } from "./catalog.ts";
+import { inLastUnit } from "./eras.ts";
 import { HOUR_SECONDS, hourOf } from "./keys.ts";
 import type { Reader } from "./reader.ts";
 
@@ -8,7 +9,13 @@ const WINDOW_VALUES = 10_000;
 const WINDOW_HOURS = 200;
 
 /** Whole hours of raw values from `from` on, until there are enough to be worth sending. */
-export function readWindow(reader: Reader, metrics: (Metric | undefined)[], from: number, to: number): Window {
+export function readWindow(
+  reader: Reader,
+  metrics: (Metric | undefined)[],
+  from: number,
+  to: number,
+  unconverted = false,
+): Window {
   const devices = [...new Set(metrics.flatMap((metric) => metric?.device ?? []))];
   const nextHour = (hour: number) => Math.min(...devices.map((device) => reader.nextHour(device, hour) ?? Infinity));
   const parts = metrics.map((): Series[] => []);
@@ -17,7 +24,7 @@ export function readWindow(reader: Reader, metrics: (Metric | undefined)[], from
     metrics.forEach((metric, i) => {
       if (!metric) return;
       const part = slice(reader.hour(metric, hour), from, to);
-      parts[i].push(part);
+      parts[i].push(unconverted ? part : inLastUnit(metric, part));
       values += part.seconds.length;
     });
     hour = nextHour(hour + 1);

@@ -1,30 +1,55 @@
+import { isObject } from "../../util/json.ts";
 import { bookCounter, type Booking, bookPower } from "../energy/booking.ts";
-import type { CounterState } from "../energy/counter.ts";
-import { type CounterRole, energyRole, type PowerRole } from "../energy/role.ts";
+import { type AccountState, openQuarters } from "../energy/counter_account.ts";
+import { COUNTER_RULES, type CounterRole, type PowerRole } from "../energy/role.ts";
 import { lowerBound } from "../series.ts";
-import type { Metric } from "./catalog.ts";
+import { isBooked, type Metric, roleOf } from "./catalog.ts";
+import { inFirstUnit } from "./eras.ts";
 import { COUNTERS, HOUR_SECONDS, hourOf, indexOf, keyOf, keysOf } from "./keys.ts";
 import type { Reader } from "./reader.ts";
+import { Rollups } from "./rollups.ts";
 
 /** A counter's state after an hour, and when it was last read before that hour. */
 export interface Checkpoint {
-  state: CounterState;
+  state: AccountState;
   since?: number;
+  /** Of the rules that it was booked by. The first had no number. */
+  rules?: number;
 }
 
 export interface BookedHour extends Booking {
   checkpoint?: Checkpoint;
   /** Worked out without a neighbouring hour that is gone, so what was booked with it may be rightly more. */
   atLeast?: boolean;
+  /** New µWh for quarter hours before this one, by their number since 1970. Those of a later hour outrank these. */
+  corrections?: Map<number, number>;
+  /** Its own quarter hours that later hours have had the last word on. */
+  settledLater?: Set<number>;
 }
 
-/** Works out the energy of every hour that a change in `changed` hours (rising) can affect. Writes nothing. */
-export function rebook(reader: Reader, metric: Metric, changed: number[]): Map<number, BookedHour> {
-  const role = energyRole(metric.quantity, metric.info);
+/**
+ * Works out the energy of every hour that a change in `changed` hours (rising) can affect. Writes nothing.
+ * With `afresh` it stops after those hours, for a caller that goes on through all the later ones.
+ */
+export function rebook(reader: Reader, metric: Metric, changed: number[], afresh = false): Map<number, BookedHour> {
+  const role = roleOf(metric);
   if (!role || !changed.length) return new Map();
   return role.type === "power"
     ? rebookPower(reader, metric, changed, role)
-    : rebookCounter(reader, metric, changed, role);
+    : rebookCounter(reader, metric, changed, role, afresh);
+}
+
+/** The bookings that the journal's values will bring. */
+export function unsavedBookings(reader: Reader, metric: Metric): Map<number, BookedHour> {
+  const hours = reader.unsealedHours(metric);
+  if (hours.length && !isBooked(metric) && roleOf(metric)?.type === "counter") {
+    // While a counter is first booked its last checkpoint may be weeks back, and all since would land on today.
+    const [firstKey] = keysOf(COUNTERS, metric.number);
+    const reached = indexOf(reader.records.lastKey(firstKey, firstKey + hours[0]) ?? firstKey);
+    const sealedTo = new Rollups(reader.records, metric).span()?.[1] ?? 0;
+    if (Math.min(hourOf(sealedTo - 1), hours[0]) > reached + 1) return new Map();
+  }
+  return rebook(reader, metric, hours);
 }
 
 function rebookPower(reader: Reader, metric: Metric, changed: number[], role: PowerRole): Map<number, BookedHour> {
@@ -38,14 +63,21 @@ function rebookPower(reader: Reader, metric: Metric, changed: number[], role: Po
       if (booked.has(hour) || reader.isThinned(metric.device, hour)) continue;
       const from = hour * HOUR_SECONDS;
       const atLeast = reader.isThinned(metric.device, hour - 1) || reader.isThinned(metric.device, hour + 1);
-      booked.set(hour, { ...bookPower(reader.withContext(metric, from, from + HOUR_SECONDS), from, role), atLeast });
+      const series = inFirstUnit(metric, reader.withContext(metric, from, from + HOUR_SECONDS));
+      booked.set(hour, { ...bookPower(series, from, role), atLeast });
     }
   }
   return booked;
 }
 
 /** Replays the counter from the checkpoint before each change, until it stands as a later checkpoint has it. */
-function rebookCounter(reader: Reader, metric: Metric, changed: number[], role: CounterRole): Map<number, BookedHour> {
+function rebookCounter(
+  reader: Reader,
+  metric: Metric,
+  changed: number[],
+  role: CounterRole,
+  afresh: boolean,
+): Map<number, BookedHour> {
   const { records } = reader;
   const [firstKey, endKey] = keysOf(COUNTERS, metric.number);
   const stored = (hour: number) => records.getJson<Checkpoint>(keyOf(COUNTERS, metric.number, hour));
@@ -63,7 +95,7 @@ function rebookCounter(reader: Reader, metric: Metric, changed: number[], role: 
   // An hour's booking takes in the first second of the next.
   const due = [...new Set(changed.flatMap((hour) => hour ? [hour - 1, hour] : [hour]))];
   const booked = new Map<number, BookedHour>();
-  let state: CounterState | undefined;
+  let state: AccountState | undefined;
   let inStep = true; // Whether the stored checkpoints are right, up to the current hour.
   for (let hour = due[0]; hour < Infinity;) {
     if (inStep) {
@@ -75,14 +107,34 @@ function rebookCounter(reader: Reader, metric: Metric, changed: number[], role: 
       inStep ||= old !== undefined;
     } else {
       const start = hour * HOUR_SECONDS;
-      const series = reader.range(metric, start + 1, start + HOUR_SECONDS + 1);
-      const [booking, next] = bookCounter(series, start, role, state);
-      const checkpoint = next && series.seconds.length ? { state: next, since: state?.time } : undefined;
-      booked.set(hour, { ...booking, checkpoint });
-      if (old || checkpoint) inStep = JSON.stringify(old?.state) === JSON.stringify(checkpoint?.state);
-      state = next;
+      const series = inFirstUnit(metric, reader.range(metric, start + 1, start + HOUR_SECONDS + 1));
+      const [booking, next, earlier] = bookCounter(series, start, role, state);
+      const checkpoint = next && series.seconds.length
+        ? { state: next, since: state?.time, rules: COUNTER_RULES }
+        : undefined;
+      booked.set(hour, { ...booking, checkpoint, corrections: new Map(earlier) });
+      if (old || checkpoint) inStep = isSame(old?.state, checkpoint?.state);
+      if (checkpoint) state = next;
+      if (inStep && !afresh && storedAfter(hour) < Infinity) leaveToLaterHours(booked, openQuarters(state));
     }
-    hour = Math.min(due[lowerBound(due, hour + 1)] ?? Infinity, inStep ? Infinity : storedAfter(hour));
+    const nextDue = due[lowerBound(due, hour + 1)] ?? Infinity;
+    if (afresh && nextDue === Infinity) break;
+    hour = Math.min(nextDue, inStep ? Infinity : storedAfter(hour));
   }
   return booked;
+}
+
+function isSame(a: AccountState | undefined, b: AccountState | undefined): boolean {
+  const sorted = (_: string, value: object) =>
+    isObject(value) ? Object.fromEntries(Object.entries(value).sort(([x], [y]) => x < y ? -1 : 1)) : value;
+  return JSON.stringify(a, sorted) === JSON.stringify(b, sorted);
+}
+
+/** The counter stands as it did, so the hours that follow would decide these quarters as they have already. */
+function leaveToLaterHours(booked: Map<number, BookedHour>, quarters: Set<number>): void {
+  for (const quarter of quarters) {
+    const own = booked.get(Math.floor(quarter / 4));
+    if (own) (own.settledLater ??= new Set()).add(quarter % 4);
+    for (const { corrections } of booked.values()) corrections?.delete(quarter);
+  }
 }

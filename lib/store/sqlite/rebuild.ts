@@ -1,31 +1,28 @@
 import { emptySeries } from "../series.ts";
-import type { Metric } from "./catalog.ts";
+import { bookingOf, type Metric } from "./catalog.ts";
 import type { HistoryFile, Job } from "./history_file.ts";
-import { BLOCKS, COUNTERS, HOUR_SECONDS, indexOf, keyOf, keysOf, THINNED } from "./keys.ts";
-import { readBlock, Reader } from "./reader.ts";
+import { BLOCKS, HOUR_SECONDS, indexOf, keyOf, keysOf, THINNED } from "./keys.ts";
+import { readBlock } from "./reader.ts";
 import { QUARTERS, Rollups } from "./rollups.ts";
 import { derive } from "./seal.ts";
 
 const STEP_HOURS = 48;
 
-/** Works out a metric's rollups and energy afresh from its blocks. Thinned hours keep what they have. */
+/**
+ * Works out a metric's rollups and energy afresh from its blocks. Thinned hours keep what they have. Each step leaves
+ * whole books, new up to there and old from there on, and the metric is marked last: a job that is cut off starts again.
+ */
 export function* rebuildMetric({ records, catalog }: HistoryFile, metric: Metric): Job {
-  const { info, device } = metric;
+  const { device } = metric;
+  const [info, booking] = [metric.info, bookingOf(metric)];
   const keys = records.keys(...keysOf(BLOCKS, device.number));
-  // Old checkpoints would draw the first step on through all of history.
-  records.transaction(() => {
-    const reader = new Reader(records);
-    for (const key of records.keys(...keysOf(COUNTERS, metric.number))) {
-      if (!reader.isThinned(device, indexOf(key))) records.delete(key);
-    }
-  });
   for (let start = 0; start < keys.length; start += STEP_HOURS) {
     const hours = keys.slice(start, start + STEP_HOURS)
       .map((key) => [indexOf(key), readBlock(records, key)?.column(metric.number) ?? emptySeries()] as const);
-    records.transaction(() => derive(records, new Map([[metric, new Map(hours)]])));
+    records.transaction(() => derive(records, new Map([[metric, new Map(hours)]]), true));
     yield;
   }
-  catalog.markBooked(metric, info);
+  catalog.markBooked(metric, info, booking);
   catalog.saveWith(records);
 }
 

@@ -59,6 +59,11 @@ export class Rollups {
     this.rollUp(hour);
   }
 
+  /** Sets one quarter hour's cell. `rollUp` must follow. */
+  setQuarter(second: number, stats: Stats): void {
+    this.#set(QUARTERS, second, stats);
+  }
+
   /** Brings the coarser levels in line with an hour's quarters. */
   rollUp(hour: number): void {
     for (let level = QUARTERS + 1; level < LEVELS.length; level++) {
@@ -85,13 +90,12 @@ export class Rollups {
     return this.records.keys(...this.#keys(QUARTERS)).map(indexOf);
   }
 
-  /** From the start of the first quarter hour with a number to the end of the last. */
-  span(): [from: number, to: number] | undefined {
+  /** From the start of the first quarter hour with a number to the end of the last, in the UTC days before `endDay`. */
+  span(endDay = Infinity): [from: number, to: number] | undefined {
     const { width, cells } = LEVELS[QUARTERS];
-    const [first, last] = [
-      this.records.firstKey(...this.#keys(QUARTERS)),
-      this.records.lastKey(...this.#keys(QUARTERS)),
-    ];
+    const [from, end] = this.#keys(QUARTERS);
+    const to = Math.min(end, from + endDay);
+    const [first, last] = [this.records.firstKey(from, to), this.records.lastKey(from, to)];
     if (first === undefined || last === undefined) return undefined;
     const counts = (key: number) => this.#page(QUARTERS, indexOf(key) * cells * width)![0];
     return [

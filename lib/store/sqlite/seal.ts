@@ -3,6 +3,7 @@ import { compact } from "../codec/residuals.ts";
 import { merge, sameSeries, type Series } from "../series.ts";
 import type { Batch } from "./batch.ts";
 import type { Catalog, Metric, StoredDevice } from "./catalog.ts";
+import { inFirstUnit } from "./eras.ts";
 import { HOUR_SECONDS, indexOf, keyOf, ownerOf, THINNED } from "./keys.ts";
 import { saveBookings } from "./ledger.ts";
 import { readBlock, Reader } from "./reader.ts";
@@ -34,14 +35,16 @@ export function seal(records: Records, catalog: Catalog, batch: Batch): void {
   derive(records, changes);
 }
 
-/** Brings rollups and the ledger in line with blocks that changed. */
-export function derive(records: Records, changes: Changes): void {
+/** Brings rollups and the ledger in line with blocks that changed. `afresh` is as in `rebook`. */
+export function derive(records: Records, changes: Changes, afresh = false): void {
   const reader = new Reader(records);
   for (const [metric, hours] of changes) {
     const rollups = new Rollups(records, metric);
-    for (const [hour, series] of hours) rollups.setHour(hour, series, reader.isThinned(metric.device, hour));
+    for (const [hour, series] of hours) {
+      rollups.setHour(hour, inFirstUnit(metric, series), reader.isThinned(metric.device, hour));
+    }
     rollups.save();
-    saveBookings(records, metric, rebook(reader, metric, [...hours.keys()].sort((a, b) => a - b)));
+    saveBookings(records, metric, rebook(reader, metric, [...hours.keys()].sort((a, b) => a - b), afresh));
   }
 }
 

@@ -4,16 +4,7 @@ import type { Clock } from "../../util/clock.ts";
 import { fileProblem, InputError, Refusal } from "../../util/errors.ts";
 import { exists, folderOf } from "../../util/files.ts";
 import { takingTurns } from "../../util/in_turn.ts";
-import type {
-  EnergyTotals,
-  Retention,
-  SiteLabel,
-  Store,
-  StoreOptions,
-  StoreStatus,
-  Summary,
-  Window,
-} from "../store.ts";
+import type { EnergyTotals, SiteLabel, Store, StoreOptions, StoreStatus, Summary, Window } from "../store.ts";
 import { ClockStretch } from "./clock_stretch.ts";
 import { finish, HistoryFile } from "./history_file.ts";
 import { PROBE_KEY } from "./keys.ts";
@@ -26,6 +17,8 @@ const VERIFIED_BYTES = 4 * 2 ** 20;
 /** How long a query waits for a recovery before it is turned away. */
 const RECOVERY_PATIENCE = 3000;
 
+/** How many steps of booking afresh the energy queries of one run wait for, in all. */
+const HURRIED_STEPS = 20;
 const IDLE_RETRY = 15_000;
 
 interface Open {
@@ -40,6 +33,7 @@ export class SqliteStore implements Store {
   #stretch: ClockStretch;
   #failure?: StoreStatus["failure"];
   #lastWrite = 0;
+  #hurriedSteps = HURRIED_STEPS;
   /** Calls may await, so they take turns: none sees the file swapped under it. */
   #inTurn = takingTurns();
 
@@ -55,11 +49,14 @@ export class SqliteStore implements Store {
   }
 
   describe(devices: DeviceInfo[], limited = false): Promise<void> {
-    return this.change(({ file }) => file.describe(devices, limited));
+    return this.change(({ file }) => file.describe(devices, limited, this.clock.now()));
   }
 
   describeSite(site: SiteLabel): Promise<void> {
-    return this.change(({ file }) => file.note({ site }));
+    return this.change(({ file }) => {
+      file.note({ site });
+      file.setTimezone();
+    });
   }
 
   write(readings: Reading[], ownClock = false): Promise<void> {
@@ -73,8 +70,12 @@ export class SqliteStore implements Store {
     });
   }
 
-  retain({ keep, minFree }: Retention): Promise<void> {
-    return this.#inTurn(() => void Object.assign(this.options, { keep, minFree }));
+  retain({ keep, minFree, timezone }: Parameters<Store["retain"]>[0]): Promise<void> {
+    return this.#inTurn(() => {
+      Object.assign(this.options, { keep, minFree, timezone });
+      // It reaches the disk with the next write, so that a full one fails no reload.
+      if (timezone && !this.#open?.file.notes.site) this.#open?.file.catalog.setTimezone(timezone);
+    });
   }
 
   clockStepped(shift: number): Promise<void> {
@@ -103,8 +104,8 @@ export class SqliteStore implements Store {
     return this.query((file) => file.latest(now));
   }
 
-  read(metrics: string[], from: number, to: number): Promise<Window> {
-    return this.query((file) => file.read(metrics, from, to));
+  read(metrics: string[], from: number, to: number, unconverted = false): Promise<Window> {
+    return this.query((file) => file.read(metrics, from, to, unconverted));
   }
 
   summarize(metric: string, edges: number[]): Promise<Summary> {
@@ -115,8 +116,13 @@ export class SqliteStore implements Store {
     return this.query((file) => file.count(metric, edges));
   }
 
-  energy(edges: number[]): Promise<EnergyTotals[]> {
-    return this.query((file) => file.energy(edges));
+  async energy(edges: number[]): Promise<EnergyTotals[]> {
+    // So that a short history shows no total by outdated rules. A long one is put right in the background.
+    while (this.#hurriedSteps > 0 && this.#open?.file.catalog.wronglyBooked()) {
+      this.#hurriedSteps--;
+      await this.upkeep();
+    }
+    return await this.query((file) => file.energy(edges));
   }
 
   status(): StoreStatus {
@@ -196,7 +202,7 @@ export class SqliteStore implements Store {
     const file = new HistoryFile(this.path);
     try {
       if (file.records.size() <= VERIFIED_BYTES) file.records.verify();
-      file.catalog.saveWith(file.records);
+      file.setTimezone(this.options.timezone);
     } catch (error) {
       file.close();
       throw error;

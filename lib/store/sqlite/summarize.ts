@@ -1,9 +1,10 @@
 import { holdsUntilNext } from "../../model/pace.ts";
 import { roundTo } from "../../util/decimal.ts";
-import { lowerBound } from "../series.ts";
+import { lowerBound, slice } from "../series.ts";
 import { Stats } from "../stats.ts";
 import type { Summary } from "../store.ts";
 import type { Metric } from "./catalog.ts";
+import { converting, firstUnit, inFirstUnit, inLastUnit, lastUnit } from "./eras.ts";
 import { HOUR_SECONDS, hourOf } from "./keys.ts";
 import type { Reader } from "./reader.ts";
 import { LEVELS, MINUTES, QUARTERS, Rollups } from "./rollups.ts";
@@ -18,20 +19,24 @@ function roundMean(mean: number): number {
 export function summarize(reader: Reader, metric: Metric | undefined, edges: number[]): Summary {
   const summary: Summary = { min: [], mean: [], max: [] };
   const buckets = metric ? bucketStats(reader, metric, edges) : edges.slice(1).map(() => new Stats());
+  const shown = metric?.eras.length ? converting(firstUnit(metric), lastUnit(metric)) : undefined;
   let held: number | null | undefined;
   buckets.forEach(({ count, min, max, sum }, i) => {
     // A run of empty buckets lies between the same two values, so one look serves all of it.
     if (count) held = undefined;
     else if (held === undefined) held = metric ? heldAt(reader, metric, edges[i]) : null;
+    let mean = sum / count;
+    // Twice converted, so the last digits are noise.
+    if (shown && count) [min, mean, max] = [min, mean, max].map((value) => roundMean(shown(value)));
     summary.min.push(count ? min : held!);
     summary.max.push(count ? max : held!);
-    summary.mean.push(count ? Math.min(max, Math.max(min, roundMean(sum / count))) : held!);
+    summary.mean.push(count ? Math.min(max, Math.max(min, roundMean(mean))) : held!);
   });
   return summary;
 }
 
 function heldAt(reader: Reader, metric: Metric, second: number): number | null {
-  const { seconds, values } = reader.withContext(metric, second, second);
+  const { seconds, values } = inLastUnit(metric, reader.withContext(metric, second, second));
   const index = lowerBound(seconds, second) - 1;
   const value = values[index];
   return typeof value === "number" && holdsUntilNext(seconds, index) ? value : null;
@@ -49,7 +54,10 @@ export function spanOf(reader: Reader, metric: Metric): [from: number, to: numbe
   return [from, to];
 }
 
-/** Exact statistics for each bucket, from the coarsest rollups that fit in it and from raw values at its ends. */
+/**
+ * Exact statistics for each bucket, from the coarsest rollups that fit in it and from raw values at its ends.
+ * They are in the metric's first unit.
+ */
 export function bucketStats(reader: Reader, metric: Metric, edges: number[]): Stats[] {
   const rollups = new Rollups(reader.records, metric);
   const unsealed = reader.unsealedHours(metric);
@@ -78,7 +86,8 @@ export function bucketStats(reader: Reader, metric: Metric, edges: number[]): St
     if (fromRollup) return next;
     // A long range needs raw values only for the odd seconds at its two ends.
     const isEnd = at === edges[0] || next === edges.at(-1);
-    stats.addRange(isEnd ? reader.hourBefore(metric, next) : reader.hour(metric, hourOf(at)), at, next);
+    const series = isEnd ? reader.hourBefore(metric, next) : reader.hour(metric, hourOf(at));
+    stats.addRange(metric.eras.length ? inFirstUnit(metric, slice(series, at, next)) : series, at, next);
     return next;
   }
 

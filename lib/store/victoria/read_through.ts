@@ -53,7 +53,7 @@ class FetchedReader extends Reader {
 export class ReadThrough {
   constructor(private withFile: WithFile, private client: VictoriaClient) {}
 
-  async read(ids: string[], from: number, to: number): Promise<Window> {
+  async read(ids: string[], from: number, to: number, unconverted = false): Promise<Window> {
     const limit = Math.max(1, Math.floor(METRIC_HOURS / ids.length));
     const hours = await this.withFile(({ catalog, records }) => {
       const devices = new Set(ids.flatMap((id) => catalog.find(id)?.device.number ?? []));
@@ -66,7 +66,7 @@ export class ReadThrough {
     return this.withFile((file) => {
       const metrics = ids.map((id) => file.catalog.find(id));
       const reader = new FetchedReader(file, metrics.filter((metric) => metric !== undefined), fetched);
-      const { series, next } = readWindow(reader, metrics, from, end);
+      const { series, next } = readWindow(reader, metrics, from, end, unconverted);
       return { series, next: next ?? (end < to ? end : undefined) };
     });
   }

@@ -33,11 +33,11 @@ export class VictoriaStore extends SqliteStore {
   constructor(
     path: string,
     clock: Clock,
-    { victoria, journalValues }: StoreOptions,
+    { victoria, journalValues, timezone }: StoreOptions,
     private inLane: <T>(work: () => Promise<T>) => Promise<T> = (work) => work(),
     pace: Pace = PACE,
   ) {
-    super(path, clock, { journalValues });
+    super(path, clock, { journalValues, timezone });
     const client = new VictoriaClient(victoria!, victoria!.site, this.#hangUp.signal);
     const changing = <T>(work: (file: HistoryFile) => T) =>
       this.change(({ file }) => {
@@ -67,8 +67,8 @@ export class VictoriaStore extends SqliteStore {
     return this.#whole(() => super.latest(now));
   }
 
-  override read(metrics: string[], from: number, to: number): Promise<Window> {
-    return this.#whole(() => this.#exclusively(() => this.#through.read(metrics, from, to)));
+  override read(metrics: string[], from: number, to: number, unconverted = false): Promise<Window> {
+    return this.#whole(() => this.#exclusively(() => this.#through.read(metrics, from, to, unconverted)));
   }
 
   override summarize(metric: string, edges: number[]): Promise<Summary> {
