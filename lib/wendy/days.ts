@@ -2,10 +2,13 @@
 import { kwhOfFlow, sumOfKnown } from "../model/flows.ts";
 import type { Store } from "../store/store.ts";
 import type { Cast } from "./cast.ts";
+import { outputsOf } from "./outputs.ts";
 import type { Day } from "./state.ts";
 import { DAY_SECONDS } from "../store/sqlite/keys.ts";
 
 const MAX_STATS = 30;
+/** How far the readings on both sides of a day without any are looked for. */
+const MAX_GAP_DAYS = 366;
 /** How far back days are looked for. */
 const MAX_DAYS = 10 * 366;
 
@@ -29,18 +32,51 @@ async function maxima(store: Store, metrics: (string | undefined)[], edges: numb
   return edges.slice(1).map((_, i) => summaries.map(({ max }) => max[i]));
 }
 
-function energyOf(cast: Cast, energy: Record<string, number>): [of24v?: number, of48v?: number, total?: number] {
-  const [of24v, of48v] = [cast.battery, cast.output].map((device) => kwhOfFlow(energy, `${device}.power`));
-  const ofCharger = sumOfKnown([kwhOfFlow(energy, `${cast.charger}.power`), energy[`${cast.charger}.array_power`]]);
-  // Wendy's archive has nothing of the 48 V shunt, and the TriStar saw the same flow.
-  const output = of48v ?? ofCharger;
-  return [of24v, output, cast.isWendy ? sumOfKnown([of24v, output]) : energy["site.production"] ?? output];
+type Energy = [of24v?: number, of48v?: number, total?: number];
+
+/** The energy and peaks of the days from `first` to `last`. */
+async function totalsOfDays(
+  store: Store,
+  cast: Cast,
+  first: number,
+  last: number,
+): Promise<{ kwh: Energy; peaks: Record<string, number> }[]> {
+  const { from, counted } = await countedDays(store, cast, first, last);
+  const days = await store.energy(edgesOf(from, from + counted.length - 1));
+  const outputs = outputsOf(days.map(({ energy }, i) => ({
+    measured: kwhOfFlow(energy, `${cast.output}.power`),
+    // Wendy's archive has nothing of the 48 V shunt, and the TriStar saw the same flow.
+    standIn: sumOfKnown([kwhOfFlow(energy, `${cast.charger}.power`), energy[`${cast.charger}.array_power`]]),
+    isCounted: counted[i],
+  })));
+  return days.map(({ energy, peaks }, i) => {
+    const of24v = kwhOfFlow(energy, `${cast.battery}.power`);
+    const total = cast.isWendy ? sumOfKnown([of24v, outputs[i]]) : energy["site.production"] ?? outputs[i];
+    return { kwh: [of24v, outputs[i], total] satisfies Energy, peaks };
+  }).slice(first - from, last - from + 1);
+}
+
+/**
+ * Widens a range of days to the 48 V counter's nearest readings outside it. For each day `from` there on, says whether
+ * it lies between two readings.
+ */
+async function countedDays(
+  store: Store,
+  cast: Cast,
+  first: number,
+  last: number,
+): Promise<{ from: number; counted: boolean[] }> {
+  const start = first - MAX_GAP_DAYS;
+  const counts = await store.count(`${cast.output}.energy`, edgesOf(start, last + MAX_GAP_DAYS));
+  const read = counts.flatMap((count, i) => count ? start + i : []);
+  const [from, to] = [read.findLast((day) => day < first) ?? first, read.find((day) => day > last) ?? last];
+  const counted = Array.from({ length: to - from + 1 }, (_, i) => read[0] <= from + i && from + i < read.at(-1)!);
+  return { from, counted };
 }
 
 export async function figuresOfDay(store: Store, cast: Cast, day: number): Promise<Day> {
   const edges = edgesOf(day, day);
-  const [{ energy, peaks }] = await store.energy(edges);
-  const [kwh24v = 0, kwh48v = 0, totalKwh = 0] = energyOf(cast, energy);
+  const [{ kwh: [kwh24v = 0, kwh48v = 0, totalKwh = 0], peaks }] = await totalsOfDays(store, cast, day, day);
   const [volts] = await maxima(store, [cast.samples.tristar.voltage], edges);
   return {
     kwh24v,
@@ -63,8 +99,7 @@ export async function dailyStats(store: Store, cast: Cast, today: number): Promi
     const edges = edgesOf(last - span + 1, last);
     const watts = await maxima(store, [tristar.power, victron.power, "site.peak_power"], edges);
     const volts = await maxima(store, [tristar.voltage, victron.voltage, "site.peak_voltage"], edges);
-    const days = (await store.energy(edges)).flatMap(({ energy }, i) => {
-      const total = energyOf(cast, energy)[2];
+    const days = (await totalsOfDays(store, cast, last - span + 1, last)).flatMap(({ kwh: [, , total] }, i) => {
       if (total === undefined && [...watts[i], ...volts[i]].every((peak) => peak === null)) return [];
       const date = dateOf(edges[i] / DAY_SECONDS);
       return { date, total_kwh: total ?? 0, peak_power: highest(watts[i]), peak_voltage: highest(volts[i]) };
