@@ -68,7 +68,10 @@ export async function serve(
     ? undefined
     : parts.adopt(outside.stores ?? new StoreThread(), (thread) => thread.stop());
   const store = role === "standalone"
-    ? parts.adopt(await thread!.open(historyPath(dataFolder), config.retention), (store) => store.close())
+    ? parts.adopt(
+      await thread!.open(historyPath(dataFolder), { ...config.retention, timezone: config.site.timezone }),
+      (store) => store.close(),
+    )
     : undefined;
   const own = role === "display"
     ? undefined

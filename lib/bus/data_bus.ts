@@ -24,6 +24,8 @@ export class DataBus {
   alarms: Alarm[] = [];
   /** Set for a site that has something writable. */
   panel?: ControlPanel;
+  /** Adds to a description the units that its quantities had before. Set on the machine that reads the devices. */
+  dateUnits?: (device: string, quantities: DeviceInfo["quantities"]) => DeviceInfo["quantities"];
   #devices = new Map<string, LiveDevice>();
   #subscriptions = new Set<Subscription<BusEvent>>();
 
@@ -46,7 +48,7 @@ export class DataBus {
     for (const quantity in live.described?.quantities) {
       if (!Object.hasOwn(device.quantities, quantity)) live.metrics.get(quantity)?.retire();
     }
-    live.described = device;
+    live.described = this.dateUnits ? { ...device, quantities: this.dateUnits(device.id, device.quantities) } : device;
     this.#emit({ type: "device", device: live.info });
   }
 
@@ -54,7 +56,7 @@ export class DataBus {
   describeDerived(deviceId: string, quantities: DeviceInfo["quantities"]): void {
     const live = this.#device(deviceId);
     for (const quantity in live.derived) if (!Object.hasOwn(quantities, quantity)) live.metrics.get(quantity)?.retire();
-    live.derived = quantities;
+    live.derived = this.dateUnits?.(deviceId, quantities) ?? quantities;
     live.known = Boolean(live.described) || Object.keys(quantities).length > 0 ||
       live.metrics.values().some(({ time }) => time > -Infinity);
     if (live.known) this.#emit({ type: "device", device: live.info });

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { ALARM_STATES, MAX_ALARMS, SEVERITIES } from "../model/alarm.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../model/command.ts";
 import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
-import { DEVICE_KINDS } from "../model/device.ts";
+import { DEVICE_KINDS, MAX_EARLIER_UNITS } from "../model/device.ts";
 import { END_OF_TIME, isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
 import { findTimezone } from "../util/moment.ts";
 
@@ -79,6 +79,13 @@ const devices = z.object({
         wraps: z.number().optional(),
         coarse: z.boolean().optional(),
         derived: z.boolean().optional(),
+        earlier: z.array(
+          z.object({
+            until: z.int().min(0).max(END_OF_TIME / 1000),
+            unit: z.string().max(16),
+            wraps: z.number().optional(),
+          }),
+        ).max(MAX_EARLIER_UNITS).optional(),
       }),
     ),
   })).max(MAX_METRICS_PER_SITE),

@@ -13,6 +13,7 @@ import { rawPath, spoolPath, statePath } from "../store/data_folder.ts";
 import { Recorder } from "../store/recorder.ts";
 import { storageHealth } from "../store/storage_health.ts";
 import type { Store } from "../store/store.ts";
+import { UnitLog } from "../store/unit_log.ts";
 import { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
@@ -88,9 +89,14 @@ export async function prepareOwnSite(
       clockStepped: (step) => spool.correctClock({ step }),
     },
   );
+  const units = new UnitLog(clock, spool?.state.units, spool?.keepUnits.bind(spool));
+  bus.dateUnits = units.dated;
   bus.subscribe("recorder", (event) => {
     if (event.type === "device") recorder.describe(event.device);
-    else if (event.own) recorder.record(event.reading);
+    else if (event.own) {
+      if (units.claimsSecond(event.reading)) bus.devices().forEach((device) => recorder.describe(device));
+      recorder.record(event.reading);
+    }
   });
 
   const storage = () => storageHealth(store?.status() ?? {}, recorder, clock.now(), config.site.timezone);

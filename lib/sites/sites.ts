@@ -55,7 +55,7 @@ export class Sites implements AsyncDisposable {
     for (const site of this.all()) {
       if (tokenOf(before, site.id) !== tokenOf(config, site.id)) site.source?.replace();
       if (site !== this.own) this.#label(site, site.store.status().site);
-      await site.store.retain(config.retention);
+      await site.store.retain({ ...config.retention, timezone: config.site.timezone });
     }
   }
 
@@ -110,6 +110,7 @@ export class Sites implements AsyncDisposable {
       const { thread, dataFolder, victoria } = this.storage;
       const options = {
         ...this.config.retention,
+        timezone: this.config.site.timezone,
         journalValues: REMOTE_JOURNAL_VALUES,
         victoria: victoria && { ...victoria, site: id },
       };

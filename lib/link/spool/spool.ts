@@ -101,6 +101,12 @@ export class Spool {
     });
   }
 
+  /** They say what the values in the spool mean, and reach the disk before the next of those. */
+  keepUnits(units: SpoolState["units"]): void {
+    this.state.units = units;
+    this.#stateUnsaved = true;
+  }
+
   /** Tells the spool that this machine's clock was set, or how far it is behind the display's. */
   correctClock(change: { step: number } | { behind: number }): void {
     if ("step" in change) this.epochs.stepped(change.step, this.clock.now());

@@ -1,4 +1,5 @@
 import { crc32 } from "../../store/codec/frame.ts";
+import type { KnownUnits } from "../../store/unit_log.ts";
 import { Refusal } from "../../util/errors.ts";
 import { freeBytes } from "../../util/files.ts";
 import type { Epoch } from "./epochs.ts";
@@ -16,6 +17,7 @@ export interface Loss {
 }
 
 export interface SpoolState {
+  units?: KnownUnits;
   instance: string;
   epochs: Epoch[];
   losses: Partial<Record<"full" | "damaged" | "refused", Loss>>;
