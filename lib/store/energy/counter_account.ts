@@ -1,5 +1,6 @@
 // No single reading shows whether a fall or a jump is a glitch. So an account goes on from each such reading, and keeps
 // the course that it left, with the books as they were. If the counter comes back to that course, so do the books.
+import { roundTo } from "../../util/decimal.ts";
 import { agreedEntries, type Books, microWattHours, quarterBefore, withAmount } from "./books.ts";
 import { isPlausible } from "./counter.ts";
 import * as daily from "./daily_reset.ts";
@@ -58,7 +59,8 @@ interface Fork extends Course {
 
 /** All that must be remembered of a counter. A state without the optional parts is whole too. */
 export interface AccountState extends Course {
-  forks?: Fork[];
+  /** Each leaves out the first `shared` entries of its books, which are as in the present course's. */
+  forks?: (Fork & { shared?: number })[];
 }
 
 /** Books one counter's readings, which must come in time order. */
@@ -69,7 +71,11 @@ export class CounterAccount {
   constructor(private role: CounterRole, state?: AccountState) {
     if (!state) return;
     const { forks = [], ...course } = state;
-    [this.#course, this.#forks] = [course, forks.map((fork) => ({ ...fork }))];
+    this.#course = course;
+    this.#forks = forks.map(({ shared = 0, books = [], ...fork }) => ({
+      ...fork,
+      books: [...course.books?.slice(0, shared) ?? [], ...books],
+    }));
   }
 
   /** The books as they stand now. */
@@ -110,7 +116,12 @@ export class CounterAccount {
       books: books.length > agreed ? books.slice(agreed) : undefined,
       unproven: unproven && { ...unproven, books: unproven.books.slice(agreed) },
     }));
-    return { ...own, forks: others.length ? others as Fork[] : undefined };
+    const packed = (others as Fork[]).map(({ books = [], apart, edge, ...rest }) => {
+      const shared = agreedEntries([books, own.books ?? []], Infinity);
+      const rounded = { apart: roundTo(apart, 9), edge: roundTo(edge, 3) };
+      return { ...rest, ...rounded, shared, books: books.length > shared ? books.slice(shared) : undefined };
+    });
+    return { ...own, forks: packed.length ? packed : undefined };
   }
 
   /** A daily counter's first reading of a day is all that day's, unless it proves to be a spike. */
