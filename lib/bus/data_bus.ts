@@ -31,6 +31,8 @@ export class DataBus {
   readonly passedOver: Broadcast<Reading> = new Broadcast();
   /** Set for a site that has totals. */
   model?: SiteModel;
+  /** Adds to a description the units that its quantities had before. Set on the machine that reads the devices. */
+  dateUnits?: (device: string, quantities: DeviceInfo["quantities"]) => DeviceInfo["quantities"];
   #devices = new Map<string, LiveDevice>();
   #subscriptions = new Set<Subscription<BusEvent>>();
 
@@ -53,8 +55,8 @@ export class DataBus {
     for (const quantity in live.described?.quantities) {
       if (!Object.hasOwn(device.quantities, quantity)) live.metrics.get(quantity)?.retire();
     }
-    live.described = device;
     this.privacy.describe(device);
+    live.described = this.dateUnits ? { ...device, quantities: this.dateUnits(device.id, device.quantities) } : device;
     this.#emit({ type: "device", device: live.info });
   }
 
@@ -62,7 +64,7 @@ export class DataBus {
   describeDerived(deviceId: string, quantities: DeviceInfo["quantities"]): void {
     const live = this.#device(deviceId);
     for (const quantity in live.derived) if (!Object.hasOwn(quantities, quantity)) live.metrics.get(quantity)?.retire();
-    live.derived = quantities;
+    live.derived = this.dateUnits?.(deviceId, quantities) ?? quantities;
     this.privacy.describe(live.info);
     live.known = Boolean(live.described) || Object.keys(quantities).length > 0 ||
       live.metrics.values().some(({ time }) => time > -Infinity);

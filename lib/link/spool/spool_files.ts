@@ -1,4 +1,5 @@
 import { crc32 } from "../../store/codec/frame.ts";
+import type { KnownUnits } from "../../store/unit_log.ts";
 import { Refusal } from "../../util/errors.ts";
 import { freeBytes } from "../../util/files.ts";
 import type { Boots } from "../machine/marks.ts";
@@ -19,6 +20,7 @@ export interface Loss {
 }
 
 export interface SpoolState {
+  units?: KnownUnits;
   instance: string;
   boots?: Boots;
   epochs: Epoch[];

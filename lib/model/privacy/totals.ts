@@ -3,12 +3,12 @@ import type { DeviceKind } from "../device.ts";
 
 const FLOW = /(^|_)(power|current)$/;
 const STORES: DeviceKind[] = ["battery", "system"];
-const MAKERS: DeviceKind[] = ["charger", "dc_source", "inverter", "system"];
+const MAKERS: DeviceKind[] = ["charger", "dc_source", "inverter", "meter", "system"];
 const CHARGE = { kinds: STORES, quantities: /^(soc|consumed|time_to_go|current)$/ };
 
 const PARTS = new Map<string, { kinds: DeviceKind[]; quantities: RegExp }>(Object.entries({
   "site.production": { kinds: MAKERS, quantities: /^(power|current|(array|pv|charger|alternator)_(\w+_)?power)$/ },
-  "site.ac_in_power": { kinds: ["inverter", "system"], quantities: /^(ac_in|grid|generator)_power$/ },
+  "site.ac_in_power": { kinds: ["inverter", "meter", "system"], quantities: /^((ac_in|grid|generator)_)?power$/ },
   "site.consumption": { kinds: ["battery", ...MAKERS], quantities: FLOW },
   "site.battery_power": { kinds: STORES, quantities: /^(power|current)$/ },
   "site.soc": { kinds: STORES, quantities: /^soc$/ },
