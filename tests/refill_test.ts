@@ -180,3 +180,27 @@ Deno.test("values that kill -9 takes from the end of the spool are told at both 
   }
   assert.equal((await display.history("a.x")).value.length, 200);
 });
+
+Deno.test("values from before a change of unit keep their meaning when they are sent again", async () => {
+  await using ends = await pair();
+  const { site, display } = ends;
+  const describe = (file, unit) =>
+    file.describe([{ id: "m", name: "m", kind: "meter", quantities: { energy: { unit } } }]);
+  const inKwh = readingsOf("m.energy", hours("01", "02", 600, (i) => (6 + i) / 10));
+  changing(site, "history", (file) => {
+    describe(file, "Wh");
+    file.writeSealed(readingsOf("m.energy", hours("00", "01", 600, (i) => 100 * i)));
+    describe(file, "kWh");
+    file.writeSealed(inKwh);
+  });
+  await ends.run();
+  assert.deepEqual((await display.history("m.energy")).value, Array.from({ length: 12 }, (_, i) => i / 10));
+
+  // A display that knows only the later unit cannot take the earlier values.
+  await ends.stopped(() => {
+    Deno.removeSync(`${display.path}/data/sites`, { recursive: true });
+    changing(display, "sites/home", (file) => describe(file, "kWh"));
+  });
+  await ends.run();
+  assert.deepEqual((await display.history("m.energy")).value, inKwh.map(({ values }) => values.energy));
+});

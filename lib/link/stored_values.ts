@@ -14,7 +14,12 @@ export async function filterByStored(
   for (const group of Map.groupBy(readings, ({ device, time }) => `${device} ${Math.floor(time / HOUR)}`).values()) {
     const from = Math.floor(group[0].time / HOUR) * 3600;
     const quantities = [...new Set(group.flatMap(({ values }) => Object.keys(values)))];
-    const { series } = await store.read(quantities.map((name) => `${group[0].device}.${name}`), from, from + 3600);
+    const { series } = await store.read(
+      quantities.map((name) => `${group[0].device}.${name}`),
+      from,
+      from + 3600,
+      true,
+    );
     const columns = new Map(quantities.map((name, i) => [name, series[i]]));
     for (const reading of group) {
       const second = Math.floor(reading.time / 1000);

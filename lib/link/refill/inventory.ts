@@ -45,7 +45,7 @@ export async function digestsOf(
   return facts.map((lines) => shortHash(lines.sort().join(";")));
 }
 
-/** The metrics' values in the hour from `start`, a few metrics at a time. */
+/** The metrics' values in the hour from `start`, a few metrics at a time, and each in the unit of its time. */
 export async function* readHour(
   store: Store,
   metrics: string[],
@@ -54,7 +54,7 @@ export async function* readHour(
 ): AsyncGenerator<[string, Series][]> {
   for (let first = 0; first < metrics.length; first += METRICS_PER_READ) {
     const some = metrics.slice(first, first + METRICS_PER_READ);
-    const { series } = await store.read(some, start, Math.min(start + HOUR_SECONDS, until));
+    const { series } = await store.read(some, start, Math.min(start + HOUR_SECONDS, until), true);
     yield some.map((metric, i) => [metric, series[i]]);
   }
 }

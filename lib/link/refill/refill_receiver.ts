@@ -1,4 +1,4 @@
-import { type DeviceInfo, unitsOf } from "../../model/device.ts";
+import { changesScale, type DeviceInfo, type QuantityInfo } from "../../model/device.ts";
 import { MAX_METRICS_PER_SITE, type Reading, splitMetric } from "../../model/reading.ts";
 import type { Store } from "../../store/store.ts";
 import type { Clock } from "../../util/clock.ts";
@@ -125,16 +125,17 @@ export class RefillReceiver {
   /** Gives for each metric the ranges that are not to be filled. */
   #closedRanges(known: DeviceInfo[]): (metric: string) => Forgotten[] {
     const forgotten = this.#forgotten ??= this.site.forgotten?.() ?? [];
-    const [here, atSite] = [unitsOf(known), unitsOf([...this.#devices.values()])];
+    const [here, atSite] = [known, [...this.#devices.values()]].map(infoByMetric);
     const [earlier, pruned] = [this.site.machines?.earlier, this.#prunedBefore()];
     const ranges = new Map<string, Forgotten[]>();
     return (metric) =>
       ranges.getOrInsertComputed(metric, () => {
-        const unit = atSite.get(metric);
-        if (unit === undefined || unit !== (here.get(metric) ?? unit)) return [{ from: 0, to: Infinity }];
+        const info = atSite.get(metric);
+        if (!info) return [{ from: 0, to: Infinity }];
         const ofEarlierMachine = (earlier?.get(splitMetric(metric)[0]) ?? -1000) / 1000 + 1;
         return [
           { from: 0, to: Math.max(pruned, ofEarlierMachine) },
+          ...whereUnitsDiffer(info, here.get(metric) ?? info),
           ...forgotten.filter(({ metrics }) => metrics?.includes(metric) ?? true),
         ];
       });
@@ -152,6 +153,21 @@ export class RefillReceiver {
   #prunedBefore(): number {
     return Math.floor((this.site.store.status().pruned?.before ?? 0) / 1000);
   }
+}
+
+function infoByMetric(devices: DeviceInfo[]): Map<string, QuantityInfo> {
+  return new Map(
+    devices.flatMap(({ id, quantities }) => Object.entries(quantities).map(([name, info]) => [`${id}.${name}`, info])),
+  );
+}
+
+/** The ranges in which the same number means one thing in one history, and another in the other. */
+function whereUnitsDiffer(a: QuantityInfo, b: QuantityInfo): Forgotten[] {
+  const changes = [a, b].flatMap(({ earlier = [] }) => earlier.map(({ until }) => until)).sort((x, y) => x - y);
+  return [0, ...changes].map((from, i) => ({ from, to: changes[i] ?? Infinity })).filter(({ from }) => {
+    const [ofA, ofB] = [a, b].map((info) => info.earlier?.find(({ until }) => from < until) ?? info);
+    return (ofA.unit ?? "") !== (ofB.unit ?? "") || changesScale(ofA, ofB);
+  });
 }
 
 /** Under one id it may have gained quantities since. */
