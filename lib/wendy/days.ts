@@ -36,7 +36,7 @@ type Energy = [of24v?: number, of48v?: number, total?: number];
 
 /** The energy and peaks of the days from `first` to `last`. */
 async function totalsOfDays(
-  store: Store,
+  store: History,
   cast: Cast,
   first: number,
   last: number,
@@ -61,7 +61,7 @@ async function totalsOfDays(
  * it lies between two readings.
  */
 async function countedDays(
-  store: Store,
+  store: History,
   cast: Cast,
   first: number,
   last: number,

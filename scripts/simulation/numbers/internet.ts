@@ -67,7 +67,7 @@ export class Internet {
   #dial(url: string, headers: Record<string, string>): Socket {
     const socket = new Socket(this, this.site.life!);
     socket.life.clock.after(LATENCY, async () => {
-      const upgrade = { upgrade: "websocket", connection: "upgrade" };
+      const upgrade = { upgrade: "websocket", connection: "upgrade", "sec-websocket-key": "simulated" };
       const request = new Request(url.replace("ws", "http"), { headers: { ...headers, ...upgrade } });
       if (!this.link.trouble) await this.display.handle(request);
       const peer = this.#accepted.get(request);
