@@ -56,6 +56,10 @@ interface Timers {
 
 const wordsOf = (check: Check) => check.message().slice(0, MAX_MESSAGE_LENGTH).toWellFormed();
 
+const isWhole = ({ active, log }: BookState) =>
+  Object.values(active).every(({ since, message }) => since > 0 && typeof message === "string") &&
+  log.every(({ time }) => time > 0);
+
 /** One site's alarms: which are active, and what has happened. Every change is on disk before anything else runs. */
 export class AlarmBook {
   #active: Map<string, Raised>;
@@ -66,8 +70,9 @@ export class AlarmBook {
   #stamped = new WeakSet<Raised | AlarmEvent>();
   #watch: ClockWatch;
   #saveDue = Infinity;
-  /** Alarms of an earlier run whose messages may never have left. */
+  /** Alarms of an earlier run whose messages may never have left, or may have been followed by an all-clear. */
   #untold: Set<string>;
+  #hasWithdrawn: boolean;
 
   constructor(
     private file: StateFile<BookState>,
@@ -75,13 +80,12 @@ export class AlarmBook {
     private clock: Clock,
     private post?: Post,
   ) {
-    const state = file.read(({ active, log }) =>
-      Object.values(active).every(({ since, message }) => since > 0 && typeof message === "string") &&
-      log.every(({ time }) => time > 0)
-    );
+    const current = file.read(isWhole);
+    const state = current ?? file.withdrawn.read(isWhole);
+    this.#hasWithdrawn = state !== current;
     [this.#active, this.#log] = [new Map(Object.entries(state?.active ?? {})), state?.log ?? []];
     this.#watch = new ClockWatch(clock);
-    this.#untold = new Set(post?.hasLostLetters ? this.#active.keys() : []);
+    this.#untold = new Set(post?.hasLostLetters || this.#hasWithdrawn ? this.#active.keys() : []);
   }
 
   /** Oldest first. */
@@ -178,6 +182,7 @@ export class AlarmBook {
     } else if (raised && !raised.acknowledged && (isUntold || (repeat && now - timers.announced >= repeat - 100))) {
       this.announce({ ...this.#event(id, "raised"), time: raised.since }, notify, true);
       timers.announced = now;
+      if (isUntold) this.#saveDue = -Infinity;
       return;
     } else return;
     [timers.held, timers.announced] = [undefined, now];
@@ -224,6 +229,9 @@ export class AlarmBook {
     // An alarm that is on disk while its message is not would pass for told after a restart.
     const saved = (this.post?.catchUp() ?? true) &&
       this.file.write({ active: Object.fromEntries(this.#active), log: this.#log });
+    // So that the next start knows that the owner has heard more than the file says.
+    if (!saved) this.#hasWithdrawn = (this.file.withdraw(), true);
+    else if (this.#hasWithdrawn) this.#hasWithdrawn = !this.file.withdrawn.remove();
     this.#saveDue = saved ? Infinity : this.clock.monotonic() + SAVE_RETRY;
   }
 }

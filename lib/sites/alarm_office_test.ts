@@ -16,12 +16,19 @@ function start(folder, heard?) {
   const office = new AlarmOffice(folder, clock, () => {}, send);
   office.outbox.configure([{ id: "phone", type: "webhook" }]);
   const { book } = office.open(() => SITE, new DataBus("home", clock, () => {}), true);
-  return async (seconds) => {
-    for (let n = 0; n < seconds; n++) book.review([STUCK]), await clock.advance(1000);
+  return async (seconds, check = STUCK) => {
+    for (let n = 0; n < seconds; n++) book.review([check]), await clock.advance(1000);
   };
 }
 
 const MISHAPS = {
+  async "it was told, and its all-clear was too but could not be saved"(folder) {
+    const run = start(folder, []);
+    await run(3);
+    Deno.mkdirSync(`${folder}/alarms.json.new`);
+    await run(3, { ...STUCK, raise: false, clear: true });
+    Deno.removeSync(`${folder}/alarms.json.new`);
+  },
   async "the disk refuses its message"(folder) {
     Deno.mkdirSync(`${folder}/outbox.json.new`);
     await start(folder)(30);
@@ -42,7 +49,7 @@ const MISHAPS = {
 };
 
 for (const [mishap, befall] of Object.entries(MISHAPS)) {
-  Deno.test(`an alarm that is raised with the link down is told once after a crash, if ${mishap}`, async () => {
+  Deno.test(`an alarm that the phone does not show is told once after a crash, if ${mishap}`, async () => {
     using temporary = tempFolder();
     const [folder, heard] = [temporary.path, []];
     await befall(folder);

@@ -41,9 +41,10 @@ export abstract class JobRules<Own extends ControlPlan = ControlPlan> {
       if (alarm === `control.${job}.disarmed`) this.armed.take("Skerry has disarmed it");
     });
     for (const relay of wiring.of(job)) {
+      let closedUnder: Own[] = [];
       relay.onMove.push(() => {
-        if (relay.isClosed) return void (this.#untoldNeed = 0);
-        const lengths = this.plans().map((plan) => this.restOf(plan));
+        if (relay.isClosed) return void ([this.#untoldNeed, closedUnder] = [0, this.plans()]);
+        const lengths = [...closedUnder, ...this.plans()].map((plan) => this.restOf(plan));
         const counts = !relay.wasByHand && lengths.length && !relay.wasLate;
         this.#rest = { from: stage.time.now, length: counts ? Math.min(...lengths) : 0 };
       });
