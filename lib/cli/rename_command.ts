@@ -1,9 +1,12 @@
 import { loadSettings } from "../config/load_settings.ts";
 import { isName, NAME_RULE, SITE } from "../model/reading.ts";
+import { carryMainBattery, carryPrivacy } from "../sites/renamed_device.ts";
+import { historyPath } from "../store/data_folder.ts";
 import type { StoredDevice } from "../store/sqlite/catalog.ts";
 import type { HistoryFile } from "../store/sqlite/history_file.ts";
 import { renameDevice, sharedSeconds } from "../store/sqlite/rename.ts";
 import { InputError, quoted, Refusal } from "../util/errors.ts";
+import { baseName } from "../util/files.ts";
 import { closest } from "../util/suggest.ts";
 import { changingHistory, findHistory, requireHistory } from "./open_history.ts";
 import { count, note, say } from "./output.ts";
@@ -22,6 +25,9 @@ export async function renameCommand(
   const settings = loadSettings(Deno.env.toObject());
   const place = findHistory(settings, options.site);
   requireHistory(place);
+  const { dataFolder, path } = place;
+  const site = path === historyPath(dataFolder) ? undefined : baseName(path).replace(/\.db$/, "");
+  const renaming = { dataFolder, site, old, id };
   const joined = await changingHistory(place, (file) => {
     if (settings.environment.victoria || file.notes.victoria?.before) {
       throw new Refusal("VictoriaMetrics cannot rename a series, so a device cannot be renamed there.");
@@ -34,11 +40,15 @@ export async function renameCommand(
           `If they are one, add --force: in those seconds, the values of ${old} are then deleted.`,
       );
     }
+    carryPrivacy(renaming, note);
     renameDevice(file, device, id);
+    carryMainBattery(renaming, note);
     return target !== undefined;
   });
   say(joined ? `The history of ${old} is now part of that of ${id}.` : `The history of ${old} is now under ${id}.`);
-  note(`The config was not changed. If it still names ${old}, put ${id} there before you start Skerry.`);
+  note(
+    `The config was not changed. If it still names ${old}, also under "privacy", put ${id} there before you start Skerry.`,
+  );
 }
 
 function findDevice({ catalog }: HistoryFile, id: string): StoredDevice {

@@ -33,13 +33,16 @@ export function statePath(folder: string, name: StateName): string {
 
 /** The state files that a backup holds, by their paths within the data folder. */
 export function stateFiles(folder: string): string[] {
-  const ofSites = listFolder(`${folder}/sites`).map((name) => `sites/${name}`);
+  const ofSites = ["sites", "state"].flatMap((part) =>
+    listFolder(`${folder}/${part}`).map((name) => `${part}/${name}`)
+  );
   return [...listFolder(folder), ...ofSites].filter(isStateFile);
 }
 
 export function isStateFile(path: string): boolean {
-  return STATE_FILES.some((name) => path === `${name}.json`) ||
-    isSiteId(/^sites\/([^/]+)\.(machine|forgotten)\.json$/.exec(path)?.[1] ?? "");
+  const ofSite = /^sites\/([^/]+)\.(?:machine|forgotten)\.json$|^state\/([^/]+)\.privacy\.json$/.exec(path);
+  return [...STATE_FILES, "privacy", "totals"].some((name) => path === `${name}.json`) ||
+    isSiteId(ofSite?.[1] ?? ofSite?.[2] ?? "");
 }
 
 /** What is kept for one site and can be had again: a source's alarms, a display's own about it, or its forecast. */
