@@ -162,11 +162,12 @@ function infoByMetric(devices: DeviceInfo[]): Map<string, QuantityInfo> {
 }
 
 /** The ranges in which the same number means one thing in one history, and another in the other. */
-function whereUnitsDiffer(a: QuantityInfo, b: QuantityInfo): Forgotten[] {
-  const changes = [a, b].flatMap(({ earlier = [] }) => earlier.map(({ until }) => until)).sort((x, y) => x - y);
+function whereUnitsDiffer(atSite: QuantityInfo, here: QuantityInfo): Forgotten[] {
+  const changes = [atSite, here].flatMap(({ earlier = [] }) => earlier.map(({ until }) => until)).sort((x, y) => x - y);
   return [0, ...changes].map((from, i) => ({ from, to: changes[i] ?? Infinity })).filter(({ from }) => {
-    const [ofA, ofB] = [a, b].map((info) => info.earlier?.find(({ until }) => from < until) ?? info);
-    return (ofA.unit ?? "") !== (ofB.unit ?? "") || changesScale(ofA, ofB);
+    const [ofA, ofB] = [atSite, here].map((info) => info.earlier?.find(({ until }) => from < until) ?? info);
+    // A backlog can reach the display before its metrics have been described, and then has no unit there yet.
+    return (Boolean(ofB.unit) && ofA.unit !== ofB.unit) || changesScale(ofA, ofB);
   });
 }
 
