@@ -11,7 +11,7 @@ const LABEL = String.raw`[a-z0-9][\w-]*\.`;
 const TOP_DOMAIN = "(?:[a-z]{2}|net|home|arpa|info|dev|app|cloud|xyz)";
 
 const ADDRESS = anyOf([
-  String.raw`\b[a-z][a-z0-9+]{1,15}://\S+`,
+  String.raw`\b[a-z][a-z0-9+]{1,15}://[^\s.,;]\S*`,
   String.raw`(?<![\dv]|\d\.)${OCTET}(?:\.${OCTET}){3}(?!\.?\d)(?::\d+)?`,
   // A MAC, in each of its spellings, and IPv6 in full and shortened.
   String.raw`(?<!${HEX})${HEX}{2}(?:[:-]${HEX}{2}){5,7}(?!${HEX})`,
