@@ -1,8 +1,9 @@
 // A site may have several battery monitors: on banks of their own, on parallel strings, or twice on one bank, as when
 // a BMS and a shunt both report. Only the last must not be added up.
+import type { Doubt } from "../model/site_model.ts";
 import type { Tolerance } from "./evidence.ts";
 import { type Group, groupRepeats, type Likeness, MAX_COMPARED } from "./repeats.ts";
-import { type Candidate, configLine, devicesOf, listed, type Survey, voltageGap } from "./survey.ts";
+import { type Candidate, devicesOf, listed, type Survey, voltageGap } from "./survey.ts";
 
 /** A BMS measures coarsely, and many show nothing of a small current. */
 const SAME_BATTERY: Tolerance = { alike: [0.15, 5], apart: [0.2, 30], deadBand: 100 };
@@ -12,12 +13,18 @@ const [LARGEST_SHARE, LARGEST_SHARE_OF_GATEWAY] = [0.62, 0.85];
 /** A gateway's copy of a monitor may be out of step with it for this many seconds. */
 const COPY_PATIENCE = 3;
 
+/** A doubt about which monitors add up, with the monitors that each of its answers counts. */
+export interface BatteryQuestion {
+  doubt: Doubt;
+  answers: { when: string; battery: string[] }[];
+}
+
 export class BatteryFlows {
   /** By gateway: the monitor whose figures it gives as the system's. */
   #copies = new Map<string, { of: string; misses: number }>();
 
   /** To be called once a second. Gives the readings of each battery, and the monitor that a gateway has as its main. */
-  find(survey: Survey): { groups: Group[]; chosen?: string } {
+  find(survey: Survey): { groups: Group[]; chosen?: string; question?: BatteryQuestion } {
     const { config, memory } = survey.known;
     const read = (id: string) => survey.candidate(id, ["power"], "battery");
     const monitors = survey.ofKind("battery").filter((id) => survey.measures(id, "power", true));
@@ -52,12 +59,13 @@ export class BatteryFlows {
       mayAddUp: () => true,
     });
     const strings = lonelyString(groups, survey);
-    if (likenesses.length) doubtLikenesses(likenesses, groups, survey);
-    else if (strings) doubtString(strings, groups, survey);
+    const question = likenesses.length
+      ? doubtLikenesses(likenesses, groups, survey)
+      : strings && doubtString(strings, groups, survey);
     for (const [gateway, original] of originals) {
       groups.find(({ same }) => devicesOf(same).includes(original!))?.same.push(read(gateway));
     }
-    return { groups, chosen };
+    return { groups, chosen, question };
   }
 
   #originalOf(gateway: string, monitors: string[], survey: Survey): string | undefined {
@@ -102,26 +110,28 @@ function lonelyString(groups: Group[], survey: Survey): [string: Candidate, bank
   })[0];
 }
 
-function doubtString([part, bank]: [Candidate, Candidate], groups: Group[], survey: Survey): void {
+function doubtString([part, bank]: [Candidate, Candidate], groups: Group[], survey: Survey): BatteryQuestion {
   const all = groups.map(({ same }) => same[0]);
   const [string, whole] = devicesOf([part, bank]);
-  survey.doubts.push({
+  return ask(survey, {
     totals: ["battery_power", "consumption"],
     message: `The battery's power may be too large: ${string} may be a part of the bank that ${whole} reads, and ` +
       "Skerry adds them up.",
-    fixes: [
-      { when: "If it is", config: lineOf(all.filter((one) => one !== part)) },
-      { when: "If each has a battery of its own", config: lineOf(all) },
-    ],
-  });
+  }, [["If it is", all.filter((one) => one !== part)], ["If each has a battery of its own", all]]);
 }
 
-function lineOf(counted: Candidate[]): string {
-  return configLine("battery", devicesOf(counted).sort());
+function ask(survey: Survey, about: Omit<Doubt, "fixes">, cases: [when: string, Candidate[]][]): BatteryQuestion {
+  const answers = cases.map(([when, counted]) => ({ when, battery: devicesOf(counted).sort() }));
+  const doubt = {
+    ...about,
+    fixes: answers.map(({ when, battery }) => ({ when, config: survey.lineFor({ battery }) })),
+  };
+  survey.doubts.push(doubt);
+  return { doubt, answers };
 }
 
 /** One doubt for all, since one line of config settles them all. */
-function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey): void {
+function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey): BatteryQuestion {
   const all = groups.flatMap(({ same, parts }) => [...same, ...parts]);
   const addingUp = likenesses.filter(({ others }) => others.length > 1);
   const repeats = (addingUp.length ? addingUp.slice(0, 1) : likenesses).flatMap(({ repeats, others }) =>
@@ -135,12 +145,8 @@ function doubtLikenesses(likenesses: Likeness[], groups: Group[], survey: Survey
   const why = addingUp.length
     ? `${whole.meter.device} reads about what ${listed(devicesOf(others))} add up to`
     : `${listed(alike)} read about the same`;
-  survey.doubts.push({
+  return ask(survey, {
     totals: ["battery_power", "consumption", "soc", "time_to_empty", "time_to_full"],
     message: `The battery's power may be wrong: ${why}, and Skerry ${merged ? "counts that once" : "adds them up"}.`,
-    fixes: [
-      { when: "If they measure the same battery", config: lineOf(once) },
-      { when: "If each has a battery of its own", config: lineOf(all) },
-    ],
-  });
+  }, [["If they measure the same battery", once], ["If each has a battery of its own", all]]);
 }

@@ -23,6 +23,8 @@ export interface Tolerance {
 
 /** Below this, nothing is at stake, and nothing can be told. */
 export const TELLING_WATTS = 10;
+/** Up to this, a battery rests: a parked engine draws as much, and a trickle charger gives it. */
+export const WORKING_WATTS = 40;
 /** Means over about this many seconds are compared too, so that a reading which lags does not seem to differ. */
 const SMOOTHING = 20;
 const SECONDS_TO_UNSETTLE = 10;

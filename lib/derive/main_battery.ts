@@ -1,7 +1,7 @@
 // The main battery is the one that the site lives on. Neither its voltage nor its name shows that, but its work does.
-import { TELLING_WATTS } from "./evidence.ts";
+import { WORKING_WATTS } from "./evidence.ts";
 import type { Group } from "./repeats.ts";
-import { configLine, devicesOf, listed, type Survey } from "./survey.ts";
+import { devicesOf, listed, type Survey } from "./survey.ts";
 
 /** One battery stands out if it does this many times the work of any other. */
 const CLEAR_LEAD = 4;
@@ -12,6 +12,10 @@ const WH_TO_TAKE_OVER = 200;
 /** Work fades over about this many seconds, so that a rewired site is learnt anew. */
 const WORK_FADES = 3 * 86_400;
 const FULL = 95;
+/** A starter battery is seldom emptier than this, */
+const DRAWN_DOWN = 80;
+/** and seldom gives more than this for long. */
+const STARTER_WATTS = 150;
 /** Charges closer than this make the choice a matter of no account. */
 const SAME_CHARGE = 3;
 const SECONDS_TO_APPEAR = 120;
@@ -50,7 +54,8 @@ export class MainBattery {
         sure = Boolean(find(chosen)) || this.#lead.seconds >= SECONDS_TO_BE_SURE;
       }
       main ??= firstGuess(batteries);
-      this.#doubt(main, batteries, sure ? !busy || busy === main || !this.#isRival(busy, main) : main === busy, survey);
+      const isClear = sure ? !busy || busy === main || !this.#isRival(busy, main) : main === busy && isDrawnDown(main);
+      this.#doubt(main, batteries, isClear, survey);
     } else {
       main ??= find(chosen);
       if (main && batteries.length > 1) this.#doubt(main, batteries, sure || main === find(chosen), survey);
@@ -63,12 +68,13 @@ export class MainBattery {
   /** The battery that is plainly in use while the others rest. */
   #busy(batteries: Battery[]): Battery | undefined {
     const [first, ...others] = batteries.toSorted((a, b) => Math.abs(b.watts!) - Math.abs(a.watts!));
-    const stands = Math.abs(first.watts!) > 2 * TELLING_WATTS &&
+    const stands = Math.abs(first.watts!) > WORKING_WATTS &&
       others.every(({ watts, soc = 0 }) => CLEAR_LEAD * Math.abs(watts!) < Math.abs(first.watts!) && soc >= FULL);
-    const seconds = stands && first.watts! < 0 && this.#lead.device === first.device ? this.#lead.seconds + 1 : 0;
+    const feedsSite = stands && first.watts! < (isDrawnDown(first) ? 0 : -STARTER_WATTS);
+    const seconds = feedsSite && this.#lead.device === first.device ? this.#lead.seconds + 1 : 0;
     this.#lead = { device: first.device, seconds };
     // A starter battery is charged too, while a full house battery rests.
-    return stands && (first.watts! < 0 || (first.soc ?? 100) < 80) ? first : undefined;
+    return stands && (first.watts! < 0 || isDrawnDown(first)) ? first : undefined;
   }
 
   /** The battery that has given far more than the others, over hours. */
@@ -91,17 +97,21 @@ export class MainBattery {
 
   #doubt(main: Battery, batteries: Battery[], isClear: boolean, survey: Survey): void {
     const differs = ({ soc }: Battery) => soc === undefined || Math.abs(soc - main.soc!) > SAME_CHARGE;
-    this.#chargesDiffered = !isClear && main.soc !== undefined && (this.#chargesDiffered || batteries.some(differs));
+    const rivals = batteries.filter((battery) => battery !== main && !areListedStrings(battery, main, survey));
+    this.#chargesDiffered = !isClear && main.soc !== undefined && rivals.length > 0 &&
+      (this.#chargesDiffered || rivals.some(differs));
     if (!this.#chargesDiffered) return;
-    const others = batteries.filter((battery) => battery !== main).map(({ device }) => device);
+    const others = rivals.map(({ device }) => device);
+    // If the guess is wrong, its power is that of a second bank, which may not belong in the balance.
+    const isBalanceAtStake = !survey.known.config.battery && Math.abs(main.watts ?? 0) > WORKING_WATTS;
     survey.doubts.push({
-      totals: ["soc", "time_to_empty", "time_to_full"],
+      totals: ["soc", "time_to_empty", "time_to_full", ...isBalanceAtStake ? ["production", "consumption"] : []],
       message: `The site's charge is that of ${main.device}, but the main battery may be ${
         others.length > 1 ? "one of " : ""
       }${listed(others)}.`,
       fixes: [main.device, ...others.slice(0, 3)].map((id) => ({
         when: `If it is ${id}`,
-        config: configLine("main", id),
+        config: survey.lineFor({ main: id }),
       })),
     });
   }
@@ -124,6 +134,17 @@ function batteryOf({ same, parts }: Group, [remembered, chosen]: (string | undef
     monitors.find((id) => id === chosen) ?? monitors.find((id) => survey.measures(id, "soc")) ?? monitors[0];
   const watts = same.find(({ sample }) => sample)?.sample?.watts;
   return { device, monitors, watts, soc: survey.read(device, "soc") ?? undefined };
+}
+
+function isDrawnDown({ soc = 100 }: Battery): boolean {
+  return soc < DRAWN_DOWN;
+}
+
+/** Monitors that the config adds up at one voltage are one bank, unless they have been seen to work apart. */
+function areListedStrings(a: Battery, b: Battery, survey: Survey): boolean {
+  const { config, memory } = survey.known;
+  return Boolean(config.battery) && survey.atOneVoltage(a.device, b.device) &&
+    ![a, b].some(({ device }) => memory.knows(`own bank ${device}`));
 }
 
 /** A starter battery is kept full, so the emptiest is the likeliest. */

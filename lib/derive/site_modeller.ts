@@ -5,26 +5,30 @@ import { acInputFlows } from "./ac_input_flows.ts";
 import { BatteryFlows } from "./battery_flows.ts";
 import { TELLING_WATTS } from "./evidence.ts";
 import { MainBattery } from "./main_battery.ts";
+import { OtherBanks } from "./other_banks.ts";
 import { productionFlows } from "./production_flows.ts";
 import { flowOfGroup } from "./repeats.ts";
 import { sourceMeters } from "./source_meters.ts";
-import { type Candidate, configLine, devicesOf, listed, type Survey } from "./survey.ts";
+import { type Candidate, devicesOf, listed, type Survey } from "./survey.ts";
 import { isTransfer } from "./transfers.ts";
 
 /** Builds the site's model from what its devices are, how they are read, and what their readings have shown. */
 export class SiteModeller {
   #batteries = new BatteryFlows();
   #main = new MainBattery();
+  #otherBanks = new OtherBanks();
 
   /** To be called once a second. `all` has the ignored devices too. */
   build(survey: Survey, all: DeviceInfo[]): SiteModel {
-    const { groups, chosen } = this.#batteries.find(survey);
+    const { groups, chosen, question } = this.#batteries.find(survey);
     const main = this.#main.choose(groups, chosen, survey);
     const batteries = groups.map(({ same }) => same[0]);
     const sources = sourceMeters(survey);
     const transfers = sources.filter((one) => isTransfer(one, () => feedersOf(sources, survey), batteries, survey));
+    const producers = sources.filter((one) => !transfers.includes(one));
+    if (main) this.#otherBanks.doubt(groups, main, producers, survey, question);
     const flows = [
-      ...productionFlows(sources.filter((one) => !transfers.includes(one)), devicesOf(transfers), survey),
+      ...productionFlows(producers, devicesOf(transfers), survey),
       ...acInputFlows(survey),
       ...groups.map((group) => flowOfGroup("battery_power", group)),
     ];
@@ -102,7 +106,7 @@ function doubtUncounted(flows: SiteFlow[], transfers: string[], survey: Survey):
       fixes: [
         {
           when: "To count it",
-          config: role === "source" ? survey.lineWith("sources", [id]) : configLine("battery", [...counted, id]),
+          config: role === "source" ? survey.lineWith("sources", [id]) : survey.lineFor({ battery: [...counted, id] }),
         },
         { when: "If it does not belong in them", config: survey.lineWith("ignore", [id]) },
       ],
@@ -124,6 +128,6 @@ function doubtEstimate(flows: SiteFlow[], batteries: Candidate[], survey: Survey
     totals: ["battery_power", "consumption"],
     message: `The battery's power may be too low: ${gateway} seems to have no battery monitor, and its estimate ` +
       `leaves out ${listed(unknown)}.`,
-    fixes: [{ when: "If it has one", config: configLine("battery", [gateway]) }],
+    fixes: [{ when: "If it has one", config: survey.lineFor({ battery: [gateway] }) }],
   });
 }

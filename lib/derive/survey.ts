@@ -9,6 +9,9 @@ import type { SiteMemory } from "./site_memory.ts";
 /** Undefined where the site has no such value, and null where it has one that is not known just now. */
 export type Measured = number | null | undefined;
 
+/** Monitors this close in voltage are taken to be wired together. */
+const PARALLEL = 0.03;
+
 /** A meter with what it reads now, before it is known whether it counts. */
 export interface Candidate {
   /** Names it in what is remembered. */
@@ -81,18 +84,29 @@ export class Survey {
     return Boolean(first.gateway) && first.route === second.route;
   }
 
+  atOneVoltage(a: string, b: string): boolean {
+    return (voltageGap(this.last(a, "voltage"), this.last(b, "voltage")) ?? 1) <= PARALLEL;
+  }
+
   areSeparate(...devices: string[]): boolean {
     return devices.every((id) => this.known.config.separate?.includes(id));
   }
 
   /** The line that adds devices to one of the config's lists. */
   lineWith(key: "ignore" | "separate" | "sources", devices: string[]): string {
-    return configLine(key, [...new Set([...this.known.config[key] ?? [], ...devices])]);
+    return this.lineFor({ [key]: [...new Set([...this.known.config[key] ?? [], ...devices])] });
+  }
+
+  lineFor(change: TotalsConfig): string {
+    return configLine({ ...this.known.config, ...change });
   }
 }
 
-export function configLine(key: keyof TotalsConfig, value: string | string[]): string {
-  return `totals: { ${key}: ${typeof value === "string" ? value : `[${value.join(", ")}]`} }`;
+/** The whole of `totals`, since a config can have that key only once. */
+export function configLine(config: TotalsConfig): string {
+  const settings = Object.entries(config).filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key}: ${Array.isArray(value) ? `[${value.join(", ")}]` : value}`);
+  return `totals: { ${settings.join(", ")} }`;
 }
 
 /** Undefined while one of them is silent. */

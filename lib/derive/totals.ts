@@ -9,7 +9,7 @@ import type { TotalsConfig } from "./config.ts";
 import { Evidence } from "./evidence.ts";
 import { SiteMemory } from "./site_memory.ts";
 import { SiteModeller } from "./site_modeller.ts";
-import { configLine, type Knowledge, type Measured, Survey, voltageGap } from "./survey.ts";
+import { configLine, type Knowledge, type Measured, Survey } from "./survey.ts";
 import { Window } from "./window.ts";
 
 export const TOTALS: Record<string, QuantityInfo> = {
@@ -24,11 +24,10 @@ export const TOTALS: Record<string, QuantityInfo> = {
 
 /** Victron's monitors stop there too. */
 const LONGEST = 240 * 3600;
-/** Monitors this close in voltage are taken to be wired together. */
-const PARALLEL = 0.03;
 /** Readings out of step can make the battery seem to take more than comes in, but not for this many seconds. */
 const SECONDS_OF_SURPLUS = 5;
 const SURPLUS_TOLD_FOR = 600_000;
+const REPLACES_TOTALS = 'Your config has "totals" already, so replace that with the new line.';
 
 /** What the totals go by besides the readings. */
 export interface SiteFacts {
@@ -73,6 +72,9 @@ export class Totals {
       battery_power: battery,
       ...this.#charge(survey, model, monotonic),
     };
+    if (Object.values(this.config).some((value) => value !== undefined)) {
+      for (const doubt of model.doubts) doubt.message += ` ${REPLACES_TOTALS}`;
+    }
     return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Record<
       string,
       Value
@@ -90,7 +92,10 @@ export class Totals {
       doubts.push({
         totals: ["production", "ac_in_power", "consumption"],
         message: "Production and consumption may be too low: the battery has taken more than all the sources gave.",
-        fixes: [{ when: "If a source has no meter, and you know it", config: configLine("unmeasured", "true") }],
+        fixes: [{
+          when: "If a source has no meter, and you know it",
+          config: configLine({ ...this.config, unmeasured: true }),
+        }],
       });
     }
     return used === null || isSurplus ? null : roundTo(Math.max(0, used), 1);
@@ -103,13 +108,15 @@ export class Totals {
     const { metrics } = survey.state;
     const soc = survey.read(main, "soc", `${main}.soc` in metrics || !(`${main}.power` in metrics));
     if (soc === undefined) return {};
-    const [current, consumed, timeToGo] = ["current", "consumed", "time_to_go"].map((name) => survey.read(main, name));
+    const [current, drawn, estimate] = ["current", "consumed", "time_to_go"].map((name) => survey.read(main, name));
+    // Makers differ on the sign of consumed charge, and some give a negative time for one that they do not know.
+    const [consumed, timeToGo] = [drawn && Math.abs(drawn), (estimate ?? 0) < 0 ? null : estimate];
     // Near full, the quotient is mostly rounding.
     if (soc !== null && consumed && soc < 97) this.#capacity = { of: main, ah: consumed / (1 - soc / 100) };
     const parallel = (this.config.capacity ? batteries : [])
       .filter(({ meters, parts = [] }) => ![...meters, ...parts].some(({ device }) => device === main))
       .map(({ meters }) => meters[0].device)
-      .filter((id) => (voltageGap(survey.last(id, "voltage"), survey.last(main, "voltage")) ?? 1) <= PARALLEL);
+      .filter((id) => survey.atOneVoltage(id, main));
     const amps = sum([current, ...parallel.map((id) => survey.read(id, "current"))]);
     if (soc === null || typeof amps !== "number") return { ...unknown, soc };
 
@@ -117,7 +124,7 @@ export class Totals {
     const mean = this.#current.mean();
     const capacity = this.config.capacity ?? (this.#capacity?.of === main ? this.#capacity.ah : undefined);
     const timeFor = (ah: Measured) => {
-      const seconds = typeof ah === "number" ? 3600 * ah / Math.abs(mean) : Infinity;
+      const seconds = typeof ah === "number" && ah >= 0 ? 3600 * ah / Math.abs(mean) : Infinity;
       return seconds < LONGEST ? 60 * Math.round(seconds / 60) : null;
     };
     // A battery that is not full and has consumed nothing does not tell what it has consumed.
