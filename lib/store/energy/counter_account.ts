@@ -4,6 +4,7 @@ import { roundTo } from "../../util/decimal.ts";
 import { agreedEntries, type Books, microWattHours, quarterBefore, withAmount } from "./books.ts";
 import { isPlausible } from "./counter.ts";
 import * as daily from "./daily_reset.ts";
+import { isFarBeyond, isSudden, type Leap, settleLeap, withoutLeap } from "./leap.ts";
 import type { CounterRole } from "./role.ts";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
@@ -34,6 +35,9 @@ export interface Course {
   changed?: number;
   /** The size of an ordinary rise. */
   usual?: number;
+  /** The seconds between the two readings of its last rise. */
+  interval?: number;
+  leap?: Leap;
   /** No ordinary reading has followed its last jump or fall. */
   brief?: boolean;
   books?: Books;
@@ -109,7 +113,9 @@ export class CounterAccount {
       ...each,
       resets: each.resets && daily.withoutOldOutage(each.resets, course.time),
     }));
-    const limit = Math.min(...all.map(({ resets }) => resets?.outage ? quarterBefore(resets.outage.to) : Infinity));
+    const limit = quarterBefore(
+      Math.min(...all.flatMap(({ resets, leap }) => [resets?.outage?.to ?? Infinity, leap?.time ?? Infinity])),
+    );
     const agreed = agreedEntries(all.flatMap(versionsOfBooks), limit);
     const [own, ...others] = all.map(({ books = [], unproven, ...rest }) => ({
       ...rest,
@@ -126,14 +132,15 @@ export class CounterAccount {
 
   /** A daily counter's first reading of a day is all that day's, unless it proves to be a spike. */
   #begin(time: number, value: number, books: Books, resets?: daily.ResetClock): void {
-    const usual = this.#course?.usual;
-    this.#course = { level: value, time, changed: time, usual, books, resets };
+    const { usual, interval } = this.#course ?? {};
+    this.#course = { level: value, time, changed: time, usual, interval, books, resets };
     this.#forks = [];
     if (!this.role.daily || value <= 0) return;
     this.#forks = [{
       level: 0,
       time: time - DAY,
       usual,
+      interval,
       books,
       resets,
       apart: value,
@@ -149,12 +156,16 @@ export class CounterAccount {
     if (time - course.time <= HOUR) return false;
     const wasReset = daily.wasResetUnseen(course, time, value, this.role.timezone);
     course.resets = daily.withOutage(course, time, value, wasReset);
-    if (wasReset) this.#begin(time, value, believedBooks(course), course.resets);
+    if (wasReset) this.#begin(time, value, closingBooks(course), course.resets);
     return wasReset;
   }
 
   #stay(course: Course, time: number): void {
     [course.time, course.brief] = [time, undefined];
+    const { leap } = course;
+    if (leap?.standing === "last" || (leap?.standing === "withheld" && time - leap.time > UNBROKEN)) {
+      course.leap = undefined;
+    }
     // A daily counter that stays low this long has been reset.
     if (this.role.daily && course.unproven && time - course.changed! >= HOUR) course.unproven = undefined;
   }
@@ -263,11 +274,28 @@ export class CounterAccount {
       (hasRested && step < (1 - EDGE_TOLERANCE) * course.usual!);
     if (isJump) this.#leave(course, time, step);
     else for (const fork of this.#forks) fork.rises++;
+    const seconds = time - course.time;
+    if (course.leap) course.books = settleLeap(course.books ?? [], course.leap, { kwh: step, seconds });
+    [course.leap, course.interval] = [this.#leapTo(course, time, value), seconds];
     course.books = withAmount(course.books ?? [], quarterBefore(time), microWattHours(course.level, value));
     course.usual = microWattHours(0, Math.min(step, course.usual ? JUMP * course.usual : SMALL_KWH)) / 1e9;
     [course.level, course.time, course.changed, course.brief] = [value, time, time, isJump || undefined];
     const climbs = (course.unproven?.climbs ?? Infinity) + 1;
     course.unproven = climbs < CLIMBS_TO_BELIEVE ? { ...course.unproven!, climbs } : undefined;
+  }
+
+  #leapTo(
+    { level, time: seen, changed = seen, usual, interval, unproven }: Course,
+    time: number,
+    value: number,
+  ): Leap | undefined {
+    // A counter that has not moved yet may have been frozen, and be catching up. But zero means that it did not know.
+    const step = { kwh: microWattHours(level, value) / 1e9, seconds: time - (usual || !level ? seen : changed) };
+    if (unproven || !isSudden(step)) return undefined;
+    if (!usual) return this.role.daily ? undefined : { ...step, time, standing: "first" };
+    return interval && isFarBeyond(step, { kwh: usual, seconds: interval })
+      ? { ...step, time, standing: "last" }
+      : undefined;
   }
 
   #wrap(course: Course, time: number, value: number): void {
@@ -279,8 +307,8 @@ export class CounterAccount {
 
   /** What the counter shows has been made since. At its usual time a reset is believed at once; else after one climb. */
   #reset(course: Course, time: number, value: number): void {
-    const before = believedBooks(course);
-    const { resets, books } = daily.afterReset(course, time, before);
+    const before = closingBooks(course);
+    const { resets, books } = daily.afterReset(course, time, before, this.role.timezone);
     const isDue = daily.isResetDue(course, time, this.role.timezone);
     this.#breakOff(course, time, value, true);
     Object.assign(this.#course!, {
@@ -292,8 +320,11 @@ export class CounterAccount {
 
   /** The value is a glitch or another meter's. Either way, the step to it is no energy. */
   #breakOff(course: Course, time: number, value: number, zeroed = value <= course.level / 10): void {
-    const { usual, resets, level } = course;
-    const before = believedBooks(course);
+    const { usual, interval, resets, level } = course;
+    const before = value < level ? closingBooks(course) : believedBooks(course);
+    const leap: Leap | undefined = value < level && course.leap?.standing === "last" && time - course.time <= UNBROKEN
+      ? { ...course.leap, standing: "withheld" }
+      : undefined;
     // On its way up from zero a counter passes every lower level again, so those are kept only behind a likely spike.
     const isSuspect = course.brief || course.unproven;
     if (zeroed) this.#forks = this.#forks.filter((fork) => fork.level > (isSuspect ? value : level));
@@ -306,7 +337,7 @@ export class CounterAccount {
     const books = outage ? withAmount(before, quarterBefore(time), microWattHours(level, value)) : before;
     this.#leave(course, time, value - level, zeroed || undefined);
     const unproven = { climbs: 0, books: before };
-    this.#course = { level: value, time, changed: time, usual, brief: true, books, unproven, resets };
+    this.#course = { level: value, time, changed: time, usual, interval, leap, brief: true, books, unproven, resets };
   }
 }
 
@@ -314,13 +345,18 @@ function believedBooks({ books = [], unproven }: Course): Books {
   return unproven?.books ?? books;
 }
 
+/** The books of a course that ends here, so that no reading will confirm a leap in its last one. */
+function closingBooks(course: Course): Books {
+  return course.leap?.standing === "last" ? withoutLeap(believedBooks(course), course.leap) : believedBooks(course);
+}
+
 function versionsOfBooks({ books = [], unproven }: Course): Books[] {
   return unproven ? [books, unproven.books] : [books];
 }
 
 /** A state that can no longer change what is booked, for books that have been changed from outside. */
-export function withClosedBooks({ level, time, changed, usual, resets }: AccountState): AccountState {
-  return { level, time, changed, usual, resets: resets && { ...resets, outage: undefined } };
+export function withClosedBooks({ level, time, changed, usual, interval, resets }: AccountState): AccountState {
+  return { level, time, changed, usual, interval, resets: resets && { ...resets, outage: undefined } };
 }
 
 /** The quarter hours whose energy later readings can still change. */

@@ -142,6 +142,69 @@ Deno.test("a daily counter may flap at its reset, read zero for hours, or spike 
   assert.deepEqual(await daily([[at(0, "06:00"), 0], [at(0, "23:30"), 4], [at(1, "00:00"), 0]], 2), [4, 0]);
 });
 
+/** Readings by the minute from day 0, where `kwhAt` gives one. */
+const byMinute = (count, kwhAt) =>
+  Array.from({ length: count }, (_, i) => [at(0, "00:00") + 60 * i + 1, kwhAt(i)])
+    .filter(([, kwh]) => kwh !== undefined).map(([time, kwh]) => [time, Number(kwh.toFixed(3))]);
+
+Deno.test("a restart is not learnt as a daily counter's time of reset", async () => {
+  const first = byMinute(2880, (i) => 0.005 * (i >= 600 && i < 1440 ? i - 600 : i % 1440));
+  assert.deepEqual(await daily(without(first, at(1, "08:21"), at(1, "11:40")), 2), [7.19, 7.195]);
+  for (const reset of [0, 300, 1140]) {
+    for (
+      const restart of [200, 600, 900, 1260].flatMap((minute) => [0, 1, 2].map((day) => reset + minute + 1440 * day))
+    ) {
+      const since = (i) => Math.max(reset + 1440 * Math.floor((i - reset) / 1440), i >= restart ? restart : 0);
+      const whole = byMinute(restart + 3000, (i) => i % 10 ? undefined : 0.005 * (i - since(i)));
+      const broken = without(whole, START + 60 * (restart + 1370), START + 60 * (restart + 1540));
+      assert.equal(total(broken, true), total(whole, true), `reset at ${reset}, restart at ${restart}`);
+    }
+  }
+});
+
+Deno.test("a restart is not learnt as the time of reset of a device that sleeps through its true one", () => {
+  const pairs = byMinute(
+    2880,
+    (i) => i % 1440 < 400 || i % 1440 > 1000 ? undefined : 0.005 * (i % 1440 - (i >= 600 && i < 1440 ? 600 : 400)),
+  );
+  assert.equal(total(without(pairs, at(1, "08:21"), at(1, "11:40")), true), 5.995);
+});
+
+Deno.test("a spike in the last reading before a reset or a night's sleep adds nothing", async () => {
+  const awake = byMinute(1500, (i) => 0.005 * (i % 1440));
+  const resting = byMinute(1500, (i) => 0.005 * Math.min(600, i % 1440));
+  const sleeping = byMinute(1900, (i) => i % 1440 < 400 || i % 1440 > 1000 ? undefined : 0.005 * (i % 1440 - 400));
+  assert.deepEqual(await daily(shifted(awake, 1439, 1, 3), 2), [7.19, 0.295]);
+  assert.deepEqual(await daily(shifted(sleeping, 600, 1, 3), 2), [2.995, 0.295]);
+  for (const by of [0.3, 1, 4.9, 30]) {
+    assert.equal(total(shifted(awake, 1439, 1, by), true), 7.485, `${by}`);
+    assert.equal(total(shifted(resting, 1439, 1, by), true), 3.295, `${by}`);
+    assert.equal(total(shifted(sleeping, 600, 1, by), true), 3.29, `${by}`);
+  }
+  assert.equal(total(spaced(START, 60, [500, 500.01, 500.02, 503, 0, 0.01, 0.02])), 0.04);
+});
+
+Deno.test("an outage's rise, a coarse step and a load that starts all count in the last reading before a reset", async () => {
+  const ending = (values) => daily(spaced(at(0, "23:55:01"), 60, values), 2);
+  assert.deepEqual(await ending([2, 3, 3, 3, 4, 0, 0]), [4, 0]);
+  assert.deepEqual(await ending([2, 2.001, 2.002, 2.003, 2.2, 0, 0]), [2.2, 0]);
+  assert.deepEqual(await ending([20, 20.001, 20.002, 20.003, 21, 0, 1, 2]), [21, 2]);
+  for (const pace of [0.005, 0.5]) {
+    const pairs = without(byMinute(1442, (i) => pace * (i % 1440)), at(0, "20:00"), at(0, "23:59"));
+    assert.equal(total(pairs, true), pace * 1440);
+  }
+});
+
+Deno.test("a lifetime counter's first rise is left out if it is far beyond the pace that follows", async () => {
+  assert.deepEqual(await lifetime(byMinute(1440, (i) => i && 4 + 0.005 * i)), [7.19]);
+  assert.deepEqual(await lifetime(byMinute(200, (i) => i < 30 ? 0 : 40 + 0.005 * Math.max(0, i - 149))), [0.25]);
+  assert.equal(total(spaced(START, 60, [497, 500, 500.01, 500.02])), 0.02);
+  assert.equal(total(spaced(START, 60, [0, 4, 4.01, 4.02, 0, 4.04, 4.05])), 0.05);
+  assert.equal(total(spaced(START, 60, [0, 0, 1, 1, 1, 2])), 2);
+  assert.equal(total(spaced(START, 60, [0, 0.5, 1, 1.5])), 1.5);
+  assert.equal(total([[START, 0], ...spaced(START + 7200, 60, [4, 4.005, 4.01])]), 4.01);
+});
+
 Deno.test("a glitching daily counter with outages gives each day what it had counted when it was last read", async () => {
   const day = fc.record({
     kwh: fc.constantFrom(0, 0.31, 2.03, 4.07, 4.51, 20.3),

@@ -11,8 +11,12 @@ const [FRESH_KWH, FRESH_KWH_PER_SECOND] = [0.05, 15 / HOUR];
 
 /** Times are Unix seconds. */
 export interface ResetClock {
-  /** The last reset whose time could be seen. */
+  /** The last reset whose time could be seen, and is taken to be the device's daily one. */
   seen?: number;
+  /** It has come at that time on two days. */
+  repeated?: boolean;
+  /** A reset at another time of day. It was a restart, unless it comes again. */
+  rival?: number;
   /** The first reading after the last reset of any kind. */
   began?: number;
   /** An outage that may have hidden a reset, which the time of the next one settles. `kwh` is the level before it. */
@@ -63,26 +67,49 @@ export function wasResetUnseen(last: LastReading, time: number, value: number, t
 export function withOutage(last: LastReading, time: number, value: number, takenForReset: boolean): ResetClock {
   const resets = { ...last.resets, ...takenForReset && { began: time } };
   const isOpen = time - last.time > DRIFT && value > last.level && last.level > 0 &&
-    (takenForReset || resets.seen === undefined && time - last.time < DAY);
+    (takenForReset || isInDoubt(resets) && time - last.time < DAY);
   return isOpen ? { ...resets, outage: { from: last.time, to: time, kwh: last.level, takenForReset } } : resets;
 }
 
 /** Drops an outage that no reset can tell any more about. Once the time is known, only a late reset can. */
 export function withoutOldOutage(resets: ResetClock, time: number): ResetClock {
   const { outage, ...rest } = resets;
-  return outage && time - outage.to > (resets.seen === undefined ? DAY : DRIFT) ? rest : resets;
+  return outage && time - outage.to > (isInDoubt(resets) ? DAY : DRIFT) ? rest : resets;
+}
+
+function isInDoubt({ seen, repeated, rival }: ResetClock): boolean {
+  return seen === undefined || (!repeated && rival !== undefined);
+}
+
+/** Tells the device's daily reset from a restart, which looks the same but says nothing of its clock. */
+function learn({ time: before, resets = {} }: LastReading, time: number, timezone?: string): ResetClock {
+  const { seen, repeated, rival, began = time } = resets;
+  const recurs = (earlier?: number) =>
+    earlier !== undefined && earlier + DAY * Math.max(1, Math.ceil((before - DRIFT - earlier) / DAY)) <= time + DRIFT;
+  const spansMidnight = (from: number, to: number) => midnightOf(to + DRIFT, timezone) >= from - DRIFT;
+  // Midnight is the likelier time, so it outranks another that has been seen only once.
+  const isLikelier = seen !== undefined && !repeated && !recurs(seen) && spansMidnight(before, time) &&
+    !spansMidnight(seen, seen);
+  if (time - before > DRIFT) return isLikelier ? { rival: seen } : { seen, repeated, rival };
+  if (recurs(seen) || recurs(rival)) return { seen: time, repeated: true };
+  const hasMissedItsTime = time - began > DAY + DRIFT;
+  if (seen === undefined || isLikelier || hasMissedItsTime) return { seen: time, rival: seen };
+  return { seen, repeated, rival: time };
 }
 
 /** Learns from a reset that a reading at `time` shows, and corrects the books for the outage before it. */
-export function afterReset(last: LastReading, time: number, books: Books): { resets: ResetClock; books: Books } {
-  const { seen, outage } = withoutOldOutage(last.resets ?? {}, time);
-  // One in the middle of the device's day is a restart, and says nothing of its clock.
-  const isTimed = time - last.time <= DRIFT && time - (seen ?? -Infinity) >= DAY - 2 * DRIFT;
-  if (!isTimed) return { resets: { seen, began: time }, books };
-  if (outage && outage.to - outage.from < DAY) {
+export function afterReset(
+  last: LastReading,
+  time: number,
+  books: Books,
+  timezone?: string,
+): { resets: ResetClock; books: Books } {
+  const { outage } = withoutOldOutage(last.resets ?? {}, time);
+  const resets = { ...learn(last, time, timezone), began: time };
+  if (resets.seen === time && outage && outage.to - outage.from < DAY) {
     const wasReset = outage.from < time - DAY && last.time - DAY < outage.to;
     const change = Number(wasReset) - Number(outage.takenForReset);
     books = withAmount(books, quarterBefore(outage.to), change * microWattHours(0, outage.kwh));
   }
-  return { resets: { seen: time, began: time }, books };
+  return { resets, books };
 }

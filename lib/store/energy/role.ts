@@ -20,7 +20,7 @@ export interface CounterRole {
 }
 
 /** Counts up whenever the same readings would be booked otherwise, so that stored totals are worked out again. */
-export const COUNTER_RULES = 2;
+export const COUNTER_RULES = 3;
 
 export type EnergyRole = PowerRole | CounterRole;
 
