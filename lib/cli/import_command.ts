@@ -15,6 +15,9 @@ import { changingHistory, findHistory, type HistoryPlace, timezoneOf } from "./o
 import { readFlag } from "./options.ts";
 import { count, note, Progress, say } from "./output.ts";
 
+/** An ordinary import leaves only its notes in a log, even on a slow machine. */
+const QUIET_IN_LOG = 60_000;
+
 interface Options {
   site?: string;
   device?: string;
@@ -31,7 +34,7 @@ export async function importCommand(paths: string[], flags: Options): Promise<vo
   const place = findHistory(settings, flags.site);
   const damaged: string[] = [];
   for (const path of paths) {
-    using progress = new Progress();
+    using progress = new Progress(QUIET_IN_LOG);
     const options: Omit<ImportOptions, "siteTimezone"> = {
       ...flags,
       device: flags.device && readFlag("--device", field.name, flags.device),

@@ -20,8 +20,13 @@ export function note(text: string): void {
 /** Shows how a long run is going: in place on a terminal, else a line now and then. A short run shows nothing. */
 export class Progress implements Disposable {
   #inPlace = Deno.stderr.isTerminal();
-  #due = performance.now() + 1000;
+  #due: number;
   #shown = false;
+
+  /** Lines in a log or a pipe cannot be cleared again, so there the first can be put off for `quietInLog` ms. */
+  constructor(quietInLog = 1000) {
+    this.#due = performance.now() + (this.#inPlace ? 1000 : quietInLog);
+  }
 
   update(text: string): void {
     if (performance.now() < this.#due) return;
