@@ -3,6 +3,7 @@ import type { ControlStatus } from "../model/control.ts";
 import { SITE } from "../model/reading.ts";
 import type { Role } from "../model/roles.ts";
 import { ControlBadge, ControlNote } from "./ControlCard.tsx";
+import { DoubtBadge } from "./DoubtBadge.tsx";
 import { ageOf, Amount, Figure } from "./Figure.tsx";
 import { labelOf } from "./format.ts";
 import { Icon, Meter } from "./Icon.tsx";
@@ -118,7 +119,9 @@ export function DeviceCard(
       <dl>
         {details.slice(0, room - shownTotals.length).map(({ metric, label }) => (
           <div key={metric}>
-            <dt>{label}</dt>
+            <dt>
+              {label} <DoubtBadge metric={metric} />
+            </dt>
             <dd>
               <Figure id={metric} ageless={!live} />
             </dd>

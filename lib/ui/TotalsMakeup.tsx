@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { SITE, splitMetric } from "../model/reading.ts";
 import { type FlowTotal, type Meter, powerOfFlow, type SiteFlow, type SiteModel } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
+import { DoubtBadge } from "./DoubtBadge.tsx";
 import { Amount, Figure } from "./Figure.tsx";
 import { labelOf } from "./format.ts";
 import { useView } from "./view.ts";
@@ -43,7 +44,7 @@ export function TotalsMakeup(): VNode | null {
           <div key={name} data-total={name}>
             <h3>
               {TITLES[name]}
-              {model.doubts.some(({ totals }) => totals.includes(name)) && <span class="badge stale">In doubt</span>}
+              <DoubtBadge metric={`${SITE}.${name}`} />
               <Figure id={`${SITE}.${name}`} ageless />
             </h3>
             <ul class="rows">{rowsOf(name, model, state)}</ul>

@@ -1,5 +1,6 @@
 // The sources that the flow picture and the energy bars show: those that the site's production is made of.
 import { kwhOfFlow, sumOfKnown } from "../model/flows.ts";
+import { SITE } from "../model/reading.ts";
 import { type Meter, shownFlows, type SiteFlow } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import { labelOf } from "./format.ts";
@@ -53,4 +54,25 @@ export function kwhOfSource(energy: Record<string, number> | undefined, { meters
       (terms[0].metric.endsWith(".array_power") ? energy?.[`${device}.energy`] : undefined) ?? []
   );
   return all.length ? Math.max(...all) : undefined;
+}
+
+/** What the total has beyond today's sources, such as from one that has been replaced. Meters differ a little anyway. */
+export function kwhOfOthers(energy: Record<string, number> | undefined, sources: SourceFlow[]): number | undefined {
+  const total = energy?.[`${SITE}.production`] ?? 0;
+  const rest = sources.reduce((rest, flow) => rest - (kwhOfSource(energy, flow) ?? 0), total);
+  return rest > 0.1 * total + 0.1 ? rest : undefined;
+}
+
+/** A display that has not heard from its site since it started does not know which readings overlap. */
+export function areSourcesUnknown({ model, link }: SiteState): boolean {
+  return !model && link?.status === "offline";
+}
+
+/** A period's production, from its sources: their counters go on through a gap in the site's total. */
+export function kwhProduced(state: SiteState, energy: Record<string, number> | undefined): number | undefined {
+  const total = energy?.[`${SITE}.production`];
+  if (areSourcesUnknown(state) || state.model?.replaced.includes("production")) return total;
+  const sources = sourceFlows(state);
+  const made = sumOfKnown(sources.map((flow) => kwhOfSource(energy, flow)));
+  return made === undefined ? total : sumOfKnown([made, kwhOfOthers(energy, sources)]);
 }

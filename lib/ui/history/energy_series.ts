@@ -4,7 +4,7 @@ import { SITE, splitMetric } from "../../model/reading.ts";
 import type { SiteState } from "../../model/state.ts";
 import { completed } from "../labels.ts";
 import { CONSUMPTION_COLOUR, kwhOf } from "../roles.ts";
-import { kwhOfSource, sourceFlows } from "../source_flows.ts";
+import { areSourcesUnknown, kwhOfOthers, kwhOfSource, kwhProduced, sourceFlows } from "../source_flows.ts";
 import type { Today } from "../view.ts";
 import type { Bars } from "./bar_chart.ts";
 
@@ -24,15 +24,12 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
   ) => (
     { label, colour, stack, values: periods.map((period) => kwhOf(period, device, quantities) ?? null) }
   );
-  const production = of(SITE, ["production"], "Production", 1, "in");
-  // A display that has not heard from its site since it started does not know which readings overlap.
-  const isUnknown = !state.model && state.link?.status === "offline" && production.values.some(Boolean);
-  const sources = (isUnknown ? [] : sourceFlows(state)).map((flow) => ({
-    label: flow.name,
-    colour: flow.colour,
-    stack: "in",
-    values: periods.map(({ energy }) => kwhOfSource(energy, flow) ?? null),
-  }));
+  const inflow = (label: string, colour: number, kwh: (energy: Period["energy"]) => number | undefined) => (
+    { label, colour, stack: "in", values: periods.map(({ energy }) => kwh(energy) ?? null) }
+  );
+  const production = inflow("Production", 1, (energy) => kwhProduced(state, energy));
+  const flows = areSourcesUnknown(state) && production.values.some(Boolean) ? [] : sourceFlows(state);
+  const sources = flows.map((flow) => inflow(flow.name, flow.colour, (energy) => kwhOfSource(energy, flow)));
   const made = configured
     ? completed(state, configured).map(({ metric, label, colour }) => ({
       label,
@@ -41,7 +38,7 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
       values: periods.map(({ energy }) => kwhOfFlow(energy, metric) ?? null),
     }))
     : sources.length && sources.length < MAX_SERIES
-    ? [...sources, restOf(sources, periods)]
+    ? [...sources, inflow("Other", GREY, (energy) => kwhOfOthers(energy, flows))]
     : [production];
   const series = [
     ...made,
@@ -56,14 +53,4 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
   return completed(state, metrics).map(({ metric, label, colour }) =>
     of(splitMetric(metric)[0], [splitMetric(metric)[1]], label, colour, metric)
   );
-}
-
-/** What the total has beyond today's sources, such as from one that has been replaced. Meters differ a little anyway. */
-function restOf(sources: Bars["series"], periods: Period[]): Bars["series"][0] {
-  const values = periods.map((period, i) => {
-    const total = kwhOf(period, SITE, ["production"]) ?? 0;
-    const rest = sources.reduce((rest, { values }) => rest - (values[i] ?? 0), total);
-    return rest > 0.1 * total + 0.1 ? rest : null;
-  });
-  return { label: "Other", colour: GREY, stack: "in", values };
 }

@@ -1,15 +1,18 @@
 import type { VNode } from "preact";
 import type { Panel } from "../../model/panels.ts";
 import { SITE } from "../../model/reading.ts";
+import { DoubtBadge, isInDoubt } from "../DoubtBadge.tsx";
 import { Amount, Figure, textOf } from "../Figure.tsx";
 import { type Flow, type FlowNode, flowOf, powerOf, powerOfNode } from "../flow.ts";
 import { IconPath, tinted } from "../Icon.tsx";
 import { kwhOf } from "../roles.ts";
+import { kwhProduced } from "../source_flows.ts";
 import { useView } from "../view.ts";
 
 const [WIDTH, ROW, RADIUS] = [380, 60, 19];
 /** Where the icons of the two columns are, and the point between them at which all flows meet. */
 const [LEFT, HUB, RIGHT] = [130, 198, 266];
+const IN_HEADLINE = [`${SITE}.production`, `${SITE}.consumption`];
 
 export function isWorthDrawing({ sources, sinks }: Flow): boolean {
   return sources.length > 0 && sinks.length > 0;
@@ -24,6 +27,8 @@ export function FlowPanel({ panel, headline }: { panel: Panel; headline?: boolea
     1,
     ...[...sources, ...sinks].map((node) => Math.abs(powerOfNode(view.state, node).watts ?? 0)),
   );
+  const doubted = [...sources, ...sinks].map(({ label, metrics: [metric = ""] }) => ({ label, metric }))
+    .filter(({ metric }) => isInDoubt(view.state, metric) && !(headline && IN_HEADLINE.includes(metric)));
   const column = (nodes: FlowNode[], isSource: boolean) =>
     nodes.map((node, i) => {
       const spacing = Math.min(height / nodes.length, 1.5 * ROW);
@@ -49,6 +54,15 @@ export function FlowPanel({ panel, headline }: { panel: Panel; headline?: boolea
         {column(sinks, false)}
         <circle class="hub" cx={HUB} cy={height / 2} r="7" />
       </svg>
+      {doubted.length > 0 && (
+        <p class="caption doubted">
+          {doubted.map(({ label, metric }) => (
+            <span key={metric}>
+              {label} <DoubtBadge metric={metric} />
+            </span>
+          ))}
+        </p>
+      )}
     </section>
   );
 }
@@ -57,11 +71,13 @@ function Headline({ sources }: { sources: FlowNode[] }): VNode {
   const { state, today } = useView();
   const made = powerOf(state, sources.flatMap(({ metrics }) => metrics));
   const total = (quantity: string, label: string, fallback?: VNode) => {
-    const kwh = kwhOf(today, SITE, [quantity]);
+    const kwh = quantity === "production" ? kwhProduced(state, today?.energy) : kwhOf(today, SITE, [quantity]);
     const figure = state.metrics[`${SITE}.${quantity}`] ? <Figure id={`${SITE}.${quantity}`} /> : fallback;
     return figure && (
       <div>
-        <h2>{label}</h2>
+        <h2>
+          {label} <DoubtBadge metric={`${SITE}.${quantity}`} />
+        </h2>
         <p class="headline">{figure}</p>
         <p class="caption">
           {kwh !== undefined && (

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Panel } from "../../model/panels.ts";
+import { DoubtBadge } from "../DoubtBadge.tsx";
 import { Figure, isOld, textOf } from "../Figure.tsx";
 import { tinted } from "../Icon.tsx";
 import { completed } from "../labels.ts";
@@ -36,6 +37,7 @@ export function GaugePanel(
                 <Figure id={metric} />
               </p>
               {(title || gauges.length > 1) && <p class="caption">{label}</p>}
+              <DoubtBadge metric={metric} />
             </div>
           );
         })}
