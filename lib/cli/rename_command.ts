@@ -1,6 +1,7 @@
 import { loadSettings } from "../config/load_settings.ts";
 import { isName, NAME_RULE, SITE } from "../model/reading.ts";
 import { carryMainBattery, carryPrivacy } from "../sites/renamed_device.ts";
+import { requireStillHidden } from "../sites/site_privacy.ts";
 import { historyPath } from "../store/data_folder.ts";
 import type { StoredDevice } from "../store/sqlite/catalog.ts";
 import type { HistoryFile } from "../store/sqlite/history_file.ts";
@@ -40,6 +41,7 @@ export async function renameCommand(
           `If they are one, add --force: in those seconds, the values of ${old} are then deleted.`,
       );
     }
+    requireStillHidden(settings.config, renaming, [...device.metrics.keys()], note);
     carryPrivacy(renaming, note);
     renameDevice(file, device, id);
     carryMainBattery(renaming, note);

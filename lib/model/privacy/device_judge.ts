@@ -1,12 +1,20 @@
 import type { QuantityInfo } from "../device.ts";
 import type { Value } from "../reading.ts";
 import { areHalves, classOf, counterpartsOf, type NameClass } from "./names.ts";
-import { isOnEarth, type Secret, secretIn } from "./texts.ts";
+import { isOnEarth, mayBeVersion, type Secret, secretIn } from "./texts.ts";
 
 /** Two decimals of a degree are a kilometre, and four are ten metres. The less a name says, the more it takes. */
 const DECIMALS = { coordinate: 2, place: 3, halves: 4, strangers: 5 };
 /** Under a host's name, these are how it is doing, or a number on a bus. */
-const NO_HOST = /^(.{0,3}|0x\w\w|none|down|error|unknown|(on|off)line|(dis)?connect(ed|ing))$/i;
+const NO_HOST = new RegExp(
+  String.raw`^(.{0,3}|0x\w\w|none|down|error|unknown|(on|off)line|(dis)?connect(ed|ing)|true|false|(en|dis)abled|` +
+    String.raw`excellent|good|fair|weak|poor|strong|wi-?fi|ethernet|cellular|roaming|-?\d+ ?(dBm|%))$`,
+  "i",
+);
+/** A locator in any case and length, or a national grid's reference. */
+const SQUARE = /^[a-z]{2}(\d\d([a-x]{2}(\d\d)?)?| ?\d{3,5} ?\d{3,5})$/i;
+/** No battery has so many cells, so a higher number is a mast's, which public maps can place. */
+const MAX_BATTERY_CELL = 255;
 /** Comparing is quadratic, and a device with more unexplained numbers than this simply prints many digits. */
 const MAX_CANDIDATES = 32;
 
@@ -20,8 +28,10 @@ function hasDecimals(value: number, least: number): boolean {
 /** What one text gives away, under a name of this class. */
 function secretOfText(named: NameClass, text: string): Secret | undefined {
   const found = secretIn(text);
-  if (named === "version") return /^[^:]*$/.test(text) && found === "address" ? undefined : found;
+  if (named === "version") return found === "address" && mayBeVersion(text) ? undefined : found;
   if (found) return found;
+  if (named === "grid") return SQUARE.test(text) ? "position" : undefined;
+  if (named === "cell") return /^(0x)?[\da-f][\da-f :-]{3,}$/i.test(text) ? "position" : undefined;
   if (named === "host") return NO_HOST.test(text) ? undefined : "address";
   // A street and a number, a geohash or a locator, and not "engine room".
   return (named === "coordinate" || named === "place") && /\d.*\d|\d.*,|, /.test(text) ? "position" : undefined;
@@ -72,6 +82,7 @@ export class DeviceJudge {
     const { unit = "", derived } = this.units[quantity] ?? {};
     // A derived number has a quotient's digits, and is judged by what it is made from.
     if (derived || !/^(|°|deg\w*)$/.test(unit)) return false;
+    if (named === "cell" && value > MAX_BATTERY_CELL) this.found(quantity, "position");
     const size = Math.abs(value);
     if (Number.isInteger(value) && named !== "coordinate" && !this.#candidates.size) return false;
     // Trackers also send degrees times ten million, and NMEA's degrees and minutes as one number.

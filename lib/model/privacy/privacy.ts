@@ -2,7 +2,7 @@ import type { DeviceInfo, DeviceKind } from "../device.ts";
 import { type Reading, splitMetric } from "../reading.ts";
 import { DeviceJudge } from "./device_judge.ts";
 import { classOf } from "./names.ts";
-import { NO_RULES, type PrivacyRules, type Ruling, rulingOn } from "./rules.ts";
+import { jointRuling, NO_RULES, type PrivacyRules, type Ruling } from "./rules.ts";
 import type { Secret } from "./texts.ts";
 import { isTotal, mayBePartOf } from "./totals.ts";
 
@@ -139,8 +139,7 @@ export class Privacy {
   }
 
   #rulingOn(metric: string): Ruling {
-    const rulings = [this.#own, this.#told].map((rules) => rulingOn(rules, metric));
-    return (["hide", "show", "spared"] as const).find((ruling) => rulings.includes(ruling));
+    return jointRuling([this.#own, this.#told], metric);
   }
 
   #secretOf(metric: string): Secret | undefined {

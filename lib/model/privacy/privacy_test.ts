@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { check } from "../../../tests/support/helpers.ts";
 import { alarmWords, reasonWords } from "./messages.ts";
 import { Privacy } from "./privacy.ts";
+import { entriesToKeepHidden, NO_RULES } from "./rules.ts";
 import { secretIn, withoutSecrets } from "./texts.ts";
 
 /** Why each of a device's quantities is hidden, after these readings. */
@@ -31,6 +32,13 @@ Deno.test("a position is known by its name, by its value, or by both", () => {
       location: "Kivikatu 5, Helsinki",
       where: "KP20le",
     }),
+    { breite: 60.1699, laenge: 24.9384 },
+    { leveys: 60.17, pituus: 24.94 },
+    { ort_breite: 60.169, ort_l_nge: 24.938 },
+    ...eachAlone({ breitengrad: 60, lengtegraad: 5, longitudine: 12, lengdegrad: 10, dlugosc: 21.01, boylam: 29 }),
+    ...eachAlone({ grid: "KP20le", my_grid: "kp20", note: "KP20le", square: "TQ 3003 8038", qth: "KP20LE" }),
+    ...eachAlone({ cell_id: 27447553, lte_cellid: "1A2D001", modem_lac: 4120 }),
+    { a: 60.16991, b: 24.93841 },
     { xlat: 60, xlong: 25 },
     { x: 24.9384, y: 60.1699 },
     { p_0: -36.8123, p_1: 174.7654 },
@@ -62,6 +70,8 @@ Deno.test("a position is known by its name, by its value, or by both", () => {
 Deno.test("a network address is known by its name or by its value", () => {
   assertAll("address", [
     ...eachAlone({ ip: 3232235777, wifi_ssid: "Cabin", hostname: "pi", statusnet_mac: "A4CF12F3B2C1", host: "venus" }),
+    ...eachAlone({ hw: "B8-27-EB-1A-22-3F", hardware: "aabb.cc11.2233", fw: "1.2 on b8-27-eb-1a-22-3f", ip_wan: 7e8 }),
+    ...eachAlone({ wifi: "VanNet", network_name: "VanNet", wlan0: "Mökki 5G", essid: "x", ap_name: "VanNet" }),
     ...[
       "192.168.1.20",
       "connected to 10.0.0.7:1883.",
@@ -85,6 +95,10 @@ Deno.test("ordinary measurements stay visible, however many digits they have and
     { valve_position: 40.25, rudder_position: -12.5, position: 50, longitudinal_accel: 0.12, coordinator: "zstack" },
     { power_factor: 0.987654, efficiency: 95.43219, foo: 0.123456, bar: 3.654321 },
     { accel_x: 9.80665, accel_y: 0.12345, gps_altitude: 12.34567, gps_speed: 5.43219, gps_hdop: 0.9 },
+    { pm25: 12.34567, voc: 45.67891, pm2_5: 11.23456, no2: 22.34567, ip_rating: 67, ip_class: "IP67" },
+    { wifi: -67, wlan: "good", network: "LTE", grid: "230.1 V", ac_grid: 1234.567, build: "2024.0115.1200" },
+    { cell_id: 4, min_voltage_cell_id: "C1C4", max_cell_id: 260, laenge: 12.5, kabel_laenge: 12.55, flange: 1.255 },
+    { a: 60.1699, b: 24.9384 },
     { sensor1: 21.4375, sensor2: 22.0625 },
     { foo: Math.fround(12.3), bar: 45.1 + 0.2 },
     { ch1: 12.34567, ch2: 13.45678, ch3: 14.56789, ch4: 15.67891 },
@@ -190,4 +204,16 @@ Deno.test("a message that quotes a private metric keeps only its subject", () =>
   );
   assert.equal(reasonWords("It is cut off while t.gpslat > 60.2.", privacy, []), "Only the owner sees why.");
   assert.equal(reasonWords("It starts when house.voltage < 12.", privacy, []), "It starts when house.voltage < 12.");
+});
+
+Deno.test("a new id lacks just the entries that keep its hidden metrics hidden", () => {
+  const lacking = (hide, show = [], told = NO_RULES) =>
+    entriesToKeepHidden({ own: { hide, show }, told }, { old: "well", id: "p" }, ["power", "flow"]);
+  assert.deepEqual(lacking(["well.*"]), ["p.*"]);
+  assert.deepEqual(lacking(["well.flow", "other.*"]), ["p.flow"]);
+  assert.deepEqual(lacking(["we*"]), ["p.power", "p.flow"]);
+  assert.deepEqual(lacking(["well.*"], ["*.flow"]), ["p.*", "p.flow"]);
+  assert.deepEqual(lacking([], [], { hide: ["well.*"], show: [] }), ["p.*"]);
+  assert.deepEqual(lacking(["well.*", "p.flow"], ["p.power"]), []);
+  for (const hide of [[], ["*"], ["*.flow"], ["p.*"], ["well.*", "p.*"]]) assert.deepEqual(lacking(hide), []);
 });

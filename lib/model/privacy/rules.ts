@@ -25,6 +25,30 @@ export function rulingOn({ hide, show }: PrivacyRules, metric: string): Ruling {
   return hidden >= 0 && hidden >= shown ? "hide" : shown === Infinity ? "show" : shown >= 0 ? "spared" : undefined;
 }
 
+/** The rules of a display and of its source hold side by side, and what either hides is hidden. */
+export function jointRuling(all: PrivacyRules[], metric: string): Ruling {
+  const rulings = all.map((rules) => rulingOn(rules, metric));
+  return (["hide", "show", "spared"] as const).find((ruling) => rulings.includes(ruling));
+}
+
+/**
+ * What `own.hide` lacks for a device's hidden quantities to stay hidden under a new id. One that `show` lists by its
+ * new name is meant to be seen.
+ */
+export function entriesToKeepHidden(
+  { own, told }: { own: PrivacyRules; told: PrivacyRules },
+  { old, id }: { old: string; id: string },
+  quantities: string[],
+): string[] {
+  const uncovered = quantities.filter((name) => jointRuling([own, told], `${old}.${name}`) === "hide")
+    .map((name) => `${id}.${name}`).filter((metric) => (jointRuling([own, told], metric) ?? "spared") === "spared");
+  const renamed = [...own.hide, ...told.hide].filter((entry) => entry.startsWith(`${old}.`))
+    .map((entry) => id + entry.slice(old.length));
+  const entryFor = (metric: string) =>
+    renamed.find((entry) => rulingOn({ hide: [entry], show: own.show }, metric) === "hide") ?? metric;
+  return [...new Set(uncovered.map(entryFor))];
+}
+
 export function joinRules(...all: (PrivacyRules | undefined)[]): PrivacyRules {
   return { hide: all.flatMap((rules) => rules?.hide ?? []), show: all.flatMap((rules) => rules?.show ?? []) };
 }

@@ -10,12 +10,14 @@ const HEX = "[0-9a-f]";
 const LABEL = String.raw`[a-z0-9][\w-]*\.`;
 const TOP_DOMAIN = "(?:[a-z]{2}|net|home|arpa|info|dev|app|cloud|xyz)";
 
+const MAC = String.raw`(?<!${HEX})${HEX}{2}(?:[:-]${HEX}{2}){5,7}(?!${HEX})|\b${HEX}{4}\.${HEX}{4}\.${HEX}{4}\b`;
+const ANY_MAC = new RegExp(MAC, "i");
+
 const ADDRESS = anyOf([
   String.raw`\b[a-z][a-z0-9+]{1,15}://[^\s.,;]\S*`,
   String.raw`(?<![\dv]|\d\.)${OCTET}(?:\.${OCTET}){3}(?!\.?\d)(?::\d+)?`,
-  // A MAC, in each of its spellings, and IPv6 in full and shortened.
-  String.raw`(?<!${HEX})${HEX}{2}(?:[:-]${HEX}{2}){5,7}(?!${HEX})`,
-  String.raw`\b${HEX}{4}\.${HEX}{4}\.${HEX}{4}\b`,
+  MAC,
+  // IPv6 in full and shortened.
   String.raw`\b${HEX}{1,4}(?::${HEX}{1,4}){7}\b`,
   String.raw`\b${HEX}{1,4}(?::${HEX}{1,4}){0,6}::(?:${HEX}{1,4}(?::${HEX}{1,4}){0,6})?(?!\w)`,
   // A host's name. Within a sentence, one such as site.net is more likely a metric.
@@ -37,7 +39,8 @@ const NOTATION = anyOf([
   String.raw`\d{1,3}[°º]\s?\d{1,2}(?:[.,]\d+)?['′’][\d."″” ]{0,10}[NSEW]?`,
   String.raw`(?<![\w.])\d{1,3}[.,]\d{3,}\s?(?:°\s?[NSEW]|[NSE])\b`,
   String.raw`\$G[A-Z](?:GGA|RMC|GLL|GNS),\S*|!AIVDO,\S*`,
-  // A plus code, and a square of the military grid.
+  // A radio amateur's locator, a plus code, and a square of the military grid.
+  String.raw`^[A-R]{2}\d\d[a-x]{2}(?:\d\d)?$`,
   String.raw`\b[2-9CFGHJMPQRVWX]{8}\+[2-9CFGHJMPQRVWX]{2,}`,
   String.raw`\b\d{1,2}[C-X]\s?[A-Z]{2}\s?\d{4,5}\s?\d{4,5}\b`,
 ], "g");
@@ -70,6 +73,11 @@ export function secretIn(text: string): Secret | undefined {
   const isPosition = [NAMED, NOTATION].some((form) => text.search(form) >= 0) ||
     [PAIR, LOOSE_PAIR].some((form) => text.match(form)?.some(isPlace));
   return isPosition ? "position" : text.search(ADDRESS) >= 0 ? "address" : undefined;
+}
+
+/** Whether what looks like an address may be a version instead, as 1.2.3.4 and 2024.0115.1200 may. */
+export function mayBeVersion(text: string): boolean {
+  return !text.includes(":") && !/[a-f-]/i.test(ANY_MAC.exec(text)?.[0] ?? "");
 }
 
 /** A sentence with "…" in place of each position and address. */
