@@ -112,7 +112,7 @@ export class Lookout {
       } is not derived, since a device measures it. Give the derived one another name.`,
       ...doubtNotices(this.setting.bus.model),
     ].flatMap((message): Notice[] => message ? [{ severity: "warning", message }] : [])
-      .concat(privacyNotices(this.#config.privacy?.hide ?? [], metrics))
+      .concat(privacyNotices(this.#config.privacy?.hide ?? [], metrics, waited ? Object.keys(devices) : undefined))
       .concat(this.setting.duties?.().flatMap((duty) => duty.notices()) ?? []);
   }
 

@@ -28,7 +28,13 @@ export function carryPrivacy({ dataFolder, site, old, id }: Renaming, log: Log):
     ),
     ...byMetric,
   });
-  if (file.write({ ...memory, found: copied(memory.found), inputs: copied(memory.inputs) })) return;
+  // So that what was made from a hidden metric stays hidden once the config names only the new id.
+  const withNewIds = (metrics: string[]) =>
+    new Set(
+      metrics.flatMap((metric) => metric.startsWith(`${old}.`) ? [metric, id + metric.slice(old.length)] : metric),
+    );
+  const inputs = Object.entries(copied(memory.inputs)).map(([made, metrics]) => [made, [...withNewIds(metrics)]]);
+  if (file.write({ ...memory, found: copied(memory.found), inputs: Object.fromEntries(inputs) })) return;
   throw new Refusal(`${path} cannot be written, so nothing has been renamed.`);
 }
 
