@@ -204,3 +204,21 @@ Deno.test("values from before a change of unit keep their meaning when they are 
   await ends.run();
   assert.deepEqual((await display.history("m.energy")).value, inKwh.map(({ values }) => values.energy));
 });
+
+Deno.test("a metric that the display holds without a unit is refilled too", async () => {
+  await using ends = await pair();
+  const readings = readingsOf("m.level", hours("00", "02", 600, noise));
+  const describe = (file, level) => file.describe([{ id: "m", name: "m", kind: "meter", quantities: { level } }]);
+  changing(ends.site, "history", (file) => {
+    describe(file, { unit: "m" });
+    file.writeSealed(readings);
+  });
+  await ends.stopped(() =>
+    changing(ends.display, "sites/home", (file) => {
+      describe(file, {});
+      file.writeSealed(readings.slice(-1));
+    })
+  );
+  await ends.run();
+  assert.deepEqual((await ends.display.history("m.level")).value, readings.map(({ values }) => values.level));
+});

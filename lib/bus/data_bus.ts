@@ -181,15 +181,19 @@ export class DataBus {
     if (device) device.condition = condition;
   }
 
-  /** Fills the last ten minutes from history or from a backlog, so that charts have no hole. Nothing becomes live. */
-  preload(readings: Reading[]): void {
+  /**
+   * Fills the last ten minutes from history or from a backlog, so that charts have no hole. Nothing becomes live.
+   * Values that are known to be in `unit` are left out if their metric now has another.
+   */
+  preload(readings: Reading[], unit?: string): void {
     const now = this.clock.now();
     for (const { device, time, values } of readings) {
       this.privacy.observe({ device, time, values });
       if (!isRecent(time, now)) continue;
       const live = this.#device(device, false);
       for (const quantity in values) {
-        live.metric(quantity).ring.put(time, values[quantity]);
+        const present = live.infoOf(quantity)?.unit;
+        if (!unit || !present || unit === present) live.metric(quantity).ring.put(time, values[quantity], unit);
       }
     }
   }
@@ -212,9 +216,9 @@ export class DataBus {
   recent(wanted: (metric: string) => boolean): Record<string, Points> {
     const now = this.clock.now();
     const series: Record<string, Points> = {};
-    for (const [id, { metrics }] of this.#devices) {
-      for (const [quantity, { ring }] of metrics) {
-        if (wanted(`${id}.${quantity}`)) series[`${id}.${quantity}`] = ring.points(now);
+    for (const [id, device] of this.#devices) {
+      for (const [quantity, { ring }] of device.metrics) {
+        if (wanted(`${id}.${quantity}`)) series[`${id}.${quantity}`] = ring.points(now, device.infoOf(quantity));
       }
     }
     return series;
@@ -227,7 +231,7 @@ export class DataBus {
     let isNews = false;
     for (const quantity in values) {
       const metric = live.metric(quantity);
-      if (isRecent(time, now)) metric.ring.put(time, values[quantity]);
+      if (isRecent(time, now)) metric.ring.put(time, values[quantity], live.infoOf(quantity)?.unit);
       // A value stamped while the clock was far ahead must not outrank all that come after it.
       if (!own && time < metric.time && metric.time < now + RING_SECONDS * 1000) continue;
       live.update(quantity, time, heard, values[quantity], isRecent(time, now));

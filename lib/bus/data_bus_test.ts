@@ -114,3 +114,24 @@ Deno.test("names such as constructor are ordinary devices and quantities", () =>
     stale: false,
   });
 });
+
+Deno.test("the last ten minutes hold no value in a unit that the metric has left", async () => {
+  const { clock, bus, reading } = rig();
+  const describe = (unit, earlier) =>
+    bus.describe({ id: "a", name: "A", kind: "battery", quantities: { voltage: { unit, earlier } } });
+  const recent = () => bus.recent(() => true)["a.voltage"].value;
+  bus.preload([reading(13_100, 5000)], "mV");
+  assert.deepEqual(recent(), [13_100]);
+  describe("V");
+  assert.deepEqual(recent(), []);
+  bus.publish(reading(13.2));
+  bus.preload([reading(13_150, 4000)], "mV");
+  bus.preload([reading(13.15, 3000)], "V");
+  assert.deepEqual(recent(), [13.15, 13.2]);
+
+  // A display is told of the change before it gets the backlog.
+  await clock.advance(MINUTE);
+  describe("mV", [{ until: Math.floor(clock.now() / 1000) - 10, unit: "V" }]);
+  bus.accept([reading(13.3, 20_000), reading(13_400, 5000)]);
+  assert.deepEqual(recent(), [13_400]);
+});

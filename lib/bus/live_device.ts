@@ -1,4 +1,4 @@
-import type { DeviceInfo, DeviceStatus } from "../model/device.ts";
+import type { DeviceInfo, DeviceStatus, QuantityInfo } from "../model/device.ts";
 import { standardUnit } from "../model/quantities.ts";
 import { SITE, type Value } from "../model/reading.ts";
 import type { DeviceState, MetricState } from "../model/state.ts";
@@ -43,6 +43,10 @@ export class LiveDevice {
     const info = this.described ??
       { id, name: isWhole ? "Site" : id, kind: isWhole ? "system" : "other", quantities: {} };
     return Object.keys(derived).length ? { ...info, quantities: { ...derived, ...info.quantities } } : info;
+  }
+
+  infoOf(quantity: string): QuantityInfo | undefined {
+    return this.described?.quantities[quantity] ?? this.derived[quantity];
   }
 
   /** Forgets all but the last ten minutes, and what is derived for it. */

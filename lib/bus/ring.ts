@@ -1,3 +1,4 @@
+import type { QuantityInfo } from "../model/device.ts";
 import type { Value } from "../model/reading.ts";
 import type { Points } from "../model/state.ts";
 
@@ -7,8 +8,12 @@ export const RING_SECONDS = 600;
 export class Ring {
   #times = new Float64Array(RING_SECONDS);
   #values: Value[] = new Array(RING_SECONDS).fill(0);
+  #unit?: string;
 
-  put(time: number, value: Value): void {
+  /** Values in a new `unit` empty it, since a chart has one scale. */
+  put(time: number, value: Value, unit?: string): void {
+    if (this.#differsFrom(unit)) this.#times.fill(0);
+    this.#unit = unit || this.#unit;
     const slot = Math.floor(time / 1000) % RING_SECONDS;
     const held = this.#times[slot];
     if (held > time && held - time < 1000) return;
@@ -16,16 +21,22 @@ export class Ring {
     this.#values[slot] = value;
   }
 
-  /** What it holds of the ten minutes up to `now`, oldest first. */
-  points(now: number): Points {
+  /** What it holds of the ten minutes up to `now`, oldest first, as far as that is in the metric's present unit. */
+  points(now: number, { unit, earlier }: QuantityInfo = {}): Points {
     const points: Points = { time: [], value: [] };
+    if (this.#differsFrom(unit)) return points;
     const last = Math.floor(now / 1000);
-    for (let second = last - RING_SECONDS + 1; second <= last; second++) {
+    const first = Math.max(last - RING_SECONDS + 1, earlier?.at(-1)?.until ?? 0);
+    for (let second = first; second <= last; second++) {
       const slot = second % RING_SECONDS;
       if (Math.floor(this.#times[slot] / 1000) !== second) continue;
       points.time.push(this.#times[slot]);
       points.value.push(this.#values[slot]);
     }
     return points;
+  }
+
+  #differsFrom(unit?: string): boolean {
+    return Boolean(unit && this.#unit && unit !== this.#unit);
   }
 }

@@ -19,6 +19,7 @@ export async function preloadRing(bus: DataBus, store: Store, now: number): Prom
             time: second * 1000,
             values: { [quantities[i]]: values[n] },
           })),
+          device.quantities[quantities[i]].unit,
         );
       });
     }

@@ -1,6 +1,7 @@
 import type { Notice } from "../model/health.ts";
 import { DAY, formatDuration } from "../util/duration.ts";
 import { localTime } from "../util/moment.ts";
+import { valuesWere } from "../util/words.ts";
 import { FAR_CLOCK } from "./spool/epochs.ts";
 import { RESERVE_BYTES, type Spool } from "./spool/spool.ts";
 
@@ -33,8 +34,10 @@ export function spoolNotices(spool: Spool, now: number, timezone: string): Notic
   for (const [cause, { values, time, reason }] of Object.entries(spool.state.losses)) {
     if (cause === "cut" || now - time > LOSS_NOTICE) continue;
     const what = cause === "refused"
-      ? `The display refused ${values} values`
-      : `${values || "Some"}${cause === "full" ? " of the oldest" : ""} values were given up`;
+      ? `The display refused ${values} value${values === 1 ? "" : "s"}`
+      : cause === "full"
+      ? `${values || "Some"} of the oldest values ${values === 1 ? "was" : "were"} given up`
+      : `${valuesWere(values)} given up`;
     notices.push({ severity: "warning", message: `${what}, last on ${localTime(time, timezone)}: ${reason}.` });
   }
   return notices;
@@ -43,7 +46,7 @@ export function spoolNotices(spool: Spool, now: number, timezone: string): Notic
 /** Tells of readings that a start did not find at the end of the spool. Their number is not always known. */
 export function cutNotices({ state: { losses: { cut } } }: Spool, now: number, timezone: string): Notice[] {
   if (!cut || now - cut.time > LOSS_NOTICE) return [];
-  const what = `${cut.values || "Some"} values were lost from the spool in a crash or power cut`;
+  const what = `${valuesWere(cut.values)} lost from the spool in a crash or power cut`;
   return [{ severity: "warning", message: `${what}, last found on ${localTime(cut.time, timezone)}: ${cut.reason}.` }];
 }
 

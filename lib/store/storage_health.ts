@@ -1,6 +1,7 @@
 import type { Health, Notice } from "../model/health.ts";
 import { DAY, formatDuration } from "../util/duration.ts";
 import { localTime } from "../util/moment.ts";
+import { valuesWere } from "../util/words.ts";
 import type { StoreStatus } from "./store.ts";
 
 /** A wrong clock is announced for this long. History answers name it for good. */
@@ -21,7 +22,7 @@ export function storageHealth(
   const add = (severity: Notice["severity"], message: string) => notices.push({ severity, message });
 
   if (failure) add("error", `History is not being saved since ${at(failure.since)}: ${failure.reason}.`);
-  if (dropped) add("warning", `${dropped} values were lost, because the disk refused them for too long.`);
+  if (dropped) add("warning", `${valuesWere(dropped)} lost, because the disk refused to write for too long.`);
   if (damage) {
     const outcome = damage.recovering
       ? "Recording goes on, and what can be read is being recovered."

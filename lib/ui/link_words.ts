@@ -7,7 +7,7 @@ export function linkWords(
   { status, since, backlog }: LinkState,
   now: number,
 ): { label: string; tone: string; detail?: string } {
-  const waiting = `${formatNumber(backlog)} values still to come`;
+  const waiting = `${formatNumber(backlog)} value${backlog === 1 ? "" : "s"} still to come`;
   if (status === "online") {
     return backlog ? { label: "Catching up", tone: "stale", detail: waiting } : { label: "Link up", tone: "online" };
   }

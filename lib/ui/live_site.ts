@@ -60,7 +60,7 @@ export class LiveSite {
         this.link.value = "live";
         this.#fill();
       });
-    on<SiteState>("state", (state) => this.#setClock((this.state.value = state).time));
+    on<SiteState>("state", (state) => this.#replace(state));
     on<Reading[]>("readings", (readings) => this.#apply(readings));
     on<{ time: number }>("ping", ({ time }) => this.#setClock(time));
     // EventSource gives up for good on a proxy's 502, so retrying is not left to it.
@@ -82,6 +82,14 @@ export class LiveSite {
   #setClock(serverTime: number): void {
     this.#clockOffset = serverTime - Date.now();
     this.now.value = serverTime;
+  }
+
+  #replace(state: SiteState): void {
+    for (const [id, trace] of this.traces) {
+      const [was, is] = [this.state.value, state].map(({ metrics }) => metrics[id]?.unit);
+      if (was && is && was !== is) trace.time.length = trace.value.length = 0;
+    }
+    this.#setClock((this.state.value = state).time);
   }
 
   #apply(readings: Reading[]): void {

@@ -23,6 +23,11 @@ export function labelOf(name: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** "1 value was" or "200 values were". Zero stands for a number that is not known. */
+export function valuesWere(count: number): string {
+  return count === 1 ? "1 value was" : `${count || "Some"} values were`;
+}
+
 /** With a full stop, unless it ends in one or in a question mark. */
 export function asSentence(text: string): string {
   return text.replace(/(?<![.?])$/, ".");

@@ -4,9 +4,9 @@ import { MAX_SILENCE, MIN_SILENCE, MISSED_BEATS } from "../../model/pace.ts";
 import { splitMetric, type Value } from "../../model/reading.ts";
 import type { SiteState } from "../../model/state.ts";
 import { MAX_WATTS } from "../../store/energy/booking.ts";
-import { type CounterState, stepCounter } from "../../store/energy/counter.ts";
 import { energyRole, repeatsFlow, supersedes } from "../../store/energy/role.ts";
 import { roundTo } from "../../util/decimal.ts";
+import { SteadyCounter } from "./steady_counter.ts";
 
 /** A value to publish. It is null while it is stale. */
 export interface Entity {
@@ -27,12 +27,12 @@ interface Flow {
 }
 
 /**
- * What Home Assistant's Energy dashboard needs of a site: counters that never fall by a glitch, which it would take
- * for a new meter, and a counter for each flow that has only power.
+ * What Home Assistant's Energy dashboard needs of a site: counters that never leap or fall by a glitch, which it would
+ * take for energy or a new meter, and a counter for each flow that has only power.
  */
 export class Entities {
   #flows = new Map<string, Flow>();
-  #counters = new Map<string, CounterState>();
+  #counters = new Map<string, SteadyCounter>();
 
   constructor(private bus: DataBus, private isChosen: (metric: string) => boolean, private withEnergy: boolean) {}
 
@@ -76,8 +76,8 @@ export class Entities {
         if (!this.withEnergy || !role) return entity;
         if (role.type === "counter") {
           if (typeof entity.value !== "number") return entity;
-          this.#counters.set(id, stepCounter(this.#counters.get(id), time / 1000, entity.value, role)[0]);
-          return this.#counters.get(id)!.doubt ? { ...entity, value: null } : entity;
+          const counter = this.#counters.getOrInsertComputed(id, () => new SteadyCounter());
+          return counter.believes(time / 1000, entity.value, role) ? entity : { ...entity, value: null };
         }
         const isCounted = byDevice.get(device)!.some(([, other]) =>
           repeatsFlow(other, quantity) || (roleOf(info, other)?.type === "counter" && supersedes(other, quantity))
