@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import Alarms, { type AlarmsProps } from "../islands/Alarms.tsx";
 import { forSite } from "../lib/web/page_site.ts";
 import { siteProps } from "../lib/web/site_props.ts";
-import { visibleAlarms } from "../lib/web/visibility.ts";
+import { visibleAlarms } from "../lib/viewers/visibility.ts";
 
 export const handler = forSite((ctx, site) => {
   const props = siteProps(ctx, site);

@@ -4,7 +4,7 @@ import History, { type HistoryProps } from "../islands/History.tsx";
 import { unitsOf } from "../lib/model/device.ts";
 import { forSite } from "../lib/web/page_site.ts";
 import { chosenUnits, dashboardOf, ifPrompt, siteProps } from "../lib/web/site_props.ts";
-import { visibleHistory } from "../lib/web/visible_history.ts";
+import { visibleHistory } from "../lib/viewers/visible_history.ts";
 
 export const handler = forSite(async (ctx, site) => {
   const kept = unitsOf(await ifPrompt(ctx.state.app, visibleHistory(ctx.state.viewer, site).devices()) ?? []);

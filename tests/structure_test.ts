@@ -79,7 +79,9 @@ Deno.test("imports point one way, and only the router knows Hono", () => {
       if (!part || !specifier.startsWith(".")) continue;
       const target = new URL(specifier, `file:///${file}`).pathname.slice(1);
       assert.ok(
-        [part, "lib/model", "lib/util", ...MAY_IMPORT[part]].some((allowed) => target.startsWith(allowed)),
+        [part, "lib/model", "lib/util", "lib/fields", "lib/viewers", ...MAY_IMPORT[part]].some((allowed) =>
+          target.startsWith(allowed)
+        ),
         `${file} imports ${target}`,
       );
     }

@@ -1,4 +1,4 @@
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { expressionField } from "../derive/config.ts";
 import { SEVERITIES, type Severity } from "../model/alarm.ts";
 import { isPosition } from "../model/quantities.ts";

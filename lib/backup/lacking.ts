@@ -1,8 +1,7 @@
 // What a backup's history does not have, in words.
-import { END_OF_TIME } from "../model/reading.ts";
 import { HistoryFile } from "../store/sqlite/history_file.ts";
 import { hoursHeld } from "../store/sqlite/hours_held.ts";
-import { formatDuration, HOUR } from "../util/duration.ts";
+import { END_OF_TIME, formatDuration, HOUR } from "../util/duration.ts";
 import { exists } from "../util/files.ts";
 import { isoSecond } from "../util/moment.ts";
 import { DATA_ENTRY, type Manifest } from "./manifest.ts";

@@ -1,5 +1,5 @@
 import { type Conduct, conductFields, waitField } from "../alarms/config.ts";
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { HOUR, MINUTE, SECOND } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { FOOT } from "../util/geo.ts";

@@ -1,5 +1,5 @@
 // Works out where the anchor lies from what the owner says.
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { CommandError, type Options } from "../model/command.ts";
 import type { Instruments } from "../model/vessel.ts";
 import { roundTo } from "../util/decimal.ts";

@@ -1,4 +1,4 @@
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
 import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import { CAPTURE_READERS, type CaptureOptions } from "../sources/captures.ts";

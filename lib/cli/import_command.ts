@@ -1,4 +1,4 @@
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
 import { checkTimezone } from "../config/schema.ts";
 import type { DateOrder } from "../csv/dates.ts";

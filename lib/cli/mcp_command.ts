@@ -3,7 +3,7 @@ import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { once } from "node:events";
 import { stdin } from "node:process";
 import { loadEnvironment } from "../config/load_settings.ts";
-import { urlField } from "../config/web_fields.ts";
+import { urlField } from "../fields/web_fields.ts";
 import { apiAt, type Get } from "../mcp/api.ts";
 import { TOOLS } from "../mcp/tools.ts";
 import { InputError, messageOf } from "../util/errors.ts";

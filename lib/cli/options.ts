@@ -1,5 +1,5 @@
-import type { Field } from "../config/fields.ts";
-import { END_OF_TIME } from "../model/reading.ts";
+import type { Field } from "../fields/fields.ts";
+import { END_OF_TIME } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { parseMoment } from "../util/moment.ts";
 import { closest } from "../util/suggest.ts";

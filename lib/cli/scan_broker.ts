@@ -1,4 +1,4 @@
-import { parseBrokerAddress } from "../config/broker_fields.ts";
+import { parseBrokerAddress } from "../transport/broker_fields.ts";
 import { type Broker, formatBroker } from "../transport/broker.ts";
 import { TransportError } from "../transport/byte_stream.ts";
 import { connectBroker, fingerprintOf } from "../transport/mqtt.ts";

@@ -1,4 +1,4 @@
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { readFlag } from "./options.ts";
 import { type ModbusScanOptions, scanModbus } from "./scan_modbus.ts";
 

@@ -1,4 +1,4 @@
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { MODBUS_PORTS, serialFields } from "../sources/modbus/config.ts";
 import { openLine } from "../sources/modbus/line.ts";
 import { type FoundUnit, probeUnit } from "../sources/modbus/scan.ts";

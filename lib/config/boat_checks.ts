@@ -2,7 +2,7 @@ import { ANCHOR } from "../model/vessel.ts";
 import { MARINE_TYPES } from "../sources/marine/config.ts";
 import type { Endpoint } from "../transport/endpoint.ts";
 import { type Draft, items } from "./draft.ts";
-import type { Complain } from "./fields.ts";
+import type { Complain } from "../fields/fields.ts";
 
 export function isBoatConfig({ boat, sources }: Draft): boolean {
   return Boolean(boat ?? items(sources).some(([, { type }]) => MARINE_TYPES.includes(type)));

@@ -1,75 +1,11 @@
-// The keys that say how to reach an MQTT broker, for everything in skerry.yaml that has one.
-import type { Broker } from "../transport/broker.ts";
-import { parseEndpoint } from "../transport/endpoint.ts";
-import { InputError, quoted } from "../util/errors.ts";
-import * as field from "./fields.ts";
-
-export type BrokerAddress = Pick<Broker, "host" | "port" | "tls" | "username" | "password">;
-export interface BrokerKeys extends Pick<Broker, "username" | "password" | "fingerprint" | "ca" | "verify"> {
-  connect: BrokerAddress;
-}
-
-export function parseBrokerAddress(text: string): BrokerAddress {
-  // The login comes off first, so that no complaint repeats it.
-  const [, scheme = "", login, rest] = /^(\w+:\/\/)?(?:(.*)@)?(.*)$/s.exec(text)!;
-  const endpoint = /^\.{0,2}\//.test(rest) ? undefined : parseEndpoint(scheme + rest, { mqtt: 1883, mqtts: 8883 });
-  if (endpoint?.kind !== "network") throw new InputError(`${quoted(rest)} is not a broker. Write mqtt://host.`);
-  const [, username, password] = /^([^:]+)?(?::(.*))?$/s.exec(login ?? "")!.map((part) => {
-    try {
-      return part && decodeURIComponent(part);
-    } catch {
-      return part;
-    }
-  });
-  return { host: endpoint.host, port: endpoint.port, tls: endpoint.scheme === "mqtts", username, password };
-}
-
-const fingerprint = field.scalar("a certificate's SHA-256", (text) => {
-  const digits = text.replace(/^.*=|[\s:]/g, "").toLowerCase();
-  if (/^[0-9a-f]{64}$/.test(digits)) return digits;
-  throw new InputError(`This is not a SHA-256 of 64 hex digits. "skerry scan mqtts://host" prints the broker's.`);
-});
-
-export const brokerFields = {
-  connect: field.scalar("a broker, such as mqtt://venus.local", parseBrokerAddress),
-  username: field.text(256).optional(),
-  password: field.text(1024).optional(),
-  fingerprint: fingerprint.optional(),
-  ca: field.text(1000).optional(),
-  verify: field.boolean.optional(),
-};
-
-export function checkBroker(keys: Partial<BrokerKeys>, complain: field.Complain): void {
-  for (const key of ["fingerprint", "ca", "verify"] as const) {
-    if (keys[key] !== undefined && keys.connect?.tls === false) {
-      complain([key], "This is for TLS only. Connect to mqtts://, or remove it.");
-    }
-  }
-}
-
-export function brokerOf({ connect, username, password, fingerprint, ca, verify }: BrokerKeys): Broker {
-  return {
-    ...connect,
-    username: username ?? connect.username,
-    password: password ?? connect.password,
-    fingerprint,
-    ca,
-    verify,
-  };
-}
-
-/** A topic to subscribe to, in which `+` and `#` are wildcards. */
-export const topicFilter: field.Field<string> = field.scalar("a topic", (text) => {
-  const levels = text.split("/");
-  if (text.length > 500 || /\p{Cc}/u.test(text)) throw new InputError("A topic is one line of at most 500 characters.");
-  if (levels.some((level, i) => /[+#]/.test(level) && level !== "+" && !(level === "#" && i === levels.length - 1))) {
-    throw new InputError(`In ${quoted(text)}, a + must fill a whole level, and a # the last one: a/+/b or a/#.`);
-  }
-  return text;
-});
-
-/** A topic to publish on. */
-export const topicName: field.Field<string> = topicFilter.refine(
-  (topic) => !/[+#]/.test(topic ?? ""),
-  "A topic to send on cannot have wildcards.",
-);
+/** @deprecated Import it from lib/transport/broker_fields.ts. */
+export {
+  type BrokerAddress,
+  brokerFields,
+  type BrokerKeys,
+  brokerOf,
+  checkBroker,
+  parseBrokerAddress,
+  topicFilter,
+  topicName,
+} from "../transport/broker_fields.ts";

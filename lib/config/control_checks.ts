@@ -5,7 +5,7 @@ import { ANCHOR } from "../model/vessel.ts";
 import { whyNotWritable, writableIn } from "../sources/writables.ts";
 import { isBoatConfig } from "./boat_checks.ts";
 import { type Draft, items } from "./draft.ts";
-import type { Complain } from "./fields.ts";
+import type { Complain } from "../fields/fields.ts";
 
 /** By metric. A metric that is not here is never written. */
 export function writeRules({ sources, writable }: Draft): Record<string, WriteRule> {

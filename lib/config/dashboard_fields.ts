@@ -9,8 +9,8 @@ import {
 } from "../model/panels.ts";
 import { DAY, MINUTE } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
-import * as field from "./fields.ts";
-import { unitsField } from "./unit_fields.ts";
+import * as field from "../fields/fields.ts";
+import { unitsField } from "../fields/unit_fields.ts";
 
 const colour = field.scalar(`a colour such as blue, or "#22d3ee" in quotes`, (text) => {
   const name = field.findChoice(text.replace(/gray/i, "grey"), COLOUR_NAMES);

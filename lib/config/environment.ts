@@ -3,9 +3,9 @@ import { InputError } from "../util/errors.ts";
 import { closest } from "../util/suggest.ts";
 import { standIns } from "../wendy/variables.ts";
 import type { DotEnv } from "./dotenv.ts";
-import * as field from "./fields.ts";
+import * as field from "../fields/fields.ts";
 import type { Mistake } from "./mistakes.ts";
-import { urlField } from "./web_fields.ts";
+import { urlField } from "../fields/web_fields.ts";
 
 export const ROLES = ["standalone", "source", "display"] as const;
 export type Role = typeof ROLES[number];

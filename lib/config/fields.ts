@@ -1,265 +1,37 @@
-// The kinds of value in skerry.yaml. Each takes what people really type, and words its own complaints.
-import * as z from "zod";
-import { isName, NAME_RULE, toName } from "../model/reading.ts";
-import { formatDuration, parseDuration } from "../util/duration.ts";
-import { InputError, quoted } from "../util/errors.ts";
-import { suggest } from "../util/suggest.ts";
-
-export type Field<T> = z.ZodType<T, unknown>;
-
-/** A single value. `expected` describes a good one; `read` gets it as trimmed text, and throws an InputError. */
-export function scalar<T>(expected: string, read: (text: string) => T): Field<T> {
-  return z.unknown().transform((input, context) => {
-    try {
-      if (typeof input === "object" && input) throw new InputError(`This is a list or a group. Give ${expected}.`);
-      const text = String(input ?? "").trim();
-      if (!text) throw new InputError(`This is missing. Give ${expected}.`);
-      return read(text);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      context.addIssue({ code: "custom", message: error.message, continue: true });
-      return undefined as T;
-    }
-  });
-}
-
-export function text(maxLength: number): Field<string> {
-  return scalar("some text", (text) => {
-    if (text.length > maxLength) throw new InputError(`This is too long. Use at most ${maxLength} characters.`);
-    return text;
-  });
-}
-
-/** Text that goes into a header or a command. Its complaints never repeat it. */
-export function line(maxLength: number): Field<string> {
-  return scalar("some text", (text) => {
-    if (/\p{Cc}/u.test(text)) throw new InputError("This has a line break or another control character. Remove it.");
-    if (text.length > maxLength) throw new InputError(`This is too long. Use at most ${maxLength} characters.`);
-    return text;
-  });
-}
-
-const UNITS = ["V", "A", "W", "kW", "Wh", "kWh", "Ah", "Hz", "°C", "L"];
-
-/** Energy totals go by the unit, so `kwh` must not pass for something else than kWh. */
-export const unit: Field<string> = text(16).transform((text) =>
-  UNITS.find((known) => known.toLowerCase() === text?.toLowerCase()) ?? text
-);
-
-export function checkName(text: string): string {
-  if (isName(text)) return text;
-  const better = toName(text);
-  throw new InputError(`${quoted(text)} is not a valid name. Use ${NAME_RULE}${better && `, such as "${better}"`}.`);
-}
-
-export const name: Field<string> = scalar("a short name", checkName);
-
-export function number(min = -Number.MAX_VALUE, max = Number.MAX_VALUE, kind = "number"): Field<number> {
-  const expected = `a ${kind}${max < Number.MAX_VALUE ? ` from ${min} to ${max}` : ""}`;
-  return scalar(expected, (text) => {
-    const value = Number(text.replace("−", "-"));
-    if (value >= min && value <= max && (kind === "number" || Number.isInteger(value))) return value;
-    const hint = kind === "number" && /^-?\d+,\d+$/.test(text) ? " Write decimals with a point, and no commas." : "";
-    throw new InputError(`${quoted(text)} is not ${expected}.${hint}`);
-  });
-}
-
-export function integer(min: number, max: number): Field<number> {
-  return number(min, max, "whole number");
-}
-
-export const boolean: Field<boolean> = scalar("true or false", readBoolean);
-
-export function readBoolean(text: string): boolean {
-  if (/^(true|yes|on|1)$/i.test(text)) return true;
-  if (/^(false|no|off|0)$/i.test(text)) return false;
-  throw new InputError(`${quoted(text)} is neither true nor false.`);
-}
-
-/** The choice that `text` spells, whatever its letter case and whether words are joined by space, - or _. */
-export function findChoice<T extends string>(text: string, choices: readonly T[]): T | undefined {
-  const plain = (word: string) => word.trim().toLowerCase().replace(/[\s_-]+/g, "-");
-  return choices.find((choice) => plain(choice) === plain(text));
-}
-
-export function choice<T extends string>(what: string, choices: readonly T[]): Field<T> {
-  return scalar(`one of: ${choices.join(", ")}`, (text) => {
-    const found = findChoice(text, choices);
-    if (found === undefined) throw new InputError(`No ${what} is called ${quoted(text)}. ${suggest(text, choices)}`);
-    return found;
-  });
-}
-
-/** Milliseconds. */
-export function duration(min: number, max: number): Field<number> {
-  return scalar("a length of time, such as 5s", (text) => {
-    const ms = parseDuration(text);
-    if (ms === undefined) {
-      const example = /^[\d.]+$/.test(text)
-        ? `Add a unit: ${text}s, ${text}m or ${text}d.`
-        : "Write 500ms, 5s, 2m or 30d.";
-      throw new InputError(`${quoted(text)} is not a length of time. ${example}`);
-    }
-    if (ms >= min && ms <= max) return ms;
-    throw new InputError(`${quoted(text)} is out of range. Use from ${formatDuration(min)} to ${formatDuration(max)}.`);
-  });
-}
-
-export const bytes: Field<number> = scalar("a size, such as 500MB", readBytes);
-
-export function readBytes(text: string): number {
-  const [, amount, prefix, binary] = /^(\d+(?:\.\d+)?)\s*([kmgt])(i?)b?$/i.exec(text) ?? [];
-  if (!amount) throw new InputError(`${quoted(text)} is not a size. Write 500MB or 2GB.`);
-  return Math.round(Number(amount) * (binary ? 1024 : 1000) ** ("kmgt".indexOf(prefix.toLowerCase()) + 1));
-}
-
-export type Complain = (path: (string | number)[], message: string) => void;
-
-/**
- * Adds a check of fields against each other. It runs even when some are wrong, so that every mistake is reported at
- * once; a wrong field reads as undefined.
- */
-export function crossChecked<S extends z.ZodType>(
-  schema: S,
-  check: (value: z.output<S>, complain: Complain) => void,
-): S {
-  return schema.superRefine(
-    (value, context) =>
-      check(value, (path, message) => context.addIssue({ code: "custom", path, message, continue: true })),
-    { when: ({ issues }) => !issues.some(({ path, code }) => !path?.length && code === "invalid_type") },
-  );
-}
-
-/** A group of keys, in which an unknown key is a mistake. */
-export function group<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
-  const keys = Object.keys(shape);
-  const schema = z.looseObject(shape, {
-    error: `This must be a group of "key: value" lines, with: ${keys.join(", ")}.`,
-  });
-  return crossChecked(schema, (value, complain) => {
-    for (const key of Object.keys(value)) {
-      if (!keys.includes(key)) complain([key], `This key is unknown. ${suggest(key, keys)}`);
-    }
-  }) as unknown as z.ZodObject<Shape>;
-}
-
-export function list<T>(item: Field<T>, max: number): z.ZodType<T[]> {
-  return z.array(item, { error: `This must be a list. Start each item with "- ".` })
-    .max(max, { error: `This list is too long. The limit is ${max}.` });
-}
-
-/** A list, in which a single item may stand alone. */
-export function oneOrList<T>(item: Field<T>, max: number): Field<T[]> {
-  return oneOf((input) => Array.isArray(input) ? list(item, max) : item.transform((one) => [one]));
-}
-
-/** A group whose keys the user chooses. `readKey` throws an InputError for a bad one. */
-export function named<T>(readKey: (key: string) => unknown, item: Field<T>, max: number): z.ZodType<Record<string, T>> {
-  const schema = z.record(z.string(), item, { error: `This must be a group of "name: …" lines.` });
-  return crossChecked(schema, (value, complain) => {
-    if (Object.keys(value).length > max) complain([], `This group is too large. The limit is ${max}.`);
-    for (const key of Object.keys(value)) {
-      try {
-        readKey(key);
-      } catch (error) {
-        complain([key], (error as InputError).message);
-      }
-    }
-  });
-}
-
-/** A value that `pick` chooses the schema for, so that errors speak of that schema alone. */
-export function oneOf<T>(pick: (input: unknown) => Field<T>): Field<T> {
-  return z.unknown().transform((input, context) => {
-    let partial: unknown;
-    const result = pick(input).superRefine((value) => void (partial = value), { when: () => true }).safeParse(input);
-    for (const { path, message } of result.error?.issues ?? []) {
-      context.addIssue({ code: "custom", path, message, continue: true });
-    }
-    return partial as T;
-  });
-}
-
-/** Built when it is first used. Schemas cost memory, and a site uses few of them. */
-export function lazy<T>(build: () => Field<T>): Field<T> {
-  let built: Field<T> | undefined;
-  return oneOf(() => built ??= build());
-}
-
-/** A group of keys that may also be `true` for its defaults, or `false` for off. */
-export function orOff<T>(keys: Field<T>): Field<T | false> {
-  return oneOf<T | false>((input) =>
-    typeof input === "object" && input ? keys : boolean.transform((on) => on && {} as T)
-  );
-}
-
-/** A group whose `type` chooses its other keys. `what` names such a thing, as "source" does. */
-export function byType<T>(what: string, schemas: Record<string, Field<T>>): Field<T> {
-  const types = Object.keys(schemas);
-  return oneOf<T>((input) => {
-    const type = findChoice(String((input as { type?: unknown })?.type), types);
-    if (type) return schemas[type];
-    const untyped = { id: name, type: choice(`${what} type`, types) };
-    return z.looseObject(untyped, { error: `A ${what} must be a group with an id and a type.` }) as never;
-  });
-}
-
-/** A list in which no two have the same id. */
-export function withOwnIds<T extends { id: string }>(what: string, items: z.ZodType<T[]>): z.ZodType<T[]> {
-  return crossChecked(items, (all, complain) =>
-    all.forEach((item, i) => {
-      if (item?.id && all.findIndex((other) => other?.id === item.id) < i) {
-        complain([i, "id"], `Another ${what} is already called "${item.id}". Give each its own id.`);
-      }
-    }));
-}
-
-export type ValuesOf<Fields> = { [Name in keyof Fields]?: z.output<Fields[Name]> };
-
-/** Reads environment variables by their fields. An empty one counts as unset. */
-export function readVariables<Fields extends Record<string, z.ZodType>>(
-  fields: Fields,
-  variables: Map<string, string>,
-  complain: (name: string, message: string) => void,
-): ValuesOf<Fields> {
-  const values: ValuesOf<Fields> = {};
-  for (const [name, schema] of Object.entries(fields)) {
-    if (!variables.get(name)?.trim()) continue;
-    const result = schema.safeParse(variables.get(name));
-    if (result.success) Object.assign(values, { [name]: result.data });
-    else complain(name, result.error.issues[0].message);
-  }
-  return values;
-}
-
-/** Milliseconds, in a request's JSON: a number of seconds, or text such as `20m`. */
-export function optionDuration(min: number, max: number): Field<number> {
-  return z.preprocess((input) => /^[\d.]+$/.test(String(input)) ? `${input}s` : input, duration(min, max));
-}
-
-/** Reads a request's JSON by the config's rules. A null is left out. Throws an InputError at the first mistake. */
-export function readOptions<T>(schema: z.ZodType<T>, options: Record<string, unknown>): T {
-  const result = schema.safeParse(Object.fromEntries(Object.entries(options).filter(([, value]) => value !== null)));
-  if (result.success) return result.data;
-  const [{ path, message }] = result.error.issues;
-  throw new InputError(`${quoted(path.join("."))}: ${message}`);
-}
-
-/** Minutes after midnight. */
-export const timeOfDay: Field<number> = scalar("a time of day, such as 03:00", readTimeOfDay);
-
-export function readTimeOfDay(text: string): number {
-  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
-  if (!hours) throw new InputError(`${quoted(text)} is not a time of day. Write it as 03:00.`);
-  return 60 * Number(hours) + Number(minutes);
-}
-
-/** In percent. Also takes 0.8 for 80%. */
-export function share(least: number): Field<number> {
-  return scalar("a share, such as 80%", (text) => {
-    const amount = Number(text.replace(/ ?%$/, ""));
-    const percent = Math.round((amount <= 1 && !text.endsWith("%") ? 100 * amount : amount) * 10) / 10;
-    if (percent >= least && percent <= 100) return percent;
-    throw new InputError(`${quoted(text)} is not a share from ${least}% to 100%.`);
-  });
-}
+/** @deprecated Import it from lib/fields/fields.ts. */
+export {
+  boolean,
+  bytes,
+  byType,
+  checkName,
+  choice,
+  type Complain,
+  crossChecked,
+  duration,
+  type Field,
+  findChoice,
+  group,
+  integer,
+  lazy,
+  line,
+  list,
+  name,
+  named,
+  number,
+  oneOf,
+  oneOrList,
+  optionDuration,
+  orOff,
+  readBoolean,
+  readBytes,
+  readOptions,
+  readTimeOfDay,
+  readVariables,
+  scalar,
+  share,
+  text,
+  timeOfDay,
+  unit,
+  type ValuesOf,
+  withOwnIds,
+} from "../fields/fields.ts";

@@ -1,6 +1,6 @@
 import { MAX_PATTERNS, type PrivacyRules } from "../model/privacy/rules.ts";
-import * as field from "./fields.ts";
-import { patternField } from "./unit_fields.ts";
+import * as field from "../fields/fields.ts";
+import { patternField } from "../fields/unit_fields.ts";
 
 export const privacySchema: field.Field<PrivacyRules> = field.lazy(() => {
   const entry = field.crossChecked(patternField, (pattern, complain) => {

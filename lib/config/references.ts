@@ -13,7 +13,7 @@ import type { SourceConfig } from "../sources/source_types.ts";
 import { closest, slipOf, suggest } from "../util/suggest.ts";
 import { isBoatConfig } from "./boat_checks.ts";
 import { type Draft, items } from "./draft.ts";
-import type { Complain } from "./fields.ts";
+import type { Complain } from "../fields/fields.ts";
 
 type Path = Parameters<Complain>[0];
 

@@ -20,7 +20,7 @@ import { checkBoat, isBoatConfig } from "./boat_checks.ts";
 import { checkControls, writeRules } from "./control_checks.ts";
 import { dashboardSchema } from "./dashboard_fields.ts";
 import { credential } from "./environment.ts";
-import * as field from "./fields.ts";
+import * as field from "../fields/fields.ts";
 import { privacySchema } from "./privacy_fields.ts";
 import { checkReferences } from "./references.ts";
 

@@ -1,5 +1,5 @@
 import { type Conduct, conductFields, waitField } from "../alarms/config.ts";
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { expressionField, metricField } from "../derive/config.ts";
 import { metricsIn } from "../derive/syntax.ts";
 import { isPosition } from "../model/quantities.ts";

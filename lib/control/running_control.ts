@@ -1,6 +1,6 @@
 import type { Check } from "../alarms/book.ts";
 import type { DataBus } from "../bus/data_bus.ts";
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { compile, type Expression } from "../derive/expression.ts";
 import type { Scope } from "../derive/functions.ts";
 import { CommandError, type ControlAction, type Options } from "../model/command.ts";

@@ -1,4 +1,4 @@
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { isPosition } from "../model/quantities.ts";
 import { isMetricId, toName } from "../model/reading.ts";
 import { InputError, quoted } from "../util/errors.ts";

@@ -1,5 +1,5 @@
-import * as field from "../config/fields.ts";
-import { urlField } from "../config/web_fields.ts";
+import * as field from "../fields/fields.ts";
+import { urlField } from "../fields/web_fields.ts";
 
 export interface ForecastConfig {
   provider: "windy" | "open-meteo";

@@ -1,5 +1,6 @@
 // Live readings, each written as its difference from the one before. Both ends keep the same memory of the connection.
-import { END_OF_TIME, isValue, type Reading, type Value } from "../model/reading.ts";
+import { isValue, type Reading, type Value } from "../model/reading.ts";
+import { END_OF_TIME } from "../util/duration.ts";
 import { ByteReader, ByteWriter, DamageError } from "../store/codec/bytes.ts";
 import { chooseGrid, fromGrid, toGrid } from "../store/codec/grid.ts";
 import type { NamedDevice, NamedMetric, Names } from "./names.ts";

@@ -1,5 +1,6 @@
 // A pack is readings as history keeps them, a value per metric and second, in the store's own compressed blocks.
-import { END_OF_TIME, isValue, type Reading } from "../model/reading.ts";
+import { isValue, type Reading } from "../model/reading.ts";
+import { END_OF_TIME } from "../util/duration.ts";
 import { Block, type Columns, encodeBlock } from "../store/codec/block.ts";
 import { ByteReader, ByteWriter, DamageError } from "../store/codec/bytes.ts";
 import { compact, quick } from "../store/codec/residuals.ts";

@@ -25,8 +25,8 @@ export const MAX_METRICS_PER_SITE = 5000;
 export const MAX_SITES = 250;
 /** Clocks differ a little. A reading further ahead than this would pass for the latest until its time came. */
 export const MAX_AHEAD = 300_000;
-/** The first moment of the year 3000. No stored or queried time reaches it. */
-export const END_OF_TIME = Date.UTC(3000, 0, 1);
+/** @deprecated Import it from lib/util/duration.ts. */
+export { END_OF_TIME } from "../util/duration.ts";
 
 export const NAME_RULE =
   `lower-case letters, digits and _, starting with a letter, at most ${MAX_NAME_LENGTH} characters`;

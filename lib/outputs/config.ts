@@ -1,7 +1,7 @@
-import { brokerFields, type BrokerKeys, checkBroker, topicName } from "../config/broker_fields.ts";
-import * as field from "../config/fields.ts";
-import { patternField, unitsField } from "../config/unit_fields.ts";
-import { headersField, urlField } from "../config/web_fields.ts";
+import { brokerFields, type BrokerKeys, checkBroker, topicName } from "../transport/broker_fields.ts";
+import * as field from "../fields/fields.ts";
+import { patternField, unitsField } from "../fields/unit_fields.ts";
+import { headersField, urlField } from "../fields/web_fields.ts";
 import type { UnitChoices } from "../model/units.ts";
 import { parseEndpoint } from "../transport/endpoint.ts";
 import { DAY, MINUTE, SECOND } from "../util/duration.ts";

@@ -2,7 +2,7 @@ import type { RemoteSite } from "../link/remote_site.ts";
 
 import type { Obey } from "../model/command.ts";
 import type { Broadcast } from "../util/broadcast.ts";
-import type { EventHub } from "../web/event_hub.ts";
+import type { EventHub } from "../viewers/event_hub.ts";
 import type { Health } from "../model/health.ts";
 import type { Reading, Relayed } from "../model/reading.ts";
 import type { SiteAlarms } from "./site_alarms.ts";

@@ -16,7 +16,7 @@ import type { Stores } from "../store/store_thread.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import type { Log } from "../util/log.ts";
-import { EventHub } from "../web/event_hub.ts";
+import { EventHub } from "../viewers/event_hub.ts";
 import type { AlarmOffice } from "./alarm_office.ts";
 import { EMPTY_STORE } from "./empty_store.ts";
 import { localFeed } from "./local_feed.ts";

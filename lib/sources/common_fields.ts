@@ -1,5 +1,5 @@
 // Config keys that several types of source have.
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
 import { type Endpoint, formatEndpoint, parseStreamEndpoint } from "../transport/endpoint.ts";
 import { realPath } from "../transport/serial_ports.ts";

@@ -1,4 +1,4 @@
-import type { Complain, Field } from "../config/fields.ts";
+import type { Complain, Field } from "../fields/fields.ts";
 import { type ChiaConfig, chiaSchema } from "./chia/config.ts";
 import { type Ds18b20Config, ds18b20Schema } from "./ds18b20/config.ts";
 import { checkLines, type GpioConfig, gpioSchema } from "./gpio/config.ts";

@@ -1,5 +1,4 @@
-import { END_OF_TIME } from "../model/reading.ts";
-import { parseDuration } from "./duration.ts";
+import { END_OF_TIME, parseDuration } from "./duration.ts";
 import { InputError, quoted } from "./errors.ts";
 
 /** As seconds this is the year 5138, and as milliseconds 1973, so the two cannot be mixed up. */

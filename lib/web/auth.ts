@@ -3,7 +3,7 @@ import { bearerOf, matches } from "./credentials.ts";
 import { type Context, HttpError } from "./fresh.ts";
 import { SESSION_LIFETIME, Sessions } from "./sessions.ts";
 import { Throttle } from "./throttle.ts";
-import type { Viewer } from "./visibility.ts";
+import type { Viewer } from "../viewers/visibility.ts";
 
 const COOKIE = "skerry_session";
 

@@ -4,7 +4,7 @@ import type { Site } from "../sites/site.ts";
 import { type Context, HttpError } from "./fresh.ts";
 import { siteOf } from "./query.ts";
 import type { State } from "./state.ts";
-import { stateFor, type Viewer } from "./visibility.ts";
+import { stateFor, type Viewer } from "../viewers/visibility.ts";
 
 /** On a display every site is a vessel. Its own is the one in `?site=`, or else the first. */
 export function fleetOf(ctx: Context<State>, viewer: Viewer = ctx.state.viewer): Fleet {

@@ -9,7 +9,7 @@ import { sleep } from "../util/clock.ts";
 import { labelOf } from "../util/words.ts";
 import type { Context } from "./fresh.ts";
 import type { App, State } from "./state.ts";
-import { stateFor, visibleDashboard, visibleOf } from "./visibility.ts";
+import { stateFor, visibleDashboard, visibleOf } from "../viewers/visibility.ts";
 
 /** Live numbers must not wait for a disk that hangs. */
 const STORE_PATIENCE = 400;

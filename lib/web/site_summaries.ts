@@ -1,6 +1,6 @@
 import type { SiteList, SiteSummary } from "../model/state.ts";
 import type { State } from "./state.ts";
-import { stateFor } from "./visibility.ts";
+import { stateFor } from "../viewers/visibility.ts";
 
 /** Every site at a glance, by name. */
 export function siteSummaries({ app, viewer }: State): SiteList {

@@ -12,7 +12,7 @@ import type { Wendy } from "../wendy/mod.ts";
 import type { Assets } from "./assets.ts";
 import type { Auth } from "./auth.ts";
 import type { Intake } from "./body.ts";
-import type { Viewer } from "./visibility.ts";
+import type { Viewer } from "../viewers/visibility.ts";
 
 /** Everything that routes may use. serve_web.ts puts it together. */
 export interface App {

@@ -1,6 +1,6 @@
 // Wendy's figures by the day. Its days are UTC's, whatever the site's zone.
 import { kwhOfFlow, sumOfKnown } from "../model/flows.ts";
-import type { History } from "../web/visible_history.ts";
+import type { History } from "../viewers/visible_history.ts";
 import type { Cast } from "./cast.ts";
 import { outputsOf } from "./outputs.ts";
 import type { Day } from "./state.ts";

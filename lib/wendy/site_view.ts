@@ -3,7 +3,7 @@ import { MIN_SILENCE } from "../model/pace.ts";
 import { splitMetric, type Value } from "../model/reading.ts";
 import { lowerBound } from "../store/series.ts";
 import { type Clock, sleep } from "../util/clock.ts";
-import type { History } from "../web/visible_history.ts";
+import type { History } from "../viewers/visible_history.ts";
 import { type Cast, castOf, withSeenQuantities } from "./cast.ts";
 import { dayOf, figuresOfDay } from "./days.ts";
 import type { Mode } from "./site.ts";

@@ -1,8 +1,8 @@
 import type { Reading } from "../model/reading.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
-import { MAX_VIEWERS } from "../web/event_hub.ts";
-import { ViewerStream } from "../web/viewer_stream.ts";
+import { MAX_VIEWERS } from "../viewers/event_hub.ts";
+import { ViewerStream } from "../viewers/viewer_stream.ts";
 import { pacers, type SiteView } from "./site_view.ts";
 
 const QUIET_MS = 5000;

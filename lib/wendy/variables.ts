@@ -1,5 +1,5 @@
 // Wendy's environment variables.
-import * as field from "../config/fields.ts";
+import * as field from "../fields/fields.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { folderOf } from "../util/files.ts";
 

@@ -1,5 +1,5 @@
 import { windows } from "../../lib/history/paging.ts";
-import { END_OF_TIME } from "../../lib/model/reading.ts";
+import { END_OF_TIME } from "../../lib/util/duration.ts";
 import { concat } from "../../lib/store/series.ts";
 import { HistoryFile } from "../../lib/store/sqlite/history_file.ts";
 import { BLOCKS, THINNED } from "../../lib/store/sqlite/keys.ts";

@@ -1,7 +1,7 @@
 import { finish, HistoryFile } from "../../lib/store/sqlite/history_file.ts";
 import { windows } from "../../lib/history/paging.ts";
 import { periodsBetween } from "../../lib/history/periods.ts";
-import { END_OF_TIME } from "../../lib/model/reading.ts";
+import { END_OF_TIME } from "../../lib/util/duration.ts";
 import { tempFolder } from "./helpers.ts";
 
 /** A real history file in a folder of its own. */

@@ -1,6 +1,6 @@
-import { brokerFields, type BrokerKeys, checkBroker, topicName } from "../../config/broker_fields.ts";
-import * as field from "../../config/fields.ts";
-import { headersField, urlField } from "../../config/web_fields.ts";
+import { brokerFields, type BrokerKeys, checkBroker, topicName } from "../../transport/broker_fields.ts";
+import * as field from "../../fields/fields.ts";
+import { headersField, urlField } from "../../fields/web_fields.ts";
 
 export type NotifierConfig =
   & { id: string }

@@ -1,4 +1,4 @@
-import { brokerOf } from "../../config/broker_fields.ts";
+import { brokerOf } from "../../transport/broker_fields.ts";
 import { TransportError } from "../../transport/byte_stream.ts";
 import { request, statusProblem } from "../../transport/http.ts";
 import { localTime } from "../../util/moment.ts";

@@ -1,6 +1,7 @@
 // The text frames by which a site finds what its display's history lacks. Times are Unix seconds.
 import * as z from "zod";
-import { END_OF_TIME, isMetricId, isName, MAX_METRICS_PER_SITE } from "../../model/reading.ts";
+import { isMetricId, isName, MAX_METRICS_PER_SITE } from "../../model/reading.ts";
+import { END_OF_TIME } from "../../util/duration.ts";
 
 export const HOUR_SECONDS = 3600;
 /** Histories are compared in spans of these widths, each within the one before. */

@@ -1,4 +1,4 @@
-import { brokerOf } from "../../config/broker_fields.ts";
+import { brokerOf } from "../../transport/broker_fields.ts";
 import type { MqttMessage } from "../../transport/broker.ts";
 import { TransportError } from "../../transport/byte_stream.ts";
 import { connectBroker, type MqttConnection } from "../../transport/mqtt.ts";

@@ -1,4 +1,4 @@
-import * as field from "../../config/fields.ts";
+import * as field from "../../fields/fields.ts";
 import { type Endpoint, parseEndpoint } from "../../transport/endpoint.ts";
 import { HOUR, SECOND } from "../../util/duration.ts";
 import { InputError } from "../../util/errors.ts";

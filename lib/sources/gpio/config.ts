@@ -1,4 +1,4 @@
-import * as field from "../../config/fields.ts";
+import * as field from "../../fields/fields.ts";
 import { InputError, quoted } from "../../util/errors.ts";
 import { type CommonConfig, sourceFields } from "../common_fields.ts";
 

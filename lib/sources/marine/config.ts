@@ -1,4 +1,4 @@
-import * as field from "../../config/fields.ts";
+import * as field from "../../fields/fields.ts";
 import { isName } from "../../model/reading.ts";
 import { DAY, SECOND } from "../../util/duration.ts";
 import { InputError, quoted } from "../../util/errors.ts";

@@ -1,4 +1,4 @@
-import * as field from "../../config/fields.ts";
+import * as field from "../../fields/fields.ts";
 import { MINUTE, SECOND } from "../../util/duration.ts";
 import { checkStream, type CommonConfig, sourceFields, type StreamConfig, streamFields } from "../common_fields.ts";
 

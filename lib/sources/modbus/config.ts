@@ -1,4 +1,4 @@
-import * as field from "../../config/fields.ts";
+import * as field from "../../fields/fields.ts";
 import type { DeviceKind } from "../../model/device.ts";
 import { type Endpoint, formatEndpoint, parseEndpoint, type SerialSettings } from "../../transport/endpoint.ts";
 import { HOUR, MINUTE, SECOND } from "../../util/duration.ts";

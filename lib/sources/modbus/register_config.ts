@@ -1,4 +1,4 @@
-import * as field from "../../config/fields.ts";
+import * as field from "../../fields/fields.ts";
 import { InputError, quoted } from "../../util/errors.ts";
 import { suggest } from "../../util/suggest.ts";
 import { scaleFields } from "../common_fields.ts";

@@ -1,5 +1,5 @@
-import { brokerFields, type BrokerKeys, checkBroker, topicFilter, topicName } from "../../config/broker_fields.ts";
-import * as field from "../../config/fields.ts";
+import { brokerFields, type BrokerKeys, checkBroker, topicFilter, topicName } from "../../transport/broker_fields.ts";
+import * as field from "../../fields/fields.ts";
 import type { DeviceKind } from "../../model/device.ts";
 import { DAY, HOUR, SECOND } from "../../util/duration.ts";
 import { type CommonConfig, kindField, prefixField, recordField, scaleFields, sourceFields } from "../common_fields.ts";

@@ -1,4 +1,4 @@
-import { brokerOf } from "../../config/broker_fields.ts";
+import { brokerOf } from "../../transport/broker_fields.ts";
 import { MAX_NAME_LENGTH } from "../../model/reading.ts";
 import { formatBroker, type MqttMessage } from "../../transport/broker.ts";
 import { Broadcast } from "../../util/broadcast.ts";

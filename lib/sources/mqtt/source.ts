@@ -1,4 +1,4 @@
-import { brokerOf } from "../../config/broker_fields.ts";
+import { brokerOf } from "../../transport/broker_fields.ts";
 import type { MqttConnection } from "../../transport/mqtt.ts";
 import { every } from "../../util/clock.ts";
 import { recordedLine, runSubscriber } from "../broker_source.ts";

@@ -1,5 +1,5 @@
-import { brokerFields, type BrokerKeys, checkBroker } from "../../config/broker_fields.ts";
-import * as field from "../../config/fields.ts";
+import { brokerFields, type BrokerKeys, checkBroker } from "../../transport/broker_fields.ts";
+import * as field from "../../fields/fields.ts";
 import { MINUTE, SECOND } from "../../util/duration.ts";
 import { InputError, quoted } from "../../util/errors.ts";
 import { type CommonConfig, prefixField, recordField, sourceFields } from "../common_fields.ts";

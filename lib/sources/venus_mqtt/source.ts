@@ -1,4 +1,4 @@
-import { brokerOf } from "../../config/broker_fields.ts";
+import { brokerOf } from "../../transport/broker_fields.ts";
 import { formatBroker } from "../../transport/broker.ts";
 import { every, onEveryBeat } from "../../util/clock.ts";
 import { SECOND } from "../../util/duration.ts";

@@ -1,5 +1,5 @@
-import { brokerFields, type BrokerKeys, checkBroker, topicFilter } from "../../config/broker_fields.ts";
-import * as field from "../../config/fields.ts";
+import { brokerFields, type BrokerKeys, checkBroker, topicFilter } from "../../transport/broker_fields.ts";
+import * as field from "../../fields/fields.ts";
 import type { DeviceKind } from "../../model/device.ts";
 import { InputError, quoted } from "../../util/errors.ts";
 import { type CommonConfig, kindField, recordField, sourceFields } from "../common_fields.ts";

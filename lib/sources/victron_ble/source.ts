@@ -1,4 +1,4 @@
-import { brokerOf } from "../../config/broker_fields.ts";
+import { brokerOf } from "../../transport/broker_fields.ts";
 import { formatBroker } from "../../transport/broker.ts";
 import type { BluetoothScan } from "../../transport/bluez.ts";
 import { sleep } from "../../util/clock.ts";

@@ -5,7 +5,7 @@ import { DAY } from "../../../lib/util/duration.ts";
 import { historyNotes } from "../../../lib/web/history_notes.ts";
 import { choiceOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
-import { visibleOf } from "../../../lib/web/visibility.ts";
+import { visibleOf } from "../../../lib/viewers/visibility.ts";
 
 const DEFAULT_SPAN = { hour: DAY, day: 30 * DAY, month: 365 * DAY, year: 3650 * DAY };
 

@@ -12,7 +12,7 @@ import { historyNotes } from "../../../lib/web/history_notes.ts";
 import { choiceOf, metricsOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
 import { streamText } from "../../../lib/web/responses.ts";
 import type { State } from "../../../lib/web/state.ts";
-import { type History, judgeHistory, visibleHistory } from "../../../lib/web/visible_history.ts";
+import { type History, judgeHistory, visibleHistory } from "../../../lib/viewers/visible_history.ts";
 
 /** Buckets times metrics. */
 const MAX_CELLS = 500_000;

@@ -1,7 +1,7 @@
 import type { Context } from "fresh";
 import { choiceOf, metricsOf, siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
-import { maySee } from "../../../lib/web/visibility.ts";
+import { maySee } from "../../../lib/viewers/visibility.ts";
 
 export const handler = {
   GET(ctx: Context<State>): Response {

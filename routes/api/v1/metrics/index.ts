@@ -2,7 +2,7 @@ import type { Context } from "fresh";
 import { unitsOf } from "../../../../lib/model/device.ts";
 import { siteOf } from "../../../../lib/web/query.ts";
 import type { State } from "../../../../lib/web/state.ts";
-import { judgeHistory } from "../../../../lib/web/visible_history.ts";
+import { judgeHistory } from "../../../../lib/viewers/visible_history.ts";
 
 export const handler = {
   async GET(ctx: Context<State>): Promise<Response> {

@@ -2,7 +2,8 @@
 import type { DataBus } from "../bus/data_bus.ts";
 import { classOf } from "../model/privacy/names.ts";
 import type { Privacy } from "../model/privacy/privacy.ts";
-import { END_OF_TIME, splitMetric } from "../model/reading.ts";
+import { splitMetric } from "../model/reading.ts";
+import { END_OF_TIME } from "../util/duration.ts";
 import type { Series } from "../store/series.ts";
 import type { Store } from "../store/store.ts";
 import { type Viewer, visibleOf } from "./visibility.ts";
