@@ -1,5 +1,5 @@
 // One scheduled backup, on a thread of its own: copying years of history to a USB stick takes minutes.
-import type { BackupConfig } from "../config/schema.ts";
+import type { BackupConfig } from "./config.ts";
 import { messageOf } from "../util/errors.ts";
 import { listFolder, removeIfThere } from "../util/files.ts";
 import { type BackupSources, createBackup } from "./create_backup.ts";

@@ -1,4 +1,4 @@
-import type { BackupConfig } from "../config/schema.ts";
+import type { BackupConfig } from "./config.ts";
 import type { Notice } from "../model/health.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { HOUR, MINUTE } from "../util/duration.ts";

@@ -1,6 +1,6 @@
 import * as field from "../fields/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
-import { checkTimezone } from "../config/schema.ts";
+import { checkTimezone } from "../fields/time_zone.ts";
 import type { DateOrder } from "../csv/dates.ts";
 import { importCsv, type ImportOptions, type ImportTarget } from "../csv/import_csv.ts";
 import { splitMetric } from "../model/reading.ts";

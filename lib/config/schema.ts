@@ -1,44 +1,34 @@
 import type * as z from "zod";
 import { type AlarmRule, alarmsSchema, type WatchConfig, watchSchema } from "../alarms/config.ts";
 import { type NotifierConfig, notifiersSchema } from "../alarms/notifiers/config.ts";
+import { type BackupConfig, backupSchema } from "../backup/config.ts";
 import { type BoatConfig, boatSchema } from "../boat/config.ts";
 import { type ControlConfig, controlsSchema, writableSchema, type WriteRule } from "../control/config.ts";
 import { type DerivedConfig, derivedSchema, type TotalsConfig, totalsSchema } from "../derive/config.ts";
+import * as field from "../fields/fields.ts";
 import { type ForecastConfig, forecastSchema } from "../forecast/config.ts";
+import { DEFAULT_LINK, type LinkConfig, linkSchema } from "../link/config.ts";
 import type { DashboardConfig } from "../model/panels.ts";
 import type { PrivacyRules } from "../model/privacy/rules.ts";
-import { isSiteId, MAX_SITES } from "../model/reading.ts";
 import { type OutputConfig, outputsSchema } from "../outputs/config.ts";
-import { checkExclusivePorts } from "../sources/common_fields.ts";
-import { SOURCE_TYPES, type SourceConfig } from "../sources/source_types.ts";
+import { sourcesSchema } from "../sources/config.ts";
+import type { SourceConfig } from "../sources/source_types.ts";
+import { DEFAULT_RETENTION, retentionSchema } from "../store/config.ts";
 import type { Retention } from "../store/store.ts";
-import { DAY, HOUR } from "../util/duration.ts";
-import { InputError, quoted } from "../util/errors.ts";
-import { findTimezone } from "../util/moment.ts";
-import { closest } from "../util/suggest.ts";
 import { checkBoat, isBoatConfig } from "./boat_checks.ts";
 import { checkControls, writeRules } from "./control_checks.ts";
 import { dashboardSchema } from "./dashboard_fields.ts";
-import { credential } from "./environment.ts";
-import * as field from "../fields/fields.ts";
 import { privacySchema } from "./privacy_fields.ts";
 import { checkReferences } from "./references.ts";
+import { type RemoteSiteConfig, type SiteConfig, siteSchema, sitesSchema, siteWithDefaults } from "./site_fields.ts";
+import { versionField } from "./version_field.ts";
 
-export interface SiteConfig {
-  id: string;
-  name: string;
-  timezone: string;
-  latitude?: number;
-  longitude?: number;
-}
-
-export interface BackupConfig {
-  folder: string;
-  /** Minutes after midnight in the site's time zone. */
-  at: number;
-  daily: number;
-  weekly: number;
-}
+/** @deprecated Import it from lib/backup/config.ts. */
+export type { BackupConfig } from "../backup/config.ts";
+/** @deprecated Import it from lib/fields/time_zone.ts. */
+export { checkTimezone } from "../fields/time_zone.ts";
+/** @deprecated Import it from lib/config/site_fields.ts. */
+export type { SiteConfig } from "./site_fields.ts";
 
 export interface Config {
   site: SiteConfig;
@@ -62,86 +52,15 @@ export interface Config {
   privacy?: PrivacyRules;
   retention: Retention;
   backup?: BackupConfig;
-  /** `batch` is in milliseconds, `spoolLimit` in bytes. */
-  /** `refill` is in bytes a day, and 0 for none. */
-  link: { batch?: number; spoolLimit: number; commands?: boolean; refill?: number };
+  link: LinkConfig;
   /** On a display: the sites that have a token, a name or a zone of their own here. */
-  sites: {
-    id: string;
-    token?: string;
-    name?: string;
-    timezone?: string;
-    latitude?: number;
-    longitude?: number;
-    dashboard?: DashboardConfig;
-    privacy?: PrivacyRules;
-  }[];
+  sites: RemoteSiteConfig[];
 }
-
-const MAX_SOURCES = 250;
-
-const siteId = field.scalar("a short name", (text) => isSiteId(text) ? text : field.checkName(text));
-
-export function checkTimezone(text: string): string {
-  const found = findTimezone(text.replaceAll(" ", "_"));
-  if (found) return found;
-  const zones = Intl.supportedValuesOf("timeZone");
-  const guess = zones.find((zone) => zone.toLowerCase().endsWith(`/${text.toLowerCase()}`)) ?? closest(text, zones);
-  const advice = guess ? `Did you mean "${guess}"?` : `Use a name such as "Europe/Helsinki".`;
-  throw new InputError(`No time zone is called ${quoted(text)}. ${advice}`);
-}
-
-const source = field.byType<SourceConfig>(
-  "source",
-  Object.fromEntries(Object.entries(SOURCE_TYPES).map(([type, { schema }]) => [type, schema])),
-);
-
-const sources = field.crossChecked(field.withOwnIds("source", field.list(source, MAX_SOURCES)), (all, complain) => {
-  for (const { checkTogether } of Object.values(SOURCE_TYPES)) checkTogether?.(all, complain);
-  checkExclusivePorts(all, complain);
-});
-
-const position = { latitude: field.number(-90, 90).optional(), longitude: field.number(-180, 180).optional() };
-
-const remoteSite = field.lazy(() =>
-  field.group({
-    id: siteId,
-    token: credential.optional(),
-    name: field.text(80).optional(),
-    timezone: field.scalar("a time zone", checkTimezone).optional(),
-    ...position,
-    dashboard: dashboardSchema.optional(),
-    privacy: privacySchema.optional(),
-  })
-);
-
-const sites = field.crossChecked(field.list(remoteSite, MAX_SITES), (all, complain) =>
-  all.forEach((site, i) => {
-    for (const key of ["id", "token"] as const) {
-      if (site?.[key] && all.findIndex((other) => other?.[key] === site[key]) < i) {
-        complain([i, key], `Another site has this ${key}. Give each its own.`);
-      }
-    }
-  }));
-
-const refill = field.scalar("a size, such as 5MB, or false", (text) => {
-  if (/^(false|no|off|0)$/i.test(text)) return 0;
-  const bytes = field.readBytes(text);
-  if (bytes < 20_000) throw new InputError("A refill needs at least 20kB a day. Write false to switch it off.");
-  return bytes;
-});
 
 const keys = field.group({
-  version: field.scalar("1", (text) => {
-    if (text !== "1") throw new InputError(`This Skerry reads config version 1, not ${quoted(text)}. Upgrade Skerry.`);
-  }).optional(),
-  site: field.group({
-    id: siteId.optional(),
-    name: field.text(80).optional(),
-    timezone: field.scalar("a time zone", checkTimezone).optional(),
-    ...position,
-  }).nullish(),
-  sources: sources.nullish(),
+  version: versionField.optional(),
+  site: siteSchema.nullish(),
+  sources: sourcesSchema.nullish(),
   posted: field.oneOrList(field.name, 1000).nullish(),
   derived: derivedSchema.nullish(),
   totals: totalsSchema.nullish(),
@@ -155,23 +74,10 @@ const keys = field.group({
   forecast: forecastSchema.nullish(),
   dashboard: dashboardSchema.nullish(),
   privacy: privacySchema.nullish(),
-  retention: field.group({
-    keep: field.duration(DAY, 36_500 * DAY).optional(),
-    min_free: field.bytes.optional(),
-  }).nullish(),
-  link: field.group({
-    batch: field.duration(5000, HOUR).optional(),
-    spool_limit: field.bytes.optional(),
-    commands: field.boolean.optional(),
-    refill: refill.optional(),
-  }).nullish(),
-  sites: sites.nullish(),
-  backup: field.group({
-    folder: field.text(1000),
-    at: field.timeOfDay.optional(),
-    daily: field.integer(1, 365).optional(),
-    weekly: field.integer(0, 520).optional(),
-  }).nullish(),
+  retention: retentionSchema.nullish(),
+  link: linkSchema.nullish(),
+  sites: sitesSchema.nullish(),
+  backup: backupSchema.nullish(),
 });
 
 /** The one schema of skerry.yaml. `mayPost` says that devices which it does not name can send readings over HTTP. */
@@ -186,10 +92,9 @@ export function configSchema(mayPost: boolean): z.ZodType<Config> {
 }
 
 function withDefaults({ site, sources, retention, backup, link, sites, ...rest }: z.output<typeof keys>): Config {
-  const id = site?.id ?? "home";
   const writable = writeRules({ sources, writable: rest.writable });
   return {
-    site: { ...site, id, name: site?.name ?? id, timezone: site?.timezone ?? Temporal.Now.timeZoneId() },
+    site: siteWithDefaults(site),
     sources: sources ?? [],
     posted: rest.posted ?? [],
     derived: rest.derived ?? [],
@@ -203,14 +108,9 @@ function withDefaults({ site, sources, retention, backup, link, sites, ...rest }
     forecast: rest.forecast || undefined,
     dashboard: rest.dashboard ?? { units: {} },
     ...rest.privacy && { privacy: rest.privacy },
-    link: {
-      batch: link?.batch,
-      spoolLimit: link?.spool_limit ?? 500e6,
-      ...link?.commands && { commands: true },
-      ...link?.refill !== undefined && { refill: link.refill },
-    },
+    link: link ?? { ...DEFAULT_LINK },
     sites: sites ?? [],
-    retention: { keep: retention?.keep, minFree: retention?.min_free },
-    backup: backup ? { at: 180, daily: 7, weekly: 4, ...backup } : undefined,
+    retention: retention ?? { ...DEFAULT_RETENTION },
+    backup: backup ?? undefined,
   };
 }
