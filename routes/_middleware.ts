@@ -1,6 +1,6 @@
 import { type Context, HttpError } from "fresh";
 import { CommandError } from "../lib/model/command.ts";
-import { InputError, Refusal } from "../lib/util/errors.ts";
+import { InputError, Refusal, StatusError } from "../lib/util/errors.ts";
 import { gzipped } from "../lib/web/gzip.ts";
 import { isFromAnotherSite } from "../lib/web/requests.ts";
 import { errorResponse, redirect } from "../lib/web/responses.ts";
@@ -69,7 +69,7 @@ async function admitToSignalK(ctx: Context<State>): Promise<Response> {
 }
 
 function failure(error: unknown, { req, url, state }: Context<State>): Response {
-  if (error instanceof HttpError) {
+  if (error instanceof HttpError || error instanceof StatusError) {
     return errorResponse(error.status, error.message || "There is nothing at this address. See /api/v1/openapi.json.");
   }
   if (error instanceof CommandError) return errorResponse(error.status, error.message);

@@ -1,6 +1,6 @@
 // Which flows a site has, which readings measure each, and which readings overlap. It is made at the site, and holds no
 // live number, so it seldom changes. The totals, the pages and the outputs all work from it.
-import type { SiteState } from "./state.ts";
+import type { Value } from "./reading.ts";
 
 export const SITE_MODEL_VERSION = 1;
 export const MAX_DOUBTS = 100;
@@ -74,13 +74,18 @@ export interface SiteModel {
   doubts: Doubt[];
 }
 
+/** What the powers below need of a site's state. */
+interface Latest {
+  metrics: Record<string, { value: Value; unit: string; stale: boolean }>;
+}
+
 export interface Power {
   watts: number | null;
   /** Made of a value that is no longer live. */
   old: boolean;
 }
 
-export function powerOfMeter({ metrics }: SiteState, { device, terms, positive, sleeps }: Meter): Power {
+export function powerOfMeter({ metrics }: Latest, { device, terms, positive, sleeps }: Meter): Power {
   let [watts, old] = [0, false];
   for (const { metric, times } of terms) {
     const [reading, factor] = [metrics[metric], times ? metrics[times] : { value: 1, stale: false }];
@@ -97,7 +102,7 @@ export function powerOfMeter({ metrics }: SiteState, { device, terms, positive, 
   return { watts: positive ? Math.max(0, watts) : watts, old };
 }
 
-export function powerOfFlow(state: SiteState, { meters }: Pick<SiteFlow, "meters">): Power {
+export function powerOfFlow(state: Latest, { meters }: Pick<SiteFlow, "meters">): Power {
   const all = meters.map((meter) => powerOfMeter(state, meter));
   const live = all.filter(({ watts, old }) => watts !== null && !old);
   const most = Math.max(...live.map(({ watts }) => Math.abs(watts!)));
@@ -111,7 +116,7 @@ export function liveWatts({ watts, old }: Power): number | null {
 }
 
 /** Undefined if there are no flows, and null while one of them is not known. */
-export function sumOfFlows(state: SiteState, flows: Pick<SiteFlow, "meters">[]): number | null | undefined {
+export function sumOfFlows(state: Latest, flows: Pick<SiteFlow, "meters">[]): number | null | undefined {
   if (!flows.length) return undefined;
   const all = flows.map((flow) => liveWatts(powerOfFlow(state, flow)));
   return all.includes(null) ? null : all.reduce((sum, watts) => sum! + watts!);

@@ -8,6 +8,13 @@ export class Refusal extends Error {
   override name = "Refusal";
 }
 
+/** A failure that knows its HTTP status, for code that must not depend on the web framework. */
+export class StatusError extends Error {
+  constructor(readonly status: number, message?: string) {
+    super(message);
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -32,8 +32,4 @@ export function page<Data>(data: Data, options: Omit<PageResponse<Data>, "data">
   return { data, ...options };
 }
 
-export class HttpError extends Error {
-  constructor(readonly status: number, message?: string) {
-    super(message);
-  }
-}
+export { StatusError as HttpError } from "../util/errors.ts";

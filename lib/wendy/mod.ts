@@ -1,16 +1,14 @@
 // Wendy's HTTP API and ingest, as views over a site's ordinary metrics. Loaded when one of its routes is first called.
 import { LinkError } from "../link/protocol.ts";
 import type { Forecast } from "../model/forecast.ts";
-import type { Site } from "../sites/site.ts";
-import type { Sites } from "../sites/sites.ts";
 import type { Clock } from "../util/clock.ts";
 import { roundTo } from "../util/decimal.ts";
-import { InputError } from "../util/errors.ts";
-import { HttpError } from "../web/fresh.ts";
-import { eventStream, streamText } from "../web/responses.ts";
+import { InputError, StatusError } from "../util/errors.ts";
+import { eventStream, streamText } from "../viewers/streamed_answers.ts";
 import { maySee, stateFor, type Viewer } from "../viewers/visibility.ts";
 import { type History, visibleHistory } from "../viewers/visible_history.ts";
 import { archivedDays, dailyStats, dayOf, readDate } from "./days.ts";
+import type { HostedSite, SiteHost } from "./host.ts";
 import { samplesJson } from "./samples.ts";
 import { DEVICES, SITE_ID } from "./site.ts";
 import { SiteView } from "./site_view.ts";
@@ -21,18 +19,18 @@ import { DAY_SECONDS } from "../store/sqlite/keys.ts";
 const IDLE_SECONDS = 30;
 
 export class Wendy {
-  #views = new Map<Site, { view: SiteView; stream: StateStream }>();
-  #links = new Map<Site, SourceLink>();
+  #views = new Map<HostedSite, { view: SiteView; stream: StateStream }>();
+  #links = new Map<HostedSite, SourceLink>();
 
   /** Its tools cannot log in, so where visitors may look, everyone is the same `viewer`. */
   constructor(
-    private sites: Sites,
+    private sites: SiteHost,
     private about: { version: string; model(): string },
     private clock: Clock,
     private viewer: Viewer = "visitor",
   ) {}
 
-  health(site: Site): Response {
+  health(site: HostedSite): Response {
     const { mode, power } = this.#of(site).view.state();
     const ok = site.health().history.saving;
     return Response.json({ ok, version: this.about.version, mode, hasData: power !== null }, {
@@ -40,19 +38,19 @@ export class Wendy {
     });
   }
 
-  async events(site: Site, req: Request): Promise<Response> {
+  async events(site: HostedSite, req: Request): Promise<Response> {
     const { view, stream } = this.#of(site);
     await view.renew();
     return eventStream(req, () => stream.open(), "no-cache");
   }
 
-  async recent(site: Site): Promise<Response> {
+  async recent(site: HostedSite): Promise<Response> {
     const { view } = this.#of(site);
     await view.renew();
     return Response.json(view.recent());
   }
 
-  history(site: Site, params: URLSearchParams): Promise<Response> {
+  history(site: HostedSite, params: URLSearchParams): Promise<Response> {
     const now = Math.floor(this.clock.now() / 1000);
     const [from, to] = [Number(params.get("from") || now - DAY_SECONDS), Number(params.get("to") || now)];
     // After a quick reconnect, wendy-curves asks from the second after the present one.
@@ -61,13 +59,13 @@ export class Wendy {
     return this.#samples(site, clamped(Math.ceil(from)), clamped(Math.floor(to)), params);
   }
 
-  async stats(site: Site): Promise<Response> {
+  async stats(site: HostedSite): Promise<Response> {
     return Response.json(
       await dailyStats(this.#history(site), await this.#of(site).view.cast(), dayOf(this.clock.now())),
     );
   }
 
-  async archiveDays(site: Site, params: URLSearchParams): Promise<Response> {
+  async archiveDays(site: HostedSite, params: URLSearchParams): Promise<Response> {
     const [first, last] = [readDate(params.get("from")), readDate(params.get("to"))];
     if (first === undefined || last === undefined || first > last) {
       throw new InputError(`Give "from" and "to" as YYYY-MM-DD, the earlier first.`);
@@ -75,10 +73,10 @@ export class Wendy {
     return Response.json(await this.#days(site, first, last));
   }
 
-  async archiveDay(site: Site, date: string, params: URLSearchParams): Promise<Response> {
+  async archiveDay(site: HostedSite, date: string, params: URLSearchParams): Promise<Response> {
     const day = readDate(date);
     if (day === undefined) throw new InputError("Give the date as YYYY-MM-DD.");
-    if (!(await this.#days(site, day, day)).length) throw new HttpError(404, "not archived");
+    if (!(await this.#days(site, day, day)).length) throw new StatusError(404, "not archived");
     return this.#samples(site, day * DAY_SECONDS, (day + 1) * DAY_SECONDS - 1, params);
   }
 
@@ -98,14 +96,14 @@ export class Wendy {
     });
   }
 
-  chia({ bus }: Site): Response {
+  chia({ bus }: HostedSite): Response {
     const id = bus.devices().find(({ quantities }) => quantities.mempool_size)?.id;
     if (!id) return Response.json({ enabled: false }, { status: 404 });
     const { devices, metrics } = stateFor(this.viewer, bus);
     const [state, height, peers, mempool] = ["state", "height", "peers", "mempool_size"].map((name) =>
       metrics[`${id}.${name}`]
     );
-    if (!state || state.stale) throw new HttpError(503, devices[id].reason ?? "The node has not answered yet");
+    if (!state || state.stale) throw new StatusError(503, devices[id].reason ?? "The node has not answered yet");
     return Response.json({
       synced: state.value === "synced",
       syncMode: state.value === "syncing",
@@ -120,9 +118,9 @@ export class Wendy {
     const id = allowed ?? this.#siteForSource();
     const { name = "Wendy", timezone = "UTC" } = this.sites.get(id)?.store.status().site ?? {};
     const site = await this.sites.admit({ site: id, name, timezone, instance: "wendy" }).catch((error) => {
-      throw error instanceof LinkError ? new HttpError(409, "This Skerry reads Wendy's devices itself.") : error;
+      throw error instanceof LinkError ? new StatusError(409, "This Skerry reads Wendy's devices itself.") : error;
     });
-    if (site.source) throw new HttpError(409, "A Skerry source is sending for this site.");
+    if (site.source) throw new StatusError(409, "A Skerry source is sending for this site.");
     const { socket, response } = Deno.upgradeWebSocket(req, { idleTimeout: IDLE_SECONDS });
     this.#links.get(site)?.close();
     this.#links.set(site, new SourceLink(socket, site, this.sites.sinkOf(site), this.clock));
@@ -141,20 +139,20 @@ export class Wendy {
     return only && isWendys && !only.source ? only.id : SITE_ID;
   }
 
-  async #days(site: Site, first: number, last: number): Promise<object[]> {
+  async #days(site: HostedSite, first: number, last: number): Promise<object[]> {
     return archivedDays(this.#history(site), await this.#of(site).view.cast(), first, last, dayOf(this.clock.now()));
   }
 
-  async #samples(site: Site, from: number, to: number, params: URLSearchParams): Promise<Response> {
+  async #samples(site: HostedSite, from: number, to: number, params: URLSearchParams): Promise<Response> {
     const parts = samplesJson(this.#history(site), await this.#of(site).view.cast(), from, to, params.get("source"));
     return streamText(parts, { "content-type": "application/json" });
   }
 
-  #history(site: Site): History {
+  #history(site: HostedSite): History {
     return visibleHistory(this.viewer, site);
   }
 
-  #of(site: Site): { view: SiteView; stream: StateStream } {
+  #of(site: HostedSite): { view: SiteView; stream: StateStream } {
     return this.#views.getOrInsertComputed(site, () => {
       const [{ bus }, { viewer }, history] = [site, this, () => this.#history(site)];
       const view = new SiteView({

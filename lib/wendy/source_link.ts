@@ -1,9 +1,9 @@
 import { Allowance } from "../link/allowance.ts";
 import { SITE, type Value } from "../model/reading.ts";
-import type { Site } from "../sites/site.ts";
 import type { Sink } from "../sources/source.ts";
 import type { Clock } from "../util/clock.ts";
 import { roundTo } from "../util/decimal.ts";
+import type { HostedSite } from "./host.ts";
 import { decodeMessage, type Untimed } from "./messages.ts";
 import { DEVICES, isMode, nextMode, SHUNT_24V, SHUNT_48V, TRISTAR } from "./site.ts";
 
@@ -20,7 +20,7 @@ export class SourceLink {
   #peak?: Value;
   #open = true;
 
-  constructor(private socket: WebSocket, private site: Site, private sink: Sink, private clock: Clock) {
+  constructor(private socket: WebSocket, private site: HostedSite, private sink: Sink, private clock: Clock) {
     this.#allowance = new Allowance(PER_SECOND, BURST, clock);
     site.bus.link = { status: "online", since: clock.now(), backlog: 0 };
     socket.binaryType = "arraybuffer";

@@ -4,7 +4,7 @@ import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../../model
 import { Refusal } from "../../util/errors.ts";
 import { exists, writeAtomically } from "../../util/files.ts";
 import { COUNTER_RULES, type EnergyRole, energyRole } from "../energy/role.ts";
-import { converting, type Era, firstUnit, lastUnit } from "./eras.ts";
+import { converting, type Era, firstUnit, lastUnit, type UnitHistory } from "./eras.ts";
 import { CATALOG_KEY } from "./keys.ts";
 import { FORMAT_VERSION, type Records } from "./records.ts";
 
@@ -16,20 +16,15 @@ export interface StoredDevice {
   metrics: Map<string, Metric>;
 }
 
-export interface Metric {
+export interface Metric extends UnitHistory {
   number: number;
   id: string;
   quantity: string;
   device: StoredDevice;
-  info: QuantityInfo;
   /** The energy role under which the ledger was written. When `info` implies another, the ledger is rebuilt. */
   booked: string;
-  /** The units that it had before the one in `info`, oldest first. */
-  eras: Era[];
   /** No source has described it, so its unit is only what its name implies. */
   implied?: boolean;
-  /** The last unit that it had, while its source gives none. */
-  lapsedUnit?: string;
   /** The metric that has this name's values up to the end of `era`, when they measured something else. */
   former?: { number: number; era: Era };
   /** For a counter whose source did not say when its unit changed: by this second it had, and it last stood at `level`. */

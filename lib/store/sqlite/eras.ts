@@ -3,20 +3,27 @@
 import type { QuantityInfo } from "../../model/device.ts";
 import { unitConverter } from "../../model/unit_scales.ts";
 import type { Series } from "../series.ts";
-import type { Metric } from "./catalog.ts";
 
 /** A stretch in which a metric had one unit and scale. It lasts up to Unix second `until`, excluded. */
 export type Era = NonNullable<QuantityInfo["earlier"]>[number];
 
-export function lastUnit({ info, lapsedUnit }: Metric): string {
+export interface UnitHistory {
+  info: QuantityInfo;
+  /** The units that it had before the one in `info`, oldest first. */
+  eras: Era[];
+  /** The last unit that it had, while its source gives none. */
+  lapsedUnit?: string;
+}
+
+export function lastUnit({ info, lapsedUnit }: UnitHistory): string {
   return info.unit || lapsedUnit || "";
 }
 
-export function firstUnit(metric: Metric): string {
+export function firstUnit(metric: UnitHistory): string {
   return metric.eras[0]?.unit ?? lastUnit(metric);
 }
 
-export function unitAt(metric: Metric, second: number): string {
+export function unitAt(metric: UnitHistory, second: number): string {
   return metric.eras.find(({ until }) => second < until)?.unit ?? lastUnit(metric);
 }
 
@@ -25,7 +32,11 @@ export function converting(from: string, to: string): (value: number) => number 
   return unitConverter(from, to) ?? ((value) => value);
 }
 
-function converted(metric: Metric, series: Series, converterFor: (unit: string) => (value: number) => number): Series {
+function converted(
+  metric: UnitHistory,
+  series: Series,
+  converterFor: (unit: string) => (value: number) => number,
+): Series {
   const { eras } = metric;
   const converters = [...eras.map(({ unit }) => unit), lastUnit(metric)].map(converterFor);
   let era = 0;
@@ -37,20 +48,20 @@ function converted(metric: Metric, series: Series, converterFor: (unit: string) 
 }
 
 /** Stored values, all in one unit. */
-export function inUnit(metric: Metric, series: Series, unit: string): Series {
+export function inUnit(metric: UnitHistory, series: Series, unit: string): Series {
   if (!metric.eras.length && unit === lastUnit(metric)) return series;
   return converted(metric, series, (stored) => converting(stored, unit));
 }
 
-export function inFirstUnit(metric: Metric, series: Series): Series {
+export function inFirstUnit(metric: UnitHistory, series: Series): Series {
   return inUnit(metric, series, firstUnit(metric));
 }
 
-export function inLastUnit(metric: Metric, series: Series): Series {
+export function inLastUnit(metric: UnitHistory, series: Series): Series {
   return inUnit(metric, series, lastUnit(metric));
 }
 
 /** Values that are all in one unit, as they are to be stored. */
-export function asStored(metric: Metric, series: Series, unit: string): Series {
+export function asStored(metric: UnitHistory, series: Series, unit: string): Series {
   return metric.eras.length ? converted(metric, series, (stored) => converting(unit, stored)) : series;
 }

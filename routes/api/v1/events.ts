@@ -1,6 +1,6 @@
 import type { Context } from "fresh";
 import { siteOf } from "../../../lib/web/query.ts";
-import { eventStream } from "../../../lib/web/responses.ts";
+import { eventStream } from "../../../lib/viewers/streamed_answers.ts";
 import type { State } from "../../../lib/web/state.ts";
 
 export const handler = {

@@ -10,7 +10,7 @@ import { InputError, quoted } from "../../../lib/util/errors.ts";
 import { closest } from "../../../lib/util/suggest.ts";
 import { historyNotes } from "../../../lib/web/history_notes.ts";
 import { choiceOf, metricsOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
-import { streamText } from "../../../lib/web/responses.ts";
+import { streamText } from "../../../lib/viewers/streamed_answers.ts";
 import type { State } from "../../../lib/web/state.ts";
 import { type History, judgeHistory, visibleHistory } from "../../../lib/viewers/visible_history.ts";
 
