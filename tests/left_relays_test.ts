@@ -106,6 +106,21 @@ Deno.test("a heartbeat does not close a relay again that has dropped since it wa
   assert.equal(site.board.isClosed(), false);
 });
 
+Deno.test("a relay whose heartbeat got no answer stays on record once it is open, since that may yet close it", async () => {
+  await using site = new GeneratorSite();
+  site.configure({
+    sources: [{ ...site.board.source(), timeout: "1s" }],
+    controls: [{ ...GENERATOR, heartbeat: "1s" }],
+  });
+  await site.run();
+  site.board.deafFor = 1;
+  await until("a heartbeat is lost", () => !site.board.deafFor);
+  assert.equal((await site.tell("gen/disarm")).status, 200);
+  assert.deepEqual([site.board.isClosed(), site.hasRelayOnRecord], [false, true]);
+  site.board.words[20] = 1;
+  await until("it is opened again", () => !site.board.isClosed());
+});
+
 Deno.test("an engine's rest begins when the relay that its control has left opens", async () => {
   await using site = await GeneratorSite.running();
   site.board.busyFor = Infinity;

@@ -34,6 +34,8 @@ export interface Order {
   through?: Port;
   /** It has failed before, so only its success is logged. */
   again?: boolean;
+  /** Called if it may yet arrive, although the device holds the value. */
+  unanswered?(): void;
 }
 
 export interface GateSetting {
@@ -93,7 +95,7 @@ export class Gate {
     }
   }
 
-  async #pass({ metric, value: given, purpose, signal, check, through }: Order): Promise<Value> {
+  async #pass({ metric, value: given, purpose, signal, check, through, unanswered }: Order): Promise<Value> {
     const { bus, portOf, clock } = this.setting;
     const [device, quantity] = splitMetric(metric);
     const rule = through ? {} : Object.hasOwn(this.rules, metric) ? this.rules[metric] : undefined;
@@ -123,6 +125,7 @@ export class Gate {
           anyAnswer: purpose === "watchdog",
           opening: purpose === "off",
           repeating: purpose === "heartbeat",
+          unanswered,
         };
         checkInTime(write);
         check?.();

@@ -238,7 +238,8 @@ export class RunningControl {
       }
       const purpose = order === "on" ? undefined : order === "off" ? order : "heartbeat";
       sent = true;
-      const held = await gate.write({ who, signal, metric, value: isClosing, purpose });
+      const unanswered = () => this.machine.relay.unanswered();
+      const held = await gate.write({ who, signal, metric, value: isClosing, purpose, unanswered });
       this.#facts.switch = this.#isOn(held);
       return { sent };
     } catch (error) {

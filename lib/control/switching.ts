@@ -117,13 +117,18 @@ export class Switching {
     return this.#busy;
   }
 
+  /** The order under way got no answer, and may yet arrive. */
+  unanswered(): void {
+    if (this.#wasClosing) [this.#outdated, this.lateUntil] = [true, this.#ordered + IN_THE_POST];
+  }
+
   /** `problem` is why the order was not confirmed. `wasSent` is false if it is certain that it never left. */
   done(problem?: string, wasSent = true): void {
     const order = this.#busy;
     this.#busy = undefined;
     if (order === "off" && !problem) [this.mayBeOn, this.#demanded] = [false, -Infinity];
     if (order === "on" && !wasSent) this.mayBeOn = false;
-    if (this.#wasClosing && problem && wasSent) [this.#outdated, this.lateUntil] = [true, this.#ordered + IN_THE_POST];
+    if (problem && wasSent) this.unanswered();
     if (order === "beat" || order === "ask" || (order === "on") !== this.wanted) return;
     this.confirmed = !problem;
     if (order === "on") this.failure = problem && `The switch did not close. ${problem}`;

@@ -27,6 +27,8 @@ export interface Write {
   opening?: boolean;
   /** It only repeats what the device should hold, and must not bring back what it has let go of. */
   repeating?: boolean;
+  /** Called if it got no answer and reading back cannot tell whether it arrived, so that it may yet. */
+  unanswered?(): void;
 }
 
 export interface Port {

@@ -13,6 +13,8 @@ export class RelayBoard {
   writes = [];
   /** It answers this many more writes with "busy". */
   busyFor = 0;
+  /** It neither answers nor carries out this many more writes. */
+  deafFor = 0;
   #server;
 
   constructor() {
@@ -23,6 +25,7 @@ export class RelayBoard {
     this.#server = new ModbusSimulator(({ address, count, words }) => {
       if (!words) return this.words.slice(address, address + count);
       if (this.busyFor) return (this.busyFor--, { exception: 6 });
+      if (this.deafFor) return void this.deafFor--;
       this.writes.push(`${address}=${words[0]}`);
       this.words[address] = words[0];
       return [];

@@ -34,7 +34,8 @@ export function modbusPort(
         // Reading first also shows that the line is alive. Bytes sent into a dead one can arrive minutes later.
         const holds = await read().catch((error) => Promise.reject(notSent(messageOf(error))));
         const words = encode(value, register, profile, holds);
-        if (write.repeating && words.some((word, n) => word !== holds[n])) throw notSent("It is no longer on");
+        const isHeld = words.every((word, n) => word === holds[n]);
+        if (write.repeating && !isHeld) throw notSent("It is no longer on");
         const written = { ...range, words, many: register.write_multiple };
         await connection.write(unit, written, timeout, () => checkInTime(write)).catch((error) => {
           if (error instanceof CommandError) throw error;
@@ -44,6 +45,7 @@ export function modbusPort(
           }
           // Only the reply may have been lost, which reading will tell.
           trouble = messageOf(error);
+          if (isHeld && !refusal) write.unanswered?.();
         });
       });
       const alone = {
