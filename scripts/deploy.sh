@@ -49,6 +49,7 @@ prune() {
 }
 trap prune EXIT
 
+compose version >/dev/null || fail "This needs Docker with its Compose plugin, version 2 or later."
 mkdir -p config
 touch .env
 commit=$(git describe --always --abbrev=12 --dirty --exclude '*' 2>/dev/null || true)
@@ -67,6 +68,8 @@ if starts_healthy; then
 fi
 
 compose logs --tail 30 "$role" >&2 || true
+# What the health checks said is not in the log.
+docker inspect --format '{{range .State.Health.Log}}{{.Output}}{{end}}' "$(compose ps --all --quiet "$role")" >&2 || true
 if [ -z "$before" ]; then
   compose rm --stop --force "$role" || true
   docker image rm skerry:current >/dev/null || true

@@ -2,9 +2,23 @@
 # Builds this checkout's package and installs it under a prefix, as PREFIX/bin/skerry. The Dockerfile runs this.
 set -eu
 prefix=${1:?Usage: scripts/install.sh PREFIX}
+
+fail() {
+  echo "$1" >&2
+  exit 1
+}
+
+command -v npm >/dev/null || fail "Installing Skerry needs npm. On Debian and Raspberry Pi OS: sudo apt install npm"
+# Found out now, and not after the build.
+if ! mkdir -p "$prefix/bin" "$prefix/lib" || ! [ -w "$prefix/bin" ] || ! [ -w "$prefix/lib" ]; then
+  fail "You cannot write to $prefix. Run this with sudo, or name a folder of your own, such as ~/.local."
+fi
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-(cd "$(dirname "$0")/.." && npm pack --silent --pack-destination "$scratch" >/dev/null)
+# The build is npm's prepare script, so it must run even where npm is set to ignore scripts.
+(cd "$(dirname "$0")/.." && npm pack --ignore-scripts=false --foreground-scripts --loglevel error --pack-destination "$scratch") ||
+  fail "Skerry could not be built, for the reason above. Nothing was installed."
 npm install --global --prefix "$prefix" --ignore-scripts --no-audit --no-fund --loglevel error "$scratch"/skerry-*.tgz
-"$prefix/bin/skerry" --version
+version=$("$prefix/bin/skerry" --version) || fail "Skerry is installed in $prefix but does not run, for the reason above."
+echo "Skerry $version is installed as $prefix/bin/skerry."

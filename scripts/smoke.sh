@@ -8,14 +8,17 @@ export SKERRY_HOST=127.0.0.1 SKERRY_PORT="${SKERRY_PORT:-8086}"
 skerry demo &
 demo=$!
 tries=0
-until skerry health >/dev/null 2>&1; do
+until verdict=$(skerry health 2>&1); do
   tries=$((tries + 1))
   if [ "$tries" -ge 120 ] || ! kill -0 "$demo" 2>/dev/null; then
     kill "$demo" 2>/dev/null || true
-    echo "The demo did not turn healthy." >&2
+    printf 'The demo did not turn healthy. The last check said:\n%s\n' "$verdict" >&2
     exit 1
   fi
   sleep 1
 done
 kill "$demo"
-wait "$demo"
+wait "$demo" || {
+  echo "The demo turned healthy, but ended with status $? when it was asked to stop." >&2
+  exit 1
+}

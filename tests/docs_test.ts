@@ -36,3 +36,13 @@ Deno.test("the examples on the pages about boats and control add up to valid con
     assert.ok(parseConfig(page, JSON.stringify(config), new Map())[key].length > 1);
   }
 });
+
+Deno.test("no line in the docs or the scripts overwrites an owner's .env or config", () => {
+  const overwrites = /((?<![>=-])>|\b(cp|mv)( +\S+)+?|\btee) *\S*(\.env|skerry\.yaml)(?![\w.])/;
+  for (const line of ["echo A=1 > .env", "cp .env.example .env", "init >config/skerry.yaml", "a | tee .env"]) {
+    assert.match(line, overwrites);
+  }
+  const scripts = listFolder(`${ROOT}/scripts`).filter((name) => name.endsWith(".sh")).map((name) => `scripts/${name}`);
+  const lines = [...PAGES, ...scripts].flatMap((path) => textOf(path).split("\n").map((line) => `${path}: ${line}`));
+  assert.deepEqual(lines.filter((line) => overwrites.test(line)), []);
+});

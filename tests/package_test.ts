@@ -164,3 +164,52 @@ testWith(NEEDS_BROWSER, "installed from a git URL, the package builds itself and
   Deno.removeSync(copy, { recursive: true });
   await showsTheDemo(installed(`${project}/node_modules/.bin/skerry`, project), commit);
 });
+
+testWith(NEEDS_BROWSER, "installed globally from a git URL, it outlives the clone, and can be upgraded", async () => {
+  using folder = tempFolder();
+  const { copy } = await copyOfCheckout(folder.path);
+  const prefix = `${folder.path}/prefix`;
+  const npm = (...args) => succeeds(["npm", "--global", "--prefix", prefix, "--no-audit", "--no-fund", ...args]);
+  const skerry = installed(`${prefix}/bin/skerry`, folder.path);
+  await npm("install", `git+file://${copy}`);
+  assert.deepEqual(await skerry.run(["--version"]), { code: 0, text: `${VERSION}\n` });
+
+  const git = (...args) =>
+    succeeds(["git", "-c", "user.name=Test", "-c", "user.email=test@localhost", ...args], { cwd: copy });
+  await git("commit", "--allow-empty", "-qm", "Newer");
+  const commit = await git("rev-parse", "--short=12", "HEAD");
+  await npm("uninstall", "skerry");
+  assert.deepEqual([...Deno.readDirSync(`${prefix}/bin`)], []);
+  await npm("install", `git+file://${copy}`);
+  Deno.removeSync(copy, { recursive: true });
+  await showsTheDemo(skerry, commit);
+});
+
+Deno.test("install.sh shows why a build has failed, and installs nothing", async () => {
+  using folder = tempFolder();
+  const { copy } = await copyOfCheckout(folder.path);
+  Deno.writeTextFileSync(`${copy}/main.ts`, `import "./mislaid.ts";`);
+  const { code, text } = await run([`${copy}/scripts/install.sh`, `${folder.path}/prefix`], {
+    env: { npm_config_ignore_scripts: "true" },
+  });
+  assert.equal(code, 1);
+  assert.match(text, /mislaid\.ts[^]*could not be built/);
+  assert.deepEqual([...Deno.readDirSync(`${folder.path}/prefix/bin`)], []);
+});
+
+Deno.test("install.sh and smoke.sh name what stands in their way", async () => {
+  using folder = tempFolder();
+  const install = (prefix, env) => run([`${ROOT}/scripts/install.sh`, prefix], { env });
+  assert.match((await install(folder.path, { PATH: folder.path })).text, /needs npm/);
+  assert.match((await install("/dev/null/prefix")).text, /cannot write to \/dev\/null\/prefix/);
+
+  const smoke = ({ demo, health }) => {
+    const script = `#!/bin/sh\nif [ "$1" = demo ]; then ${demo}; else ${health}; fi`;
+    Deno.writeTextFileSync(`${folder.path}/skerry`, script, { mode: 0o755 });
+    return run([`${ROOT}/scripts/smoke.sh`], { env: { PATH: `${folder.path}:/usr/bin:/bin` } });
+  };
+  const unhealthy = await smoke({ demo: "exit 1", health: "echo The disk is full. >&2; exit 1" });
+  assert.deepEqual([unhealthy.code, /The disk is full/.test(unhealthy.text)], [1, true]);
+  const killed = await smoke({ demo: "exec sleep 600", health: "true" });
+  assert.deepEqual([killed.code, /ended with status 143/.test(killed.text)], [1, true]);
+});
