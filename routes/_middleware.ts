@@ -7,10 +7,7 @@ import { errorResponse, redirect } from "../lib/web/responses.ts";
 import type { State } from "../lib/web/state.ts";
 
 const NO_SNIFF: [string, string] = ["x-content-type-options", "nosniff"];
-const HEADERS = Object.entries({
-  "content-security-policy": "default-src 'self'; base-uri 'none'; form-action 'self'; object-src 'none'",
-  "referrer-policy": "same-origin",
-}).concat([NO_SNIFF]);
+const HEADERS = [["referrer-policy", "same-origin"], NO_SNIFF];
 
 const CORS = Object.entries({
   "access-control-allow-origin": "*",
@@ -27,6 +24,10 @@ const FOR_SENDERS = /^\/api\/(v1\/readings|ingest)\/?$/;
 /** Wendy's routes show nothing that is the owner's alone, and its tools may send any token. */
 const WENDYS = /^\/api\/(?!v1\/)/;
 
+/** The message of an error that was given none, which differs between releases of Fresh. */
+const UNEXPLAINED = /^(|Not Found)$/;
+const NOTHING_HERE = "There is nothing at this address. See /api/v1/openapi.json.";
+
 export async function handler(ctx: Context<State>): Promise<Response> {
   const isSignalK = /^\/signalk(\/|$)/.test(ctx.url.pathname);
   const response = await (isSignalK ? admitToSignalK : admit)(ctx).catch((error) => failure(error, ctx));
@@ -40,7 +41,9 @@ export async function handler(ctx: Context<State>): Promise<Response> {
   for (const [name, value] of headers) response.headers.set(name, value);
   if (!response.headers.has("cache-control")) response.headers.set("cache-control", "no-store");
   const { pathname, searchParams } = ctx.url;
-  const isFirstLoad = PAGES.test(pathname) || pathname === "/api/v1/recent" || searchParams.has("statistic");
+  // Never a page: Fresh keeps its script's nonce on the very Response, and a compressed copy would lose it.
+  const isFirstLoad = pathname === "/api/v1/recent" ||
+    (pathname === "/api/v1/history" && searchParams.has("statistic"));
   return isFirstLoad ? gzipped(response, ctx.req) : response;
 }
 
@@ -70,7 +73,7 @@ async function admitToSignalK(ctx: Context<State>): Promise<Response> {
 
 function failure(error: unknown, { req, url, state }: Context<State>): Response {
   if (error instanceof HttpError || error instanceof StatusError) {
-    return errorResponse(error.status, error.message || "There is nothing at this address. See /api/v1/openapi.json.");
+    return errorResponse(error.status, UNEXPLAINED.test(error.message) ? NOTHING_HERE : error.message);
   }
   if (error instanceof CommandError) return errorResponse(error.status, error.message);
   if (error instanceof InputError) return errorResponse(400, error.message);

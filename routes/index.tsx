@@ -6,12 +6,13 @@ import SiteTable from "../islands/SiteTable.tsx";
 import type { SiteList } from "../lib/model/state.ts";
 import { isBoat } from "../lib/model/vessel.ts";
 import type { DashboardProps } from "../lib/ui/Board.tsx";
+import { byMethod } from "../lib/web/methods.ts";
 import { siteOf } from "../lib/web/query.ts";
 import { dashboardOf, panelProps } from "../lib/web/site_props.ts";
 import { siteSummaries } from "../lib/web/site_summaries.ts";
 import type { State } from "../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET(ctx: Context<State>): Promise<PageResponse<DashboardProps | SiteList>> {
     const { app } = ctx.state;
     // A display with no site yet, or with several, opens on its list.
@@ -21,7 +22,7 @@ export const handler = {
     const site = siteOf(ctx);
     return page({ ...await panelProps(ctx, site), panels: dashboardOf(ctx, site).panels });
   },
-};
+});
 
 export default function Home({ data }: PageProps<DashboardProps | SiteList>): VNode {
   if ("sites" in data) return <SiteTable {...data} />;

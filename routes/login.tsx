@@ -1,5 +1,6 @@
 import { type Context, HttpError, page, type PageProps, type PageResponse } from "fresh";
 import type { VNode } from "preact";
+import { byMethod } from "../lib/web/methods.ts";
 import { redirect } from "../lib/web/responses.ts";
 import type { State } from "../lib/web/state.ts";
 
@@ -9,12 +10,14 @@ interface Data {
   problem?: string;
 }
 
-export const handler = {
-  GET({ state }: Context<State>): Response | PageResponse<Data> {
+type Answer = Response | PageResponse<Data>;
+
+export const handler = byMethod<State, Answer | Promise<Answer>>({
+  GET({ state }: Context<State>): Answer {
     return state.viewer === "owner" ? redirect("./") : page({});
   },
 
-  async POST(ctx: Context<State>): Promise<Response | PageResponse<Data>> {
+  async POST(ctx: Context<State>): Promise<Answer> {
     const { auth, intake } = ctx.state.app;
     try {
       const cookie = await intake.withBody(ctx.req, MAX_FORM_BYTES, (body) => {
@@ -28,7 +31,7 @@ export const handler = {
       throw error;
     }
   },
-};
+});
 
 export default function Login({ data, state }: PageProps<Data, State>): VNode {
   if (!state.app.auth.hasOwner) {

@@ -1,8 +1,9 @@
 import type { Context } from "fresh";
+import { byMethod } from "../lib/web/methods.ts";
 import type { State } from "../lib/web/state.ts";
 
 // There is no service worker: a page served from a cache would show old numbers as if they were live.
-export const handler = {
+export const handler = byMethod({
   GET({ state: { app: { assets } } }: Context<State>): Response {
     const icons = [192, 512].map((size) => ({
       src: assets.url(`icon-${size}.png`),
@@ -21,4 +22,4 @@ export const handler = {
     };
     return new Response(JSON.stringify(manifest), { headers: { "content-type": "application/manifest+json" } });
   },
-};
+});

@@ -1,9 +1,10 @@
 import type { Context } from "fresh";
+import { byMethod } from "../lib/web/methods.ts";
 import { siteOf } from "../lib/web/query.ts";
 import type { State } from "../lib/web/state.ts";
 import { stateFor } from "../lib/viewers/visibility.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET(ctx: Context<State>): Promise<Response> {
     const { app, viewer } = ctx.state;
     const { exposition } = await import("../lib/outputs/prometheus.ts");
@@ -17,4 +18,4 @@ export const handler = {
       headers: { "content-type": "text/plain; version=0.0.4; charset=utf-8" },
     });
   },
-};
+});

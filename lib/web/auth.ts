@@ -1,6 +1,6 @@
+import { type Context, HttpError } from "fresh";
 import type { Clock } from "../util/clock.ts";
 import { bearerOf, matches } from "./credentials.ts";
-import { type Context, HttpError } from "./fresh.ts";
 import { SESSION_LIFETIME, Sessions } from "./sessions.ts";
 import { Throttle } from "./throttle.ts";
 import type { Viewer } from "../viewers/visibility.ts";

@@ -1,4 +1,4 @@
-import { HttpError } from "./fresh.ts";
+import { HttpError } from "fresh";
 
 const BODY_TIMEOUT = 120_000;
 const MAX_BYTES_IN_FLIGHT = 64 * 2 ** 20;

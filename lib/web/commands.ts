@@ -1,4 +1,5 @@
 // Reading an owner's command from a request.
+import { type Context, HttpError } from "fresh";
 import type { Command, Options } from "../model/command.ts";
 import { isBoat } from "../model/vessel.ts";
 import type { Site } from "../sites/site.ts";
@@ -6,7 +7,6 @@ import { InputError, quoted } from "../util/errors.ts";
 import { parseObject } from "../util/json.ts";
 import { clientOf } from "./auth.ts";
 import { bearerOf } from "./credentials.ts";
-import { type Context, HttpError } from "./fresh.ts";
 import { requireOwner } from "./owner.ts";
 import { siteOf } from "./query.ts";
 import type { State } from "./state.ts";

@@ -1,4 +1,4 @@
-import { HttpError } from "./fresh.ts";
+import { HttpError } from "fresh";
 import type { State } from "./state.ts";
 
 /** Throws unless the owner is asking. */

@@ -1,16 +1,16 @@
 // Reading the query string. Each function throws an InputError that names the parameter.
+import { type Context, HttpError } from "fresh";
 import type { Withheld } from "../model/privacy/privacy.ts";
 import { isMetricId } from "../model/reading.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
-import { type Context, HttpError } from "./fresh.ts";
 import type { Site } from "../sites/site.ts";
 import type { State } from "./state.ts";
 
 export const MAX_QUERY_METRICS = 200;
 
-export function siteOf({ url, state: { app } }: Context<State>): Site {
+export function siteOf({ url, state: { app } }: Pick<Context<State>, "url" | "state">): Site {
   const id = url.searchParams.get("site");
   const site = id ? app.sites.get(id) : app.sites.implied();
   if (site) return site;

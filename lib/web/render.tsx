@@ -1,6 +1,6 @@
+import type { PageProps } from "fresh";
 import { type ComponentType, h, options, type VNode } from "preact";
 import { render } from "preact-render-to-string";
-import type { PageProps } from "./fresh.ts";
 
 export type Page = ComponentType<PageProps<never, never>>;
 

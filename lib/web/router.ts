@@ -1,5 +1,7 @@
+import { type Context, HttpError, type PageResponse } from "fresh";
 import { Hono } from "hono/tiny";
-import { type Context, HttpError, type PageResponse } from "./fresh.ts";
+import { gzipped } from "./gzip.ts";
+import { byMethod } from "./methods.ts";
 import { type Page, renderPage } from "./render.tsx";
 
 type Handler = (ctx: Context<never>) => Response | PageResponse<unknown> | Promise<Response | PageResponse<unknown>>;
@@ -21,6 +23,24 @@ export function routePattern(file: string): string {
   return path.replace(/\[\.\.\.(\w+)\]/, ":$1{.+}").replace(/\[(\w+)\]/g, ":$1") || "/";
 }
 
+const POLICY_HEADER = "content-security-policy";
+/** It depends on how pages start their islands. Fresh uses an inline script, and would need a policy with a nonce. */
+const SECURITY_POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; object-src 'none'";
+
+/** What a framework's wiring does to an answer, after all middleware. */
+function finished(response: Response, req: Request): Response {
+  const type = response.headers.get("content-type") ?? "";
+  // A script or a style sheet takes its rules from its page.
+  if (response.status === 101 || /^text\/(javascript|css)/.test(type)) return response;
+  try {
+    if (!response.headers.has(POLICY_HEADER)) response.headers.set(POLICY_HEADER, SECURITY_POLICY);
+  } catch {
+    // The headers of a fetched response, or of `Response.redirect`, cannot be changed.
+    return finished(new Response(response.body, response), req);
+  }
+  return type.startsWith("text/html") ? gzipped(response, req) : response;
+}
+
 /** Serves Fresh-shaped modules. Each request's `ctx.state` starts as what `initialState` returns. */
 export function createRouter(
   { routes, islands }: Manifest,
@@ -33,15 +53,9 @@ export function createRouter(
       .sort((a, b) => a.length - b.length).map((path) => routes[path].handler as Handler);
 
   const endpoint = ({ handler = {}, default: content }: RouteModule) => async (ctx: Context<never>) => {
-    const method = ctx.req.method === "HEAD" ? "GET" : ctx.req.method;
-    const handlers: Record<string, Handler> = typeof handler === "function" ? { [method]: handler } : handler;
-    if (!handlers[method] && !(content && method === "GET")) {
-      return Response.json({ error: `This address takes ${Object.keys(handlers).join(" and ")}, not ${method}.` }, {
-        status: 405,
-        headers: { allow: Object.keys(handlers).join(", ") },
-      });
-    }
-    const result = await handlers[method]?.(ctx) ?? { data: undefined };
+    const render: Record<string, Handler> = content ? { GET: () => ({ data: undefined }) } : {};
+    const answer = typeof handler === "function" ? handler : byMethod({ ...render, ...handler });
+    const result = await answer(ctx) ?? { data: undefined };
     if (result instanceof Response) return result;
     const props = { data: result.data, req: ctx.req, url: ctx.url, state: ctx.state };
     const headers = new Headers(result.headers);
@@ -52,7 +66,7 @@ export function createRouter(
 
   const hono = new Hono<{ Bindings: Deno.ServeHandlerInfo }>({ strict: false });
   const mount = (pattern: string, chain: Handler[]) =>
-    hono.all(pattern, (c) => {
+    hono.all(pattern, async (c) => {
       const base = {
         req: c.req.raw,
         url: new URL(c.req.url),
@@ -62,7 +76,7 @@ export function createRouter(
       };
       const run = async (i: number) =>
         await chain[i]({ ...base, next: () => run(i + 1) } as Context<never>) as Response;
-      return run(0);
+      return finished(await run(0), base.req);
     });
 
   const files = Object.keys(routes).filter((file) => !/(^|\/)_/.test(file));

@@ -1,4 +1,5 @@
 // What the server puts into a site's pages, so that they show real numbers before any script has run.
+import type { Context } from "fresh";
 import { periodsBetween } from "../history/periods.ts";
 import type { DashboardConfig } from "../model/panels.ts";
 import { type Preset, PRESETS } from "../model/units.ts";
@@ -7,7 +8,6 @@ import type { Site } from "../sites/site.ts";
 import type { SiteProps } from "../ui/view.ts";
 import { sleep } from "../util/clock.ts";
 import { labelOf } from "../util/words.ts";
-import type { Context } from "./fresh.ts";
 import type { App, State } from "./state.ts";
 import { stateFor, visibleDashboard, visibleOf } from "../viewers/visibility.ts";
 

@@ -1,5 +1,5 @@
+import { HttpError } from "fresh";
 import { type Clock, sleep } from "../util/clock.ts";
-import { HttpError } from "./fresh.ts";
 
 const FREE_FAILURES = 10;
 const FORGIVEN_AFTER = 60_000;

@@ -1,8 +1,9 @@
 import { type Context, HttpError } from "fresh";
+import { byMethod } from "../../lib/web/methods.ts";
 import { isUpgrade } from "../../lib/web/requests.ts";
 import type { State } from "../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET(ctx: Context<State>): Promise<Response> {
     const { auth, ingest, wendy } = ctx.state.app;
     const { headers } = ctx.req;
@@ -21,4 +22,4 @@ export const handler = {
     }
     return isWendy ? (await wendy()).accept(ctx.req, allowed) : ingest.accept(ctx.req, allowed);
   },
-};
+});

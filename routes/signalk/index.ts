@@ -1,8 +1,9 @@
 import type { Context } from "fresh";
 import { VERSION } from "../../lib/version.ts";
+import { byMethod } from "../../lib/web/methods.ts";
 import type { State } from "../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET({ req: { headers }, url, state }: Context<State>): Promise<Response> {
     const { SPECIFICATION } = await state.app.signalK();
     // Clients need whole addresses, and behind a proxy only the proxy knows them.
@@ -18,4 +19,4 @@ export const handler = {
       server: { id: "skerry", version: VERSION },
     });
   },
-};
+});

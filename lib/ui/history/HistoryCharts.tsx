@@ -33,7 +33,7 @@ export function HistoryCharts(
   const renewal = view.to === undefined ? Math.min(10 * MINUTE, Math.max(5000, span / 300)) : 60 * MINUTE;
   const fresh = usePolled<Answer>("history", params, renewal, connected);
   // Until the new answer comes, the last one is drawn at the new scale.
-  const held = useRef<Answer>(undefined);
+  const held = useRef<Answer | undefined>(undefined);
   const answer = held.current = fresh ?? held.current;
   if (!metrics) return <p class="panel empty">Choose some metrics to draw.</p>;
 

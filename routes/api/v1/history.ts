@@ -9,6 +9,7 @@ import { DAY, parseDuration } from "../../../lib/util/duration.ts";
 import { InputError, quoted } from "../../../lib/util/errors.ts";
 import { closest } from "../../../lib/util/suggest.ts";
 import { historyNotes } from "../../../lib/web/history_notes.ts";
+import { byMethod } from "../../../lib/web/methods.ts";
 import { choiceOf, metricsOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
 import { streamText } from "../../../lib/viewers/streamed_answers.ts";
 import type { State } from "../../../lib/web/state.ts";
@@ -28,7 +29,7 @@ interface Query {
   statistics: readonly (keyof Summary)[];
 }
 
-export const handler = {
+export const handler = byMethod({
   async GET(ctx: Context<State>): Promise<Response> {
     const site = siteOf(ctx);
     if (ctx.state.viewer !== "owner") await judgeHistory(site);
@@ -59,7 +60,7 @@ export const handler = {
     const head = { step: buckets && buckets.step * 1000, ...notes, ...(warnings.length && { warnings }) };
     return await streamText(asJson(query, head, units), { "content-type": "application/json" });
   },
-};
+});
 
 function bucketsOf(
   params: URLSearchParams,

@@ -1,5 +1,6 @@
+import { byMethod } from "../../../lib/web/methods.ts";
 import { OPENAPI } from "../../../lib/web/openapi.ts";
 
-export const handler = {
+export const handler = byMethod({
   GET: (): Response => Response.json(OPENAPI),
-};
+});

@@ -1,11 +1,12 @@
 import { type Context, HttpError } from "fresh";
 import { decodeText } from "../../../lib/util/encoding.ts";
 import { InputError, Refusal } from "../../../lib/util/errors.ts";
+import { byMethod } from "../../../lib/web/methods.ts";
 import { MAX_READINGS_BYTES, parseReadings } from "../../../lib/web/parse_readings.ts";
 import { siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async POST(ctx: Context<State>): Promise<Response> {
     const { auth, intake, clock, sites } = ctx.state.app;
     const allowed = await auth.requireSender(ctx);
@@ -29,4 +30,4 @@ export const handler = {
       return new Response(null, { status: 204 });
     });
   },
-};
+});

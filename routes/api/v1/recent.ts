@@ -1,9 +1,10 @@
 import type { Context } from "fresh";
+import { byMethod } from "../../../lib/web/methods.ts";
 import { choiceOf, metricsOf, siteOf } from "../../../lib/web/query.ts";
 import type { State } from "../../../lib/web/state.ts";
 import { maySee } from "../../../lib/viewers/visibility.ts";
 
-export const handler = {
+export const handler = byMethod({
   GET(ctx: Context<State>): Response {
     const metrics = metricsOf(ctx);
     const { bus } = siteOf(ctx);
@@ -16,4 +17,4 @@ export const handler = {
     }
     return Response.json({ series });
   },
-};
+});

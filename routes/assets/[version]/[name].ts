@@ -1,7 +1,8 @@
 import { type Context, HttpError } from "fresh";
+import { byMethod } from "../../../lib/web/methods.ts";
 import type { State } from "../../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET({ req, params, state }: Context<State>): Promise<Response> {
     const response = await state.app.assets.response(
       params.version,
@@ -11,4 +12,4 @@ export const handler = {
     if (!response) throw new HttpError(404);
     return response;
   },
-};
+});

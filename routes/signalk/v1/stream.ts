@@ -1,9 +1,10 @@
 import { type Context, HttpError } from "fresh";
+import { byMethod } from "../../../lib/web/methods.ts";
 import { isUpgrade } from "../../../lib/web/requests.ts";
 import { fleetOf, tokenFor } from "../../../lib/web/signalk.ts";
 import type { State } from "../../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET(ctx: Context<State>): Promise<Response> {
     if (!isUpgrade(ctx.req)) {
       throw new HttpError(426, "This address takes a WebSocket. A proxy must pass the upgrade on.");
@@ -11,7 +12,8 @@ export const handler = {
     const { streams } = await ctx.state.app.signalK();
     // Once it is upgraded, a request can no longer be read.
     const caller = {
-      ...ctx,
+      url: ctx.url,
+      state: ctx.state,
       req: new Request(ctx.url, { headers: ctx.req.headers }),
       info: { ...ctx.info, remoteAddr: ctx.info.remoteAddr },
     };
@@ -20,4 +22,4 @@ export const handler = {
       return [fleetOf(caller, "owner"), token];
     });
   },
-};
+});

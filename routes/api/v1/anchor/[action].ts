@@ -1,9 +1,10 @@
 import type { Context } from "fresh";
 import { ANCHOR_ACTIONS } from "../../../../lib/model/command.ts";
 import { actionOf, answerTo, boatOf, optionsOf } from "../../../../lib/web/commands.ts";
+import { byMethod } from "../../../../lib/web/methods.ts";
 import type { State } from "../../../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async POST(ctx: Context<State>): Promise<Response> {
     boatOf(ctx);
     return await answerTo(ctx, {
@@ -12,4 +13,4 @@ export const handler = {
       options: await optionsOf(ctx),
     });
   },
-};
+});

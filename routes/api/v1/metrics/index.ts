@@ -1,10 +1,11 @@
 import type { Context } from "fresh";
 import { unitsOf } from "../../../../lib/model/device.ts";
+import { byMethod } from "../../../../lib/web/methods.ts";
 import { siteOf } from "../../../../lib/web/query.ts";
 import type { State } from "../../../../lib/web/state.ts";
 import { judgeHistory } from "../../../../lib/viewers/visible_history.ts";
 
-export const handler = {
+export const handler = byMethod({
   async GET(ctx: Context<State>): Promise<Response> {
     const site = siteOf(ctx);
     // The owner too, who is told which metrics visitors do not see.
@@ -15,4 +16,4 @@ export const handler = {
     });
     return Response.json({ metrics: Object.fromEntries(metrics) });
   },
-};
+});

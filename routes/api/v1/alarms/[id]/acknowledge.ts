@@ -1,10 +1,11 @@
 import { type Context, HttpError } from "fresh";
 import { quoted } from "../../../../../lib/util/errors.ts";
+import { byMethod } from "../../../../../lib/web/methods.ts";
 import { requireOwner } from "../../../../../lib/web/owner.ts";
 import { siteOf } from "../../../../../lib/web/query.ts";
 import type { State } from "../../../../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   POST(ctx: Context<State>): Response {
     requireOwner(ctx.state);
     const [{ alarms }, { id }] = [siteOf(ctx), ctx.params];
@@ -14,4 +15,4 @@ export const handler = {
     }
     throw new HttpError(404, `No alarm is called ${quoted(id)}. GET /api/v1/alarms lists them.`);
   },
-};
+});

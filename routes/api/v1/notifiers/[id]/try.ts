@@ -1,9 +1,10 @@
 import { type Context, HttpError } from "fresh";
 import { quoted } from "../../../../../lib/util/errors.ts";
+import { byMethod } from "../../../../../lib/web/methods.ts";
 import { requireOwner } from "../../../../../lib/web/owner.ts";
 import type { State } from "../../../../../lib/web/state.ts";
 
-export const handler = {
+export const handler = byMethod({
   async POST({ state, params }: Context<State>): Promise<Response> {
     requireOwner(state);
     const sending = state.app.notifiers.test(params.id);
@@ -14,4 +15,4 @@ export const handler = {
     if (problem) throw new HttpError(502, `The test message was not delivered. ${problem}`);
     return new Response(null, { status: 204 });
   },
-};
+});
