@@ -2,32 +2,28 @@ import * as field from "../fields/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
 import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import { CAPTURE_READERS, type CaptureOptions } from "../sources/captures.ts";
-import { parityField } from "../sources/marine/config.ts";
-import { keyField } from "../sources/victron_ble/config.ts";
+import { descriptorOf, DESCRIPTORS } from "../sources/source_types.ts";
 import { fileProblem, InputError, quoted } from "../util/errors.ts";
 import { suggest } from "../util/suggest.ts";
 import { readFlag } from "./options.ts";
 import { count, note, say } from "./output.ts";
+import { readSourceFlags } from "./source_flags.ts";
 
 const MAX_PROBLEMS_SHOWN = 10;
-const FORMATS = Object.keys(CAPTURE_READERS) as (keyof typeof CAPTURE_READERS)[];
 
 export async function decodeCommand(
   name: string,
   path: string,
-  flags: { key?: string; source?: string; parity?: string; ais?: boolean },
+  flags: { source?: string; [flag: string]: string | boolean | undefined },
 ): Promise<void> {
-  if (/^modbus$/i.test(name)) {
-    throw new InputError(
-      `A Modbus reply does not say which registers it holds. To see a device's values, use "skerry scan".`,
-    );
-  }
-  const format = readFlag("format", field.choice("format", FORMATS), name);
-  const options = flags.source ? configured(flags.source, format) : {};
-  if (flags.key !== undefined) options.key = readFlag("--key", keyField, flags.key);
-
-  if (flags.parity) options.parity = readFlag("--parity", parityField, flags.parity);
-  options.ais = flags.ais;
+  const type = field.findChoice(name, DESCRIPTORS.map(({ type }) => type));
+  const { whyNoCapture, capture } = descriptorOf({ type }) ?? {};
+  if (whyNoCapture) throw new InputError(whyNoCapture);
+  const format = readFlag("format", field.choice("format", Object.keys(CAPTURE_READERS)), name);
+  const options = {
+    ...flags.source && configured(flags.source, format),
+    ...readSourceFlags(capture?.flags ?? [], flags),
+  };
 
   let [readings, problems] = [0, 0];
   for await (const finding of CAPTURE_READERS[format](await open(path), options)) {
@@ -44,7 +40,7 @@ export async function decodeCommand(
 function configured(id: string, format: string): CaptureOptions {
   const sources = loadSettings(Deno.env.toObject()).config.sources.filter(({ type }) => type === format);
   const source = sources.find((source) => source.id === id);
-  if (source) return { ...source } as CaptureOptions;
+  if (source) return { ...source };
   const advice = sources.length ? ` ${suggest(id, sources.map(({ id }) => id))}` : "";
   throw new InputError(`--source: The config has no ${format} source called ${quoted(id)}.${advice}`);
 }

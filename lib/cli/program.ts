@@ -1,8 +1,10 @@
 // The command line. Each command's code is imported only when it runs, so that serving carries none of the others.
 import { Command, CommanderError, Option } from "commander";
+import { DESCRIPTORS } from "../sources/source_types.ts";
 import { InputError, Refusal } from "../util/errors.ts";
 import { VERSION } from "../version.ts";
 import { note } from "./output.ts";
+import { withSourceFlags } from "./source_flags.ts";
 
 const SITE = ["--site <id>", "on a display with several sites"] as const;
 const TIME_HELP = "ISO 8601, Unix time, now or -24h";
@@ -11,6 +13,7 @@ function createProgram(): Command {
   const program = new Command("skerry").description("A monitor for off-grid power.").version(VERSION).exitOverride()
     .showHelpAfterError(`Run "skerry --help" or "skerry <command> --help".`);
   const command = (usage: string, description: string) => program.command(usage).description(description);
+  const formats = DESCRIPTORS.filter(({ capture }) => capture).map(({ type }) => type);
 
   command("serve", "read the configured devices, keep their history and serve the dashboard")
     .action(async () => (await import("./serve_command.ts")).serveCommand());
@@ -46,14 +49,14 @@ function createProgram(): Command {
     .option("--parity <kind>", "none, even or odd", "none")
     .option("--stop-bits <count>", "1 or 2", "1")
     .action(async (address, options) => (await import("./scan_command.ts")).scanCommand(address, options));
-  command("decode <format> <file>", "print the readings in a capture, as a line of JSON each; - reads standard input")
-    .addHelpText(
-      "after",
-      "\nThe format is vedirect, mk2, victron-ble, venus-mqtt, mqtt, ds18b20, nmea0183, nmea2000 or seatalk.",
-    )
-    .option("--key <hex>", "the device's key, for victron-ble")
-    .option("--parity <kind>", "space or odd: how raw seatalk was read (default: space)")
-    .option("--ais", "print other ships too, for nmea0183")
+  withSourceFlags(
+    "capture",
+    command(
+      "decode <format> <file>",
+      "print the readings in a capture, as a line of JSON each; - reads standard input",
+    ),
+  )
+    .addHelpText("after", `\nThe formats are: ${formats.join(", ")}.`)
     .option("--source <id>", "take the id and settings from this source in the config")
     .action(async (format, file, options) =>
       (await import("./decode_command.ts")).decodeCommand(format, file, options)

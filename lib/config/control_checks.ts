@@ -2,6 +2,7 @@
 import type { WriteRule } from "../control/config.ts";
 import { SITE, splitMetric } from "../model/reading.ts";
 import { ANCHOR } from "../model/vessel.ts";
+import { descriptorOf } from "../sources/source_types.ts";
 import { whyNotWritable, writableIn } from "../sources/writables.ts";
 import { isBoatConfig } from "./boat_checks.ts";
 import { type Draft, items } from "./draft.ts";
@@ -41,13 +42,12 @@ export function checkControls(config: Draft, complain: Complain): void {
       if (!metric) continue;
       const owner = owners.get(metric);
       owners.set(metric, control.id);
-      const isModbus = sources.some(({ id, type }) => type === "modbus" && id === splitMetric(metric)[0]);
+      const source = sources.find(({ id }) => id === splitMetric(metric)[0]);
+      const advice = (source && descriptorOf(source)?.writes?.howToMark) ?? `List it under "writable".`;
       const problem = owner
         ? `"${owner}" already writes ${metric}. Give each its own.`
         : !Object.hasOwn(rules, metric) &&
-          `${metric} is not writable. ${
-            isModbus ? `Add "writable: true" to its register.` : `List it under "writable".`
-          }`;
+          `${metric} is not writable. ${advice}`;
       if (problem) complain(["controls", i, ...path], problem);
     }
   }

@@ -1,5 +1,5 @@
 // Deno opens nothing under /dev, /proc or /sys unless it has every permission. Serial ports, 1-Wire and GPIO are there.
-import type { SourceConfig } from "../sources/source_types.ts";
+import { descriptorOf, type SourceConfig } from "../sources/source_types.ts";
 import type { Settings } from "./load_settings.ts";
 
 export function isSystemPath(path: string): boolean {
@@ -18,7 +18,7 @@ export function readsDevices({ config, environment }: Settings): boolean {
 
 export function readsDevice(source: SourceConfig): boolean {
   const connect = "connect" in source ? source.connect as { kind?: string; path?: string } | undefined : undefined;
-  return ["ds18b20", "gpio"].includes(source.type) || connect?.kind === "serial" ||
+  return descriptorOf(source)?.needsDevices || connect?.kind === "serial" ||
     Boolean(connect?.path && isSystemPath(connect.path));
 }
 

@@ -8,8 +8,9 @@ import type { PanelMetric } from "../model/panels.ts";
 import { isMetricId, SITE, splitMetric } from "../model/reading.ts";
 import { ANCHOR } from "../model/vessel.ts";
 import { tagsIn } from "../outputs/http/tags.ts";
-import { type Offer, offerOf } from "../sources/offers.ts";
-import type { SourceConfig } from "../sources/source_types.ts";
+import type { Offer } from "../sources/descriptor.ts";
+import { offerOf } from "../sources/offers.ts";
+import { descriptorOf, type SourceConfig } from "../sources/source_types.ts";
 import { closest, slipOf, suggest } from "../util/suggest.ts";
 import { isBoatConfig } from "./boat_checks.ts";
 import { type Draft, items } from "./draft.ts";
@@ -76,11 +77,9 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
 
   function problemWithDevice(device: string): string | undefined {
     const ids = sources.map(({ id }) => id);
-    const owner = sources.find(({ id, type }) =>
-      type === "venus-mqtt" && (device === id || device.startsWith(`${id}_`))
-    );
-    if (owner && (device === owner.id || !isOpen || /_\d+$/.test(device))) {
-      return `A GX has no device ${device}. Its devices are called like ${owner.id}_battery_288.`;
+    for (const source of sources.filter(({ id }) => device === id || device.startsWith(`${id}_`))) {
+      const problem = descriptorOf(source)?.whyNoDevice?.(source, device, isOpen);
+      if (problem) return problem;
     }
     const meant = isOpen ? slipOf(device, ids) : closest(device, ids);
     if (!meant && isOpen) return undefined;
@@ -130,7 +129,7 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
   checkNotify(config, complain);
 
   const mayHaveGps = mayPost || isBoatConfig(config) ||
-    sources.some(({ type }) => type === "venus-mqtt" || type === "mqtt");
+    sources.some((source) => descriptorOf(source)?.mayHaveGps);
   for (const { text, path } of config.site?.latitude === undefined && !mayHaveGps ? expressionsOf(config) : []) {
     if (nodesOf(parseExpression(text)).some((node) => "call" in node && SUN_FUNCTIONS.includes(node.call))) {
       complain(path, "The sun's place depends on the site's. Set site.latitude and site.longitude.");

@@ -68,17 +68,19 @@ export function lineKey(endpoint: Endpoint): string {
   return endpoint.kind === "serial" ? realPath(endpoint.path) : formatEndpoint(endpoint);
 }
 
-/** Two readers of one port would each get half of its bytes. Only Modbus units can share one. */
+/** Two readers of one port would each get half of its bytes, unless both are of one of the types that take turns. */
 export function checkExclusivePorts(
   all: { id: string; type: string; connect?: object | string }[],
   complain: field.Complain,
+  // The default is for callers from before the descriptors said which.
+  takingTurns: string[] = ["modbus"],
 ): void {
   const firstOnPort = new Map<string, typeof all[number]>();
   all.forEach((source, i) => {
     const endpoint = source?.connect as Endpoint | undefined;
     if (endpoint?.kind !== "serial" && !(endpoint?.kind === "network" && endpoint.scheme === "udp")) return;
     const first = firstOnPort.getOrInsert(lineKey(endpoint), source);
-    if (first === source || (first.type === "modbus" && source.type === "modbus")) return;
+    if (first === source || (first.type === source.type && takingTurns.includes(source.type))) return;
     complain([i, "connect"], `"${first.id}" already uses this port, and it carries one device. Give each its own.`);
   });
 }

@@ -66,8 +66,8 @@ export class RunningSources {
     const { clock, network, connectBroker, openGpio } = this.setting;
     const [run] = await this.load([config]) as RunSources<SourceConfig>[];
     const sink = { describe() {}, publish() {}, fail() {}, retire() {} };
-    // Units on one Modbus line have to take turns. Other protocols share by id, which a running source may have too.
-    const pool = config.type === "modbus" ? this.#pool : new Pool();
+    // Sources on one line have to take turns. Other protocols share by id, which a running source may have too.
+    const pool = SOURCE_TYPES[config.type].canShareLine ? this.#pool : new Pool();
     const identities = Identities.from(known);
     if (signal.aborted) return;
     await run([config], { sink, clock, network, connectBroker, openGpio, signal, pool, identities, offer });

@@ -1,11 +1,13 @@
 // Reads a marine log. Every sender's values are given, where a live source would keep to one.
 import { linesOf } from "../../util/lines.ts";
-import type { CaptureOptions, Finding } from "../captures.ts";
+import type { Finding } from "../capture_reader.ts";
 import type { WiredConfig } from "./config.ts";
-import { decoderFor } from "./decoders.ts";
+import { decoderFor, type DecoderOptions } from "./decoders.ts";
 import { Fixes } from "./fixes.ts";
 import type { Outcome } from "./message.ts";
 import { Refiner } from "./refine.ts";
+
+type CaptureOptions = DecoderOptions & { id?: string; variation?: number };
 
 const MAX_FILE_LINE = 2 ** 22;
 const SNIFF = 4096;

@@ -11,6 +11,7 @@ import {
   streamFields,
 } from "../common_fields.ts";
 
+/** @deprecated Ask a descriptor whether it `isMarine`. */
 export const MARINE_TYPES = ["nmea0183", "nmea2000", "seatalk", "signalk"];
 /** What a part's name may start with. */
 const PART_TYPES = ["battery", "tank", "engine", "temperature", "solar", "alternator", "charger"] as const;

@@ -9,7 +9,7 @@ import { type Speaker, VeDirectDecoder } from "./decoder.ts";
 import { type HexRegister, readRegister, SERIAL_NUMBER } from "./hex.ts";
 import { setRegister } from "./port.ts";
 import { ofInverterCharger } from "./registers.ts";
-import type { Switchboard } from "./switchboard.ts";
+import type { OpenCable, Switchboard } from "./switchboard.ts";
 
 const DEFAULT_POLL = 10_000;
 const SERIAL_TRIES = 3;
@@ -17,7 +17,7 @@ const SERIAL_TRIES = 3;
 const SAME_DEVICE_PAUSE = 4500;
 
 /** One connection: works out who is talking, passes its readings on, and polls its chosen registers. */
-export class Conversation {
+export class Conversation implements OpenCable {
   #decoder = new VeDirectDecoder();
   #asker: Asker;
   /** As TEXT has it, to notice another device. */

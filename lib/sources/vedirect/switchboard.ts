@@ -1,12 +1,21 @@
+import type { Value } from "../../model/reading.ts";
 import { formatEndpoint } from "../../transport/endpoint.ts";
 import { type Decoded, DeviceFeed } from "../device_feed.ts";
 import type { Identities } from "../identities.ts";
+import type { Write } from "../port.ts";
 import type { SourceContext } from "../source.ts";
 import { productName } from "../victron/words.ts";
 import type { VeDirectConfig } from "./config.ts";
-import type { Conversation } from "./conversation.ts";
 import type { Speaker } from "./decoder.ts";
+import type { HexRegister } from "./hex.ts";
 import { Owners } from "./owners.ts";
+
+/** An open cable, through which a device can be set. */
+export interface OpenCable {
+  /** The device that is known to be on it now. */
+  readonly owner: string | undefined;
+  set(write: Write, register: HexRegister): Promise<Value>;
+}
 
 interface Member {
   config: VeDirectConfig;
@@ -15,7 +24,7 @@ interface Member {
   feeds: Map<string, DeviceFeed>;
   /** The device that is on its cable now. */
   carries?: string;
-  conversation?: Conversation;
+  conversation?: OpenCable;
 }
 
 /** Joins the site's VE.Direct cables to the devices that are on them. Normally each carries its source's own. */
@@ -39,11 +48,11 @@ export class Switchboard {
     };
   }
 
-  open(port: string, conversation: Conversation): void {
+  open(port: string, conversation: OpenCable): void {
     this.#members.get(port)!.conversation = conversation;
   }
 
-  conversationWith(device: string): Conversation | undefined {
+  conversationWith(device: string): OpenCable | undefined {
     return this.#members.values().find(({ conversation }) => conversation?.owner === device)?.conversation;
   }
 

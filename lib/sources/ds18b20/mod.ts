@@ -1,0 +1,18 @@
+import { defineSource, isFoundBy } from "../descriptor.ts";
+import { ds18b20Schema } from "./config.ts";
+
+export const ds18b20 = defineSource({
+  type: "ds18b20",
+  title: "1-Wire thermometers",
+  reads: "DS18B20 thermometers and their kin",
+  manual: "sources.md#thermometers",
+  schema: ds18b20Schema,
+  load: async () => (await import("./source.ts")).runDs18b20,
+  capture: { load: async () => (await import("./capture.ts")).readDs18b20 },
+  needsDevices: true,
+  findsDevices: true,
+  offer(source, device) {
+    const isSensor = source.address ? device === source.id : isFoundBy(source, device);
+    return isSensor ? { quantities: ["temperature"], complete: true } : undefined;
+  },
+});

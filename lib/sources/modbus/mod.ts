@@ -1,0 +1,52 @@
+import { formatEndpoint } from "../../transport/endpoint.ts";
+import { defineSource, entryFor } from "../descriptor.ts";
+import { SUM_OF_SERVICE } from "../victron/sums.ts";
+import { checkSharedLines, modbusSchema, resolveSource } from "./config.ts";
+import { whyReadOnly } from "./encode.ts";
+import { quantitiesOf, tableOf } from "./profile.ts";
+
+export const modbus = defineSource({
+  type: "modbus",
+  title: "Modbus",
+  reads: "Charge controllers, meters, a GX",
+  manual: "modbus.md",
+  schema: modbusSchema,
+  checkTogether: checkSharedLines,
+  load: async () => (await import("./source.ts")).runModbus,
+  whyNoCapture: `A Modbus reply does not say which registers it holds. To see a device's values, use "skerry scan".`,
+  writes: {
+    marked: ({ registers }) =>
+      Object.entries(registers ?? {}).filter(([, register]) => register && register.writable).map(([name]) => name),
+    howToMark: `Add "writable: true" to its register.`,
+    whyNot(source, metric) {
+      const { profile } = resolveSource(source);
+      const register = entryFor(metric, profile.registers);
+      return register ? whyReadOnly(register, profile) : "It is no register.";
+    },
+    locate(source, metric) {
+      const { profile, unit } = resolveSource(source);
+      const register = entryFor(metric, profile.registers);
+      return register && {
+        place: [formatEndpoint(source.connect), unit, tableOf(register, profile), register.address, register.mask ?? 0],
+        sense: Object.entries(register.enum ?? {}).find(([, word]) => /^(off|no|false|open)$/.test(word))?.[0] ?? 0,
+      };
+    },
+  },
+  canShareLine: (a, b) =>
+    a.connect.kind !== "serial" || JSON.stringify(resolveSource(a).serial) === JSON.stringify(resolveSource(b).serial),
+  offer: (source, device) =>
+    device === source.id
+      ? { quantities: Object.keys(quantitiesOf(resolveSource(source).profile)), complete: true }
+      : undefined,
+  origin({ profile, connect }) {
+    if (!profile) return {};
+    const service = /^victron-(.*)/.exec(profile)?.[1];
+    if (!service) return { route: "cable", foreign: true };
+    return {
+      route: `gx ${formatEndpoint(connect)}`,
+      gateway: true,
+      sum: SUM_OF_SERVICE.get(service),
+      hidesLoad: service === "solarcharger",
+    };
+  },
+});

@@ -1,0 +1,19 @@
+import { defineSource } from "../descriptor.ts";
+import { victronOffer } from "../vedirect/offer.ts";
+import { bleSchema, keyField } from "./config.ts";
+
+export const victronBle = defineSource({
+  type: "victron-ble",
+  title: "Victron Bluetooth",
+  reads: "Victron devices with Instant Readout, by Bluetooth",
+  manual: "victron-ble.md",
+  schema: bleSchema,
+  load: async () => (await import("./source.ts")).runVictronBle,
+  recordsAs: "txt",
+  capture: {
+    load: async () => (await import("./capture.ts")).readBle,
+    flags: [{ usage: "--key <hex>", help: "the device's key, for victron-ble", field: keyField }],
+  },
+  offer: ({ id }, device) => device === id ? victronOffer() : undefined,
+  origin: () => ({ route: "bluetooth" }),
+});
