@@ -1,12 +1,12 @@
 import type { Config } from "../config/schema.ts";
 import { RunningSources } from "../sources/running_sources.ts";
+import { descriptorOf } from "../sources/source_types.ts";
 import { rawPath, statePath } from "../store/data_folder.ts";
 import type { Outside } from "./own_site.ts";
 import type { Sites } from "./sites.ts";
 
-/** A Chia node is as likely to be beside the display as at the site. No other source runs on a display. */
-export function runsOnDisplay({ type }: Config["sources"][0]): boolean {
-  return type === "chia";
+export function runsOnDisplay(source: Config["sources"][0]): boolean {
+  return Boolean(descriptorOf(source)?.runsOnDisplay);
 }
 
 /** The sources that a display reads itself, for the site that `site.id` names. */

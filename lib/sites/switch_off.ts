@@ -8,6 +8,7 @@ import { CommandLog } from "../control/command_log.ts";
 import { Gate } from "../control/gate.ts";
 import { LAST_TRIES, leftOnCheck, RelayOpener } from "../control/relay_opener.ts";
 import { RunningSources } from "../sources/running_sources.ts";
+import { alwaysOpenedIn } from "../sources/writables.ts";
 import { commandsPath, lockDataFolder, rawPath, relaysPath, statePath } from "../store/data_folder.ts";
 import { Refusal } from "../util/errors.ts";
 import { exists } from "../util/files.ts";
@@ -30,14 +31,15 @@ export function lastSettings(variables: Record<string, string>): Settings | unde
   }
 }
 
-/** GPIO lines are on no record if the owner set them by hand, and must not stay high with nothing holding them. */
-function gpioLines(settings?: Settings): ClosedRelay[] {
+/** Relays such as GPIO lines, which nothing holds now, and which are on no record if the owner set them by hand. */
+function unheldRelays(settings?: Settings): ClosedRelay[] {
   const sources = settings?.environment.role === "display" ? [] : settings?.config.sources ?? [];
-  return sources.filter(({ type }) => type === "gpio").map((source) => {
-    const metric = `${source.id}.relay`;
-    const { address } = addressIn(sources, metric);
-    return { control: source.id, name: source.name ?? source.id, address, metric, source, identities: {} };
-  });
+  return sources.flatMap((source) =>
+    alwaysOpenedIn(source).map((metric) => {
+      const { address } = addressIn(sources, metric);
+      return { control: source.id, name: source.name ?? source.id, address, metric, source, identities: {} };
+    })
+  );
 }
 
 /**
@@ -52,7 +54,7 @@ export async function switchOff(
   const { clock, log } = outside;
   const { dataFolder } = guessEnvironment(variables);
   const settings = lastSettings(variables);
-  const lines = gpioLines(settings);
+  const lines = unheldRelays(settings);
   if (!lines.length && !exists(relaysPath(dataFolder))) return { opened: [], left: [] };
 
   const lock = lockDataFolder(dataFolder);
