@@ -28,6 +28,7 @@ testWith(
       ({ devices }) => Object.values(devices).every(({ reason }) => reason !== "No reading yet"),
     );
     assert.deepEqual([devices.chia.status, devices.chia.reason], ["online", undefined]);
+    assert.equal(devices.chia.kind, "chia");
     assert.match(devices.impostor.reason, /not signed by private_ca.crt/);
     assert.match(devices.unknown.reason, /refuses the certificate/);
     assert.match(devices.empty.reason, /no usable private_full_node.crt/);

@@ -4,6 +4,7 @@ import { ALARM_STATES, MAX_ALARMS, SEVERITIES } from "../model/alarm.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../model/command.ts";
 import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
 import { DEVICE_KINDS, MAX_EARLIER_UNITS } from "../model/device.ts";
+import { withPresentKind } from "../model/earlier_kinds.ts";
 import { MAX_PATTERNS } from "../model/privacy/rules.ts";
 import { isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
 import { END_OF_TIME } from "../util/duration.ts";
@@ -83,30 +84,32 @@ const hello = z.object({
 
 const devices = z.object({
   type: z.literal("devices"),
-  devices: z.array(z.object({
-    id: name,
-    name: z.string().max(MAX_LABEL_LENGTH),
-    kind: z.enum(DEVICE_KINDS).catch("other"),
-    interval: z.int().min(1).max(86_400_000).optional(),
-    irregular: z.boolean().optional(),
-    address: words.optional(),
-    quantities: z.record(
-      name,
-      z.object({
-        unit: z.string().max(MAX_UNIT_LENGTH).optional(),
-        wraps: z.number().optional(),
-        coarse: z.boolean().optional(),
-        derived: z.boolean().optional(),
-        earlier: z.array(
-          z.object({
-            until: z.int().min(0).max(END_OF_TIME / 1000),
-            unit: z.string().max(16),
-            wraps: z.number().optional(),
-          }),
-        ).max(MAX_EARLIER_UNITS).optional(),
-      }),
-    ),
-  })).max(MAX_METRICS_PER_SITE),
+  devices: z.array(
+    z.object({
+      id: name,
+      name: z.string().max(MAX_LABEL_LENGTH),
+      kind: z.enum(DEVICE_KINDS).catch("other"),
+      interval: z.int().min(1).max(86_400_000).optional(),
+      irregular: z.boolean().optional(),
+      address: words.optional(),
+      quantities: z.record(
+        name,
+        z.object({
+          unit: z.string().max(MAX_UNIT_LENGTH).optional(),
+          wraps: z.number().optional(),
+          coarse: z.boolean().optional(),
+          derived: z.boolean().optional(),
+          earlier: z.array(
+            z.object({
+              until: z.int().min(0).max(END_OF_TIME / 1000),
+              unit: z.string().max(16),
+              wraps: z.number().optional(),
+            }),
+          ).max(MAX_EARLIER_UNITS).optional(),
+        }),
+      ),
+    }).transform(withPresentKind),
+  ).max(MAX_METRICS_PER_SITE),
 });
 
 /** Devices as the source's history has them, also those that it no longer reads. */

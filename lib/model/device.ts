@@ -11,6 +11,7 @@ export const DEVICE_KINDS = [
   "tank",
   "sensor",
   "vessel",
+  "chia",
   "other",
 ] as const;
 

@@ -25,11 +25,12 @@ export function nameOfPanel({ title, type }: Panel): string {
 }
 
 function chiaPanels(state: SiteState): Panel[] {
-  return Object.keys(state.devices).filter((id) => state.metrics[`${id}.mempool_size`]).map((id) => ({
-    type: "stat",
-    title: deviceName(state, id),
-    metrics: ["State", "Height", "Peers"].map((label) => ({ metric: `${id}.${label.toLowerCase()}`, label })),
-  }));
+  return Object.keys(state.devices).filter((id) => state.devices[id].kind === "chia" && state.metrics[`${id}.state`])
+    .map((id) => ({
+      type: "stat",
+      title: deviceName(state, id),
+      metrics: ["State", "Height", "Peers"].map((label) => ({ metric: `${id}.${label.toLowerCase()}`, label })),
+    }));
 }
 
 /** The panels that `chosen` names, in its order: of the `configured` ones, or else of those that the devices give. */

@@ -97,7 +97,7 @@ export class Wendy {
   }
 
   chia({ bus }: HostedSite): Response {
-    const id = bus.devices().find(({ quantities }) => quantities.mempool_size)?.id;
+    const id = bus.devices().find(({ kind }) => kind === "chia")?.id;
     if (!id) return Response.json({ enabled: false }, { status: 404 });
     const { devices, metrics } = stateFor(this.viewer, bus);
     const [state, height, peers, mempool] = ["state", "height", "peers", "mempool_size"].map((name) =>
@@ -135,7 +135,7 @@ export class Wendy {
   /** Wendy does not say which site it is. It is the only one, unless that is plainly another. */
   #siteForSource(): string {
     const only = this.sites.get(SITE_ID) ?? this.sites.implied();
-    const isWendys = only?.bus.devices().every(({ id, quantities }) => id in DEVICES || quantities.mempool_size);
+    const isWendys = only?.bus.devices().every(({ id, kind }) => id in DEVICES || kind === "chia");
     return only && isWendys && !only.source ? only.id : SITE_ID;
   }
 

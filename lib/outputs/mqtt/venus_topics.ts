@@ -18,6 +18,7 @@ const SERVICE_OF_KIND: Record<DeviceKind, ServiceName | undefined> = {
   sensor: "temperature",
   vessel: "gps",
   system: undefined,
+  chia: undefined,
   other: undefined,
 };
 /** For a device of no kind, the first of these that it has. */

@@ -14,7 +14,7 @@ export const runChia: RunSources<ChiaConfig> = eachSource((config, { sink, clock
   const quantities = Object.fromEntries(
     CHIA_QUANTITIES.map((quantity) => [quantity, { unit: quantity === "sync_progress" ? "%" : "" }]),
   );
-  sink.describe({ id, name, kind: "other", interval, address: formatEndpoint(connect), quantities });
+  sink.describe({ id, name, kind: "chia", interval, address: formatEndpoint(connect), quantities });
   return onEveryBeat(clock, interval, signal, async () => {
     try {
       // Each time, so that files which are put in place later need no restart.

@@ -1,4 +1,5 @@
 import type { DeviceInfo, DeviceKind, QuantityInfo } from "../../model/device.ts";
+import { withPresentKind } from "../../model/earlier_kinds.ts";
 import { standardUnit } from "../../model/quantities.ts";
 import { checkNewMetrics, MAX_METRICS_PER_SITE, type Reading } from "../../model/reading.ts";
 import { Refusal } from "../../util/errors.ts";
@@ -197,7 +198,7 @@ export class Catalog {
     const infoOf = ({ info, eras }: Metric) => eras.length ? { ...info, earlier: eras } : info;
     return this.devices.filter(({ id }) => !id.startsWith(MERGED)).map(({ id, name, kind, metrics }) => {
       const quantities = Object.fromEntries([...metrics].map(([quantity, metric]) => [quantity, infoOf(metric)]));
-      return { id, name, kind, quantities };
+      return withPresentKind({ id, name, kind, quantities });
     });
   }
 
