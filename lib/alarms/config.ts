@@ -32,17 +32,28 @@ export const PLACEHOLDER = /\{\s*([a-z]\w*\.\w+)\s*\}/g;
 
 /** A length of time that may be a bare 0. */
 export function waitField(max: number): field.Field<number> {
-  return field.oneOf((input) => input === "0" ? field.number() : field.duration(0, max));
+  return field.oneOf(
+    (input) => input === "0" ? field.number() : field.duration(0, max),
+    () => [field.duration(0, max), field.scalar("0", Number, { choices: [0] })],
+  );
 }
 
 const wait = waitField(7 * DAY);
 
 export const conductFields = {
-  for: wait.optional(),
-  clear_for: wait.optional(),
-  severity: field.choice("severity", SEVERITIES).optional(),
-  notify: field.oneOrList(field.name, 20).optional(),
-  repeat: field.duration(10 * SECOND, 30 * 24 * 60 * MINUTE).optional(),
+  for: field.optional(wait, "Wait", "How long the cause must hold before the alarm is raised."),
+  clear_for: field.optional(wait, "Wait to clear", "How long the cause must be gone before the alarm clears."),
+  severity: field.optional(field.choice("severity", SEVERITIES), "Severity", "How urgent the alarm is."),
+  notify: field.optional(
+    field.oneOrList(field.name, 20),
+    "Notify",
+    "The ids of the notifiers to tell, or [] for none. By default all are told.",
+  ),
+  repeat: field.optional(
+    field.duration(10 * SECOND, 30 * 24 * 60 * MINUTE),
+    "Repeat",
+    "Reminds this often until the alarm is acknowledged or clears.",
+  ),
 };
 
 const message = field.scalar("some text", (text) => {
@@ -50,29 +61,66 @@ const message = field.scalar("some text", (text) => {
   const position = [...text.matchAll(PLACEHOLDER)].find(([, metric]) => isPosition(metric));
   if (position) throw new InputError(`Visitors see alarms, and must not learn ${position[1]}. Leave it out.`);
   return text;
-});
+}, { maxLength: 300 });
 
-export const alarmsSchema: field.Field<AlarmRule[]> = field.lazy(() =>
-  field.withOwnIds(
-    "alarm",
-    field.list(
-      field.group({
-        id: field.name,
-        when: expressionField,
-        clear: expressionField.optional(),
-        message: message.optional(),
-        ...conductFields,
-      }),
-      200,
-    ),
-  )
+export const alarmsSchema: field.Field<AlarmRule[]> = field.described(
+  field.lazy(() =>
+    field.withOwnIds(
+      "alarm",
+      field.list(
+        field.group({
+          id: field.described(field.name, "Id", "Names the alarm on pages and in messages."),
+          when: field.described(
+            expressionField,
+            "When",
+            "The expression that raises it, such as house.voltage < 11.8.",
+          ),
+          clear: field.optional(
+            expressionField,
+            "Clear",
+            `The expression that ends it. By default it ends once "when" is false.`,
+          ),
+          message: field.optional(
+            message,
+            "Message",
+            "What it says. {house.voltage} gives that value as it was when the alarm was raised.",
+          ),
+          ...conductFields,
+          for: field.withDefault(conductFields.for, "0s"),
+          clear_for: field.withDefault(conductFields.clear_for, "0s"),
+          severity: field.withDefault(conductFields.severity, "warning"),
+        }),
+        200,
+      ),
+    )
+  ),
+  "Alarms",
+  "Alarms of your own, which are judged at the site once a second.",
 );
 
-const watch = field.orOff(field.group({ ...conductFields, ignore: field.oneOrList(field.text(64), 250).optional() }))
-  .optional();
-
-export const watchSchema: field.Field<WatchConfig> = field.lazy(() =>
-  field.group(
-    Object.fromEntries(BUILT_IN.map((name) => [name, watch])),
-  )
+export const watchSchema: field.Field<WatchConfig> = field.described(
+  field.lazy(() => {
+    const watch = field.orOff(field.group({
+      ...conductFields,
+      ignore: field.optional(field.oneOrList(field.text(64), 250), "Ignore", "Devices or sites that never raise it."),
+    }));
+    return field.group(
+      {
+        silent_device: field.optional(
+          watch,
+          "Silent device",
+          "Raised when a device has been offline, by default for 1m.",
+        ),
+        device_alarm: field.optional(
+          watch,
+          "Device alarm",
+          "Raised when a device has reported a fault of its own, by default for 10s.",
+        ),
+        history: field.optional(watch, "History", "Raised when history is not being saved, by default for 10s."),
+        silent_site: field.optional(watch, "Silent site", "Raised when a display has lost a site, by default for 5m."),
+      } satisfies Record<typeof BUILT_IN[number], unknown>,
+    );
+  }),
+  "Built-in alarms",
+  "Changes the alarms that every site has. Give one false to switch it off.",
 );

@@ -6,7 +6,8 @@ import { HOUR, MINUTE, SECOND } from "../util/duration.ts";
 import { FaultLog, type Log } from "../util/log.ts";
 import type { StateFile } from "../util/state_file.ts";
 import type { NotifierConfig } from "./notifiers/config.ts";
-import { DeliveryError, type Letter, type Send } from "./notifiers/letter.ts";
+import { DeliveryError, type Letter } from "./notifiers/letter.ts";
+import { loadNotifier, type Send } from "./notifiers/send.ts";
 import { asSentence } from "../util/words.ts";
 
 export type OutboxState = { waiting: Record<string, Letter[]> };
@@ -49,6 +50,8 @@ export class Outbox {
 
   /** Starts sending. A notifier that has changed is tried at once. Messages for one that is gone wait for its return. */
   configure(notifiers: NotifierConfig[]): void {
+    // By the time of an alarm, the disk may be what has failed. A fault in loading shows when a message is sent.
+    for (const config of notifiers) loadNotifier(config).catch(() => {});
     const before = this.#lanes;
     this.#lanes = new Map(notifiers.map((config) => {
       const lane = before.get(config.id) ??

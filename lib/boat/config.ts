@@ -35,33 +35,65 @@ export function lengthField(min: number, max: number): field.Field<number> {
         ? `${quoted(text)} is out of range. Use from ${min} to ${max} m.`
         : `${quoted(text)} is not a length. Write metres as 1.8, or feet as 6ft.`,
     );
-  });
+  }, { number: { min, max, whole: false }, pattern: /^[-−]?\d*\.?\d+ ?(m|met(re|er)s?|ft|feet|')$/i });
 }
 
 export const limitFields = {
-  radius: lengthField(5, 2000).optional(),
-  warning: field.share(10).optional(),
-  delay: waitField(10 * MINUTE).optional(),
+  radius: field.optional(
+    lengthField(5, 2000),
+    "Radius",
+    "How far the bow may swing from the anchor, in metres or as 150ft.",
+    50,
+  ),
+  warning: field.optional(field.share(10), "Warning", "The share of the radius past which the alarm is raised.", "90%"),
+  delay: field.optional(waitField(10 * MINUTE), "Delay", "How long the bow must be past that before the alarm.", "15s"),
 };
 
-export const boatSchema: field.Field<BoatConfig | false> = field.lazy(() =>
-  field.orOff(field.crossChecked(
-    field.group({
-      draft: lengthField(0, 30).optional(),
-      transducer_depth: lengthField(0, 30).optional(),
-      bow_height: lengthField(0, 30).optional(),
-      gps_from_bow: lengthField(0, 400).optional(),
-      gps_to_starboard: lengthField(-50, 50).optional(),
-      gps: field.name.optional(),
-      anchor: field.group({
-        ...limitFields,
-        no_fix: field.duration(5 * SECOND, HOUR).optional(),
-        notify: conductFields.notify,
-        repeat: conductFields.repeat,
-      }).optional(),
-    }),
-    ({ draft, transducer_depth }, complain) => {
-      if (transducer_depth! > draft!) complain(["transducer_depth"], `This is below the keel. Check it, and "draft".`);
-    },
-  ))
+export const boatSchema: field.Field<BoatConfig | false> = field.described(
+  field.lazy(() =>
+    field.orOff(field.crossChecked(
+      field.group({
+        draft: field.optional(
+          lengthField(0, 30),
+          "Draft",
+          "From the waterline to the bottom of the keel, in metres or as 6ft.",
+        ),
+        transducer_depth: field.optional(
+          lengthField(0, 30),
+          "Transducer depth",
+          "How far the sounder's transducer is below the waterline.",
+        ),
+        bow_height: field.optional(lengthField(0, 30), "Bow height", "How far the bow roller is above the water."),
+        gps_from_bow: field.optional(lengthField(0, 400), "GPS from the bow", "How far the antenna is behind the bow."),
+        gps_to_starboard: field.optional(
+          lengthField(-50, 50),
+          "GPS to starboard",
+          "How far the antenna is to starboard of the centre line. Port is negative.",
+        ),
+        gps: field.optional(field.name, "GPS", "The device to take positions from, where several give one."),
+        anchor: field.optional(
+          field.group({
+            ...limitFields,
+            no_fix: field.optional(
+              field.duration(5 * SECOND, HOUR),
+              "No fix",
+              "How long the position may be missing before an alarm.",
+              "1m",
+            ),
+            notify: conductFields.notify,
+            repeat: conductFields.repeat,
+          }),
+          "Anchor watch",
+          "The limits and alarms of the anchor watch.",
+        ),
+      }),
+      ({ draft, transducer_depth }, complain) => {
+        if (transducer_depth! > draft!) {
+          complain(["transducer_depth"], `This is below the keel. Check it, and "draft".`);
+        }
+      },
+    ))
+  ),
+  "Boat",
+  "The boat's measures and its anchor watch. A site with a marine source is a boat unless this is false.",
 );

@@ -60,8 +60,16 @@ export interface Config {
 const keys = field.group({
   version: versionField.optional(),
   site: siteSchema.nullish(),
-  sources: sourcesSchema.nullish(),
-  posted: field.oneOrList(field.name, 1000).nullish(),
+  sources: field.described(
+    sourcesSchema,
+    "Sources",
+    `The devices to read. "skerry scan" prints entries for those that it finds.`,
+  ).nullish(),
+  posted: field.described(
+    field.oneOrList(field.name, 1000),
+    "Posted devices",
+    "Devices that send their readings over HTTP, so that their names are not taken for slips.",
+  ).nullish(),
   derived: derivedSchema.nullish(),
   totals: totalsSchema.nullish(),
   alarms: alarmsSchema.nullish(),

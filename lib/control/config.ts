@@ -93,19 +93,27 @@ const rate = field.scalar("a rate, such as 6/min", (text): Rate => {
   const ms = parseDuration(/^\d/.test(per) ? per : `1${per}`);
   if (Number(count) >= 1 && ms && ms <= 30 * DAY) return { count: Number(count), per: ms };
   throw new InputError(`${quoted(text)} is not a rate. Write 6/min, 10/h or 1/30s.`);
-});
+}, { pattern: /^\d{1,4} ?(\/|per |an? )/i });
 
 const inOrder = ({ min, max }: { min?: number; max?: number }, complain: field.Complain) =>
   void (min! > max! && complain(["min"], `This is above "max". Swap them.`));
-const range = { min: field.number().optional(), max: field.number().optional() };
 
 const rule = field.lazy(() =>
   field.orOff<WriteRule>(field.crossChecked(
     field.group({
-      label: field.text(60).optional(),
-      ...range,
-      values: field.oneOrList(field.text(64), 50).optional(),
-      rate: rate.optional(),
+      label: field.optional(field.text(60), "Label", "What the controls page calls it."),
+      min: field.optional(field.number(), "Lowest value", "A lower value is refused."),
+      max: field.optional(field.number(), "Highest value", "A higher value is refused."),
+      values: field.optional(
+        field.oneOrList(field.text(64), 50),
+        "Values",
+        "The only values that may be written, such as [on, charger_only].",
+      ),
+      rate: field.optional(
+        rate,
+        "Rate",
+        "How often it may be written, such as 6/min. By default that is 30/min, or 10/h over VE.Direct.",
+      ),
     }),
     inOrder,
   ))
@@ -117,50 +125,94 @@ function checkMetric(key: string): void {
 }
 
 /** A list of metrics, or a group of them with their limits. `false` takes back what a source has allowed. */
-export const writableSchema: field.Field<Record<string, WriteRule | false>> = field.oneOf((input) =>
-  typeof input === "object" && !Array.isArray(input)
-    ? field.named(checkMetric, rule, 200)
-    : field.oneOrList(metricField, 200).transform((metrics) => Object.fromEntries(metrics.map((id) => [id, {}])))
+export const writableSchema: field.Field<Record<string, WriteRule | false>> = field.described(
+  field.oneOf(
+    (input) =>
+      typeof input === "object" && !Array.isArray(input)
+        ? field.named(checkMetric, rule, 200)
+        : field.oneOrList(metricField, 200).transform((metrics) => Object.fromEntries(metrics.map((id) => [id, {}]))),
+    () => [field.named(checkMetric, rule, 200), field.oneOrList(metricField, 200)],
+  ),
+  "Writable",
+  "The metrics that Skerry may write: a list, or a group with limits for each. Otherwise Skerry only reads.",
 );
 
-const wait = waitField(7 * DAY).optional();
-const condition = expressionField.optional();
+const wait = waitField(7 * DAY);
 
-const heartbeat = field.oneOf<Common<string>["heartbeat"]>((input) => {
+const heartbeat = field.lazy(() => {
   const every = field.duration(SECOND, HOUR);
-  return typeof input === "object" && input
-    ? field.crossChecked(
-      field.group({ every, metric: metricField.optional(), value: field.number().optional() }),
+  return field.groupOr<Common<string>["heartbeat"]>(
+    field.crossChecked(
+      field.group({
+        every: field.described(every, "Interval", "How often the heartbeat is sent."),
+        metric: field.optional(
+          metricField,
+          "Metric",
+          "A watchdog register to feed. Without one, the switch is told again to be on.",
+        ),
+        value: field.optional(
+          field.number(),
+          "Value",
+          "What is written to that metric. Without it, 1 and 0 alternate.",
+        ),
+      }),
       (keys, complain) =>
         void ("value" in keys && !("metric" in keys) && complain(["value"], `This needs a "metric".`)),
-    )
-    : every.transform((every) => ({ every }));
+    ),
+    every.transform((every) => ({ every })),
+  );
 });
 
 const common = <Type extends string>(type: Type) => ({
-  id: field.name,
-  type: field.choice("control type", [type]),
-  name: field.text(80).optional(),
-  switch: metricField,
-  on_boot: field.choice("action", ["disarm", "resume"] as const).optional(),
-  cut_off: condition,
-  emergency_stop: condition,
-  heartbeat: heartbeat.optional(),
-  no_data_for: waitField(10 * MINUTE).optional(),
+  id: field.described(field.name, "Id", "Names the control. Its state is the metric <id>.state."),
+  type: field.typeKey("control", type),
+  name: field.optional(field.text(80), "Name", "What pages call it."),
+  switch: field.described(metricField, "Switch", "The writable metric that it switches, such as starter.relay."),
+  on_boot: field.optional(
+    field.choice("action", ["disarm", "resume"] as const),
+    "After a start",
+    "Whether it is disarmed and switched off when Skerry starts, or stays armed.",
+    "disarm",
+  ),
+  cut_off: field.optional(
+    expressionField,
+    "Cut-off",
+    "An expression. It is off while this is true or unknown, whatever else holds.",
+  ),
+  emergency_stop: field.optional(
+    expressionField,
+    "Emergency stop",
+    "Like the cut-off, but once this has been true, the control must be armed again.",
+  ),
+  heartbeat: field.optional(
+    heartbeat,
+    "Heartbeat",
+    `For a relay with a timeout of its own: how often to repeat the "on", or a watchdog register to feed.`,
+  ),
+  no_data_for: field.optional(
+    waitField(10 * MINUTE),
+    "Missing data",
+    "How long an input may be missing before the alarm, and before a generator stops.",
+    "10s",
+  ),
   notify: conductFields.notify,
   repeat: conductFields.repeat,
 });
 
 const quiet = field.lazy(() =>
   field.crossChecked(
-    field.oneOf<NonNullable<GeneratorConfig["quiet"]>>((input) =>
-      typeof input === "object" && input
-        ? field.group({ from: field.timeOfDay, to: field.timeOfDay, start: condition, stop: condition })
-        : field.scalar("hours, such as 22:00-07:00", (text) => {
-          const ends = text.split(/\s*(?:-|–|to)\s*/);
-          if (ends.length !== 2) throw new InputError(`${quoted(text)} is not a span of hours. Write 22:00-07:00.`);
-          return { from: field.readTimeOfDay(ends[0]), to: field.readTimeOfDay(ends[1]) };
-        })
+    field.groupOr<NonNullable<GeneratorConfig["quiet"]>>(
+      field.group({
+        from: field.described(field.timeOfDay, "From", "When the quiet hours begin, in the site's time zone."),
+        to: field.described(field.timeOfDay, "To", "When they end."),
+        start: field.optional(expressionField, "Start", "The expression that starts it during these hours."),
+        stop: field.optional(expressionField, "Stop", "The expression that stops it during these hours."),
+      }),
+      field.scalar("hours, such as 22:00-07:00", (text) => {
+        const ends = text.split(/\s*(?:-|–|to)\s*/);
+        if (ends.length !== 2) throw new InputError(`${quoted(text)} is not a span of hours. Write 22:00-07:00.`);
+        return { from: field.readTimeOfDay(ends[0]), to: field.readTimeOfDay(ends[1]) };
+      }, { pattern: /^\d\d?:\d\d\s*(-|–|to)\s*\d\d?:\d\d$/ }),
     ),
     (hours, complain) =>
       void (hours?.from !== undefined && hours.from === hours.to && complain([], "It ends when it begins.")),
@@ -171,25 +223,72 @@ const generator = field.lazy(() =>
   field.crossChecked(
     field.group({
       ...common("generator"),
-      start: condition,
-      stop: condition,
-      start_for: wait,
-      stop_for: wait,
-      min_run: wait,
-      max_run: field.duration(SECOND, 7 * DAY).optional(),
-      min_rest: wait,
-      quiet: quiet.optional(),
-      exercise: field.group({
-        every: field.duration(DAY, 366 * DAY),
-        at: field.timeOfDay,
-        for: field.duration(SECOND, DAY),
-      })
-        .optional(),
-      running: condition,
-      start_timeout: field.duration(SECOND, HOUR).optional(),
-      tries: field.integer(1, 10).optional(),
-      retry_after: field.duration(SECOND, DAY).optional(),
-      on_stale: field.choice("action", ["stop", "finish"] as const).optional(),
+      start: field.optional(
+        expressionField,
+        "Start",
+        "The expression that starts it, such as house.soc < 30. Without one, it starts only by hand.",
+      ),
+      stop: field.optional(
+        expressionField,
+        "Stop",
+        `The expression that stops it. By default it stops once "start" is false.`,
+      ),
+      start_for: field.optional(wait, "Wait to start", `How long "start" must hold.`, "0s"),
+      stop_for: field.optional(wait, "Wait to stop", `How long "stop" must hold.`, "0s"),
+      min_run: field.optional(wait, "Shortest run", "How long it runs at least, once it has started by itself."),
+      max_run: field.optional(
+        field.duration(SECOND, 7 * DAY),
+        "Longest run",
+        "Ends a run after this long, also one that was started by hand.",
+        "8h",
+      ),
+      min_rest: field.optional(
+        wait,
+        "Shortest rest",
+        "The pause between runs. By default it is 5s, or 5m after the longest run.",
+      ),
+      quiet: field.optional(
+        quiet,
+        "Quiet hours",
+        "Hours such as 22:00-07:00, in which it neither starts by itself nor runs past its shortest run.",
+      ),
+      exercise: field.optional(
+        field.group({
+          every: field.described(
+            field.duration(DAY, 366 * DAY),
+            "Interval",
+            "How long it may go without such a run, such as 14d.",
+          ),
+          at: field.described(field.timeOfDay, "Time of day", "When the run begins, in the site's time zone."),
+          for: field.described(field.duration(SECOND, DAY), "Length", "How long it runs."),
+        }),
+        "Exercise",
+        "Runs it now and then, if nothing else has.",
+      ),
+      running: field.optional(
+        expressionField,
+        "Running",
+        "An expression that is true while the engine gives output. Without it, a failed start cannot be seen.",
+      ),
+      start_timeout: field.optional(
+        field.duration(SECOND, HOUR),
+        "Start timeout",
+        "How long the engine may take to give output.",
+        "1m",
+      ),
+      tries: field.optional(field.integer(1, 10), "Tries", "After this many failed starts it is locked out.", 3),
+      retry_after: field.optional(
+        field.duration(SECOND, DAY),
+        "Pause between tries",
+        "How long it waits after a failed start.",
+        "1m",
+      ),
+      on_stale: field.optional(
+        field.choice("action", ["stop", "finish"] as const),
+        "With an input missing",
+        "Whether it stops, or runs on to its longest run.",
+        "stop",
+      ),
     }),
     (keys, complain) => {
       const { min_run, max_run = DEFAULT_MAX_RUN, exercise, quiet } = keys;
@@ -217,21 +316,74 @@ const thermostat = (type: ThermostatConfig["type"]) =>
   field.crossChecked(
     field.group({
       ...common(type),
-      input: expressionField,
-      ...type === "thermostat" && { mode: field.choice("mode", ["heat", "cool"] as const).optional() },
-      setpoint: field.number().optional(),
-      hysteresis: positive.optional(),
-      pid: field.group({
-        gain: positive,
-        integral: field.duration(SECOND, DAY).optional(),
-        derivative: field.duration(SECOND, DAY).optional(),
-        period: field.duration(5 * SECOND, HOUR).optional(),
-        max_duty: field.share(1).optional(),
-      }).optional(),
-      profile: field.oneOrList(field.group({ to: field.number(), over: wait, hold: wait }), 50).optional(),
-      guard: field.crossChecked(field.group(range), inOrder).optional(),
-      min_on: wait,
-      min_off: wait,
+      input: field.described(
+        expressionField,
+        "Input",
+        "The expression to hold at the setpoint. Without a live value it switches off at once.",
+      ),
+      ...type === "thermostat" &&
+        {
+          mode: field.optional(
+            field.choice("mode", ["heat", "cool"] as const),
+            "Mode",
+            "Whether it is on while the input is low, to heat, or high, to cool.",
+            "heat",
+          ),
+        },
+      setpoint: field.optional(field.number(), "Setpoint", "The value to hold the input at."),
+      hysteresis: field.optional(
+        positive,
+        "Hysteresis",
+        `The whole width of the band around the setpoint. Give this or "pid".`,
+      ),
+      pid: field.optional(
+        field.group({
+          gain: field.described(positive, "Gain", "Percent of duty for each unit of error."),
+          integral: field.optional(
+            field.duration(SECOND, DAY),
+            "Integral time",
+            "The shorter it is, the sooner a lasting error is corrected.",
+          ),
+          derivative: field.optional(
+            field.duration(SECOND, DAY),
+            "Derivative time",
+            "How far ahead the input's trend is allowed for.",
+          ),
+          period: field.optional(field.duration(5 * SECOND, HOUR), "Period", "There is one pulse in each.", "1m"),
+          max_duty: field.optional(field.share(1), "Longest pulse", "As a share of the period.", "100%"),
+        }),
+        "PID",
+        `Switches in pulses, whose length follows the error. Give this or "hysteresis".`,
+      ),
+      profile: field.optional(
+        field.oneOrList(
+          field.group({
+            to: field.described(field.number(), "Target", "The value that this stage leads to."),
+            over: field.optional(wait, "Ramp", "How long it takes to get there."),
+            hold: field.optional(wait, "Hold", "How long it stays there."),
+          }),
+          50,
+        ),
+        "Profile",
+        "Stages that the target goes through once the control is started.",
+      ),
+      guard: field.optional(
+        field.crossChecked(
+          field.group({
+            min: field.optional(field.number(), "Lowest value", "It is locked out when the input falls to this."),
+            max: field.optional(field.number(), "Highest value", "It is locked out when the input rises to this."),
+          }),
+          inOrder,
+        ),
+        "Guard",
+        "Limits on the input. Reaching either locks the control out.",
+      ),
+      min_on: field.optional(
+        wait,
+        "Shortest time on",
+        "For a compressor or a contactor. Guards, stops and cut-offs do not wait for it.",
+      ),
+      min_off: field.optional(wait, "Shortest time off", "How long it stays off before it switches on again."),
     }),
     (given, complain) => {
       const keys = given as ThermostatConfig;
@@ -272,7 +424,11 @@ const control = field.lazy(() =>
   })
 );
 
-export const controlsSchema: field.Field<ControlConfig[]> = field.withOwnIds("control", field.list(control, 30));
+export const controlsSchema: field.Field<ControlConfig[]> = field.described(
+  field.withOwnIds("control", field.list(control, 30)),
+  "Controls",
+  "Generators, thermostats and dump loads. Each works one writable switch.",
+);
 
 /** Every expression in a control's config, by its place there. */
 export function conditionsOf(config: ControlConfig): [path: string[], text: string][] {

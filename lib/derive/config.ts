@@ -46,7 +46,7 @@ export const metricField: field.Field<string> = field.scalar("a metric, such as 
       parts.length === 2 ? parts.join(".") : `site.${toName(text)}`
     }".`,
   );
-});
+}, { pattern: /^[a-z][a-z0-9_]*\.[a-z][a-z0-9_]*$/ });
 
 const readPoint = (key: string) => {
   if (!key.trim() || !Number.isFinite(Number(key))) {
@@ -66,11 +66,19 @@ const table = field.crossChecked(field.named(readPoint, field.number(), 200), (p
 const one = field.lazy(() =>
   field.crossChecked(
     field.group({
-      metric: metricField,
-      expr: expressionField,
-      unit: field.unit.optional(),
-      decimals: field.integer(0, 12).optional(),
-      table: table.optional(),
+      metric: field.described(
+        metricField,
+        "Metric",
+        "Its name, as device.quantity. The device may be a real one, or a name of your own.",
+      ),
+      expr: field.described(expressionField, "Expression", "How it is worked out, such as wind.power + solar.power."),
+      unit: field.optional(field.unit, "Unit", "By default it is what the name implies. W and kWh get energy totals."),
+      decimals: field.optional(field.integer(0, 12), "Decimals", "Rounds the result to this many."),
+      table: field.optional(
+        table,
+        "Calibration",
+        "Points from the expression's value to the metric's, such as { 0: 0, 100: 250 }, joined by straight lines.",
+      ),
     }),
     ({ metric, expr }, complain) => {
       const position = expr && metricsIn(expr).find(isPosition);
@@ -84,31 +92,68 @@ const one = field.lazy(() =>
   )
 );
 
-export const derivedSchema: field.Field<DerivedConfig[]> = field.crossChecked(field.list(one, 500), (all, complain) => {
-  all.forEach((derived, i) => {
-    if (derived?.metric && all.findIndex((other) => other?.metric === derived.metric) < i) {
-      complain([i, "metric"], `${derived.metric} is already derived above. Remove one.`);
+export const derivedSchema: field.Field<DerivedConfig[]> = field.described(
+  field.crossChecked(field.list(one, 500), (all, complain) => {
+    all.forEach((derived, i) => {
+      if (derived?.metric && all.findIndex((other) => other?.metric === derived.metric) < i) {
+        complain([i, "metric"], `${derived.metric} is already derived above. Remove one.`);
+      }
+    });
+    const { cycle } = inOrder(all.filter((derived) => derived?.metric && derived.expr));
+    if (cycle) {
+      complain(
+        [all.findIndex((derived) => derived?.metric === cycle[0]), "expr"],
+        `This depends on itself, in a cycle: ${cycle.join(" → ")}.`,
+      );
     }
-  });
-  const { cycle } = inOrder(all.filter((derived) => derived?.metric && derived.expr));
-  if (cycle) {
-    complain(
-      [all.findIndex((derived) => derived?.metric === cycle[0]), "expr"],
-      `This depends on itself, in a cycle: ${cycle.join(" → ")}.`,
-    );
-  }
-});
+  }),
+  "Derived metrics",
+  "Metrics of your own, which are worked out from others once a second.",
+);
 
-export const totalsSchema: field.Field<TotalsConfig | false> = field.lazy(() =>
-  field.orOff(field.group({
-    battery: field.oneOrList(field.name, 50).optional(),
-    ignore: field.oneOrList(field.name, 250).optional(),
-    separate: field.oneOrList(field.name, 250).optional(),
-    sources: field.oneOrList(field.name, 250).optional(),
-    main: field.name.optional(),
-    unmeasured: field.boolean.optional(),
-    capacity: field.number(1, 1e6).optional(),
-  }))
+export const totalsSchema: field.Field<TotalsConfig | false> = field.described(
+  field.lazy(() =>
+    field.orOff(field.group({
+      battery: field.optional(
+        field.oneOrList(field.name, 50),
+        "Battery monitors",
+        "Exactly the monitors whose power adds up to the battery's.",
+      ),
+      ignore: field.optional(
+        field.oneOrList(field.name, 250),
+        "Ignore",
+        "Devices that measure what another does, and are left out.",
+      ),
+      separate: field.optional(
+        field.oneOrList(field.name, 250),
+        "Separate",
+        "Devices of which none measures what another does.",
+      ),
+      sources: field.optional(
+        field.oneOrList(field.name, 250),
+        "Sources",
+        "Devices whose power comes into the site, whatever their kind.",
+      ),
+      main: field.optional(
+        field.name,
+        "Main battery",
+        "The monitor whose charge is the site's. By default Skerry learns it.",
+      ),
+      unmeasured: field.optional(
+        field.boolean,
+        "Unmeasured source",
+        "Says that a source has no meter, so the battery may take more than comes in.",
+        false,
+      ),
+      capacity: field.optional(
+        field.number(1, 1e6),
+        "Capacity",
+        "The main battery's Ah, for a monitor that does not tell its consumed charge.",
+      ),
+    }))
+  ),
+  "Totals",
+  "Corrects what the site's production, consumption and battery are made of. With false there are no totals.",
 );
 
 /** Sorted so that each comes after those that it reads. `cycle` is the first ring of metrics that need each other. */

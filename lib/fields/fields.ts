@@ -1,15 +1,23 @@
 // The kinds of value in skerry.yaml. Each takes what people really type, and words its own complaints.
 import * as z from "zod";
-import { isName, NAME_RULE, toName } from "../model/reading.ts";
+import { isName, MAX_NAME_LENGTH, NAME_RULE, toName } from "../model/reading.ts";
 import { formatDuration, parseDuration } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { suggest } from "../util/suggest.ts";
+import { described, type Spelling, withForm } from "./form.ts";
+
+export { described, optional, secret, withDefault } from "./form.ts";
 
 export type Field<T> = z.ZodType<T, unknown>;
+export type ValueOf<Schema> = z.output<Schema>;
+export type Optional<T> = z.ZodOptional<Field<T>>;
 
-/** A single value. `expected` describes a good one; `read` gets it as trimmed text, and throws an InputError. */
-export function scalar<T>(expected: string, read: (text: string) => T): Field<T> {
-  return z.unknown().transform((input, context) => {
+/**
+ * A single value. `expected` describes a good one; `read` gets it as trimmed text, and throws an InputError.
+ * `spelling` tells editors and forms what to offer and to flag.
+ */
+export function scalar<T>(expected: string, read: (text: string) => T, spelling: Spelling = {}): Field<T> {
+  const schema = z.unknown().transform((input, context) => {
     try {
       if (typeof input === "object" && input) throw new InputError(`This is a list or a group. Give ${expected}.`);
       const text = String(input ?? "").trim();
@@ -21,13 +29,14 @@ export function scalar<T>(expected: string, read: (text: string) => T): Field<T>
       return undefined as T;
     }
   });
+  return withForm(schema, { kind: "value", expected, spelling });
 }
 
 export function text(maxLength: number): Field<string> {
   return scalar("some text", (text) => {
     if (text.length > maxLength) throw new InputError(`This is too long. Use at most ${maxLength} characters.`);
     return text;
-  });
+  }, { maxLength });
 }
 
 /** Text that goes into a header or a command. Its complaints never repeat it. */
@@ -36,7 +45,7 @@ export function line(maxLength: number): Field<string> {
     if (/\p{Cc}/u.test(text)) throw new InputError("This has a line break or another control character. Remove it.");
     if (text.length > maxLength) throw new InputError(`This is too long. Use at most ${maxLength} characters.`);
     return text;
-  });
+  }, { maxLength });
 }
 
 const UNITS = ["V", "A", "W", "kW", "Wh", "kWh", "Ah", "Hz", "°C", "L"];
@@ -52,7 +61,9 @@ export function checkName(text: string): string {
   throw new InputError(`${quoted(text)} is not a valid name. Use ${NAME_RULE}${better && `, such as "${better}"`}.`);
 }
 
-export const name: Field<string> = scalar("a short name", checkName);
+const NAME = new RegExp(`^[a-z][a-z0-9_]{0,${MAX_NAME_LENGTH - 1}}$`);
+
+export const name: Field<string> = scalar("a short name", checkName, { pattern: NAME });
 
 export function number(min = -Number.MAX_VALUE, max = Number.MAX_VALUE, kind = "number"): Field<number> {
   const expected = `a ${kind}${max < Number.MAX_VALUE ? ` from ${min} to ${max}` : ""}`;
@@ -61,14 +72,14 @@ export function number(min = -Number.MAX_VALUE, max = Number.MAX_VALUE, kind = "
     if (value >= min && value <= max && (kind === "number" || Number.isInteger(value))) return value;
     const hint = kind === "number" && /^-?\d+,\d+$/.test(text) ? " Write decimals with a point, and no commas." : "";
     throw new InputError(`${quoted(text)} is not ${expected}.${hint}`);
-  });
+  }, { number: { min, max, whole: kind !== "number" } });
 }
 
 export function integer(min: number, max: number): Field<number> {
   return number(min, max, "whole number");
 }
 
-export const boolean: Field<boolean> = scalar("true or false", readBoolean);
+export const boolean: Field<boolean> = scalar("true or false", readBoolean, { boolean: true });
 
 export function readBoolean(text: string): boolean {
   if (/^(true|yes|on|1)$/i.test(text)) return true;
@@ -87,8 +98,11 @@ export function choice<T extends string>(what: string, choices: readonly T[]): F
     const found = findChoice(text, choices);
     if (found === undefined) throw new InputError(`No ${what} is called ${quoted(text)}. ${suggest(text, choices)}`);
     return found;
-  });
+  }, { choices });
 }
+
+const DURATION =
+  /^(\d+(\.\d+)?\s*(m?s(ec(ond)?s?)?|milliseconds?|m(in(ute)?s?)?|h((ou)?rs?)?|d(ays?)?|w(eeks?)?|y(ears?)?)\s*)+$/i;
 
 /** Milliseconds. */
 export function duration(min: number, max: number): Field<number> {
@@ -102,13 +116,15 @@ export function duration(min: number, max: number): Field<number> {
     }
     if (ms >= min && ms <= max) return ms;
     throw new InputError(`${quoted(text)} is out of range. Use from ${formatDuration(min)} to ${formatDuration(max)}.`);
-  });
+  }, { pattern: DURATION });
 }
 
-export const bytes: Field<number> = scalar("a size, such as 500MB", readBytes);
+export const SIZE = /^(\d+(?:\.\d+)?)\s*([kmgt])(i?)b?$/i;
+
+export const bytes: Field<number> = scalar("a size, such as 500MB", readBytes, { pattern: SIZE });
 
 export function readBytes(text: string): number {
-  const [, amount, prefix, binary] = /^(\d+(?:\.\d+)?)\s*([kmgt])(i?)b?$/i.exec(text) ?? [];
+  const [, amount, prefix, binary] = SIZE.exec(text) ?? [];
   if (!amount) throw new InputError(`${quoted(text)} is not a size. Write 500MB or 2GB.`);
   return Math.round(Number(amount) * (binary ? 1024 : 1000) ** ("kmgt".indexOf(prefix.toLowerCase()) + 1));
 }
@@ -136,7 +152,7 @@ export function group<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
   const schema = z.looseObject(shape, {
     error: `This must be a group of "key: value" lines, with: ${keys.join(", ")}.`,
   });
-  return crossChecked(schema, (value, complain) => {
+  return crossChecked(withForm(schema, { kind: "group", keys: shape }), (value, complain) => {
     for (const key of Object.keys(value)) {
       if (!keys.includes(key)) complain([key], `This key is unknown. ${suggest(key, keys)}`);
     }
@@ -144,19 +160,28 @@ export function group<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
 }
 
 export function list<T>(item: Field<T>, max: number): z.ZodType<T[]> {
-  return z.array(item, { error: `This must be a list. Start each item with "- ".` })
+  const schema = z.array(item, { error: `This must be a list. Start each item with "- ".` })
     .max(max, { error: `This list is too long. The limit is ${max}.` });
+  return withForm(schema, { kind: "list", item, max });
 }
 
 /** A list, in which a single item may stand alone. */
 export function oneOrList<T>(item: Field<T>, max: number): Field<T[]> {
-  return oneOf((input) => Array.isArray(input) ? list(item, max) : item.transform((one) => [one]));
+  return oneOf(
+    (input) => Array.isArray(input) ? list(item, max) : item.transform((one) => [one]),
+    () => [list(item, max), item],
+  );
 }
 
-/** A group whose keys the user chooses. `readKey` throws an InputError for a bad one. */
-export function named<T>(readKey: (key: string) => unknown, item: Field<T>, max: number): z.ZodType<Record<string, T>> {
+/** A group whose keys the user chooses. `readKey` throws an InputError for a bad one, and `key` fits every good one. */
+export function named<T>(
+  readKey: (key: string) => unknown,
+  item: Field<T>,
+  max: number,
+  key?: RegExp,
+): z.ZodType<Record<string, T>> {
   const schema = z.record(z.string(), item, { error: `This must be a group of "name: …" lines.` });
-  return crossChecked(schema, (value, complain) => {
+  return crossChecked(withForm(schema, { kind: "named", item, max, key }), (value, complain) => {
     if (Object.keys(value).length > max) complain([], `This group is too large. The limit is ${max}.`);
     for (const key of Object.keys(value)) {
       try {
@@ -168,9 +193,17 @@ export function named<T>(readKey: (key: string) => unknown, item: Field<T>, max:
   });
 }
 
-/** A value that `pick` chooses the schema for, so that errors speak of that schema alone. */
-export function oneOf<T>(pick: (input: unknown) => Field<T>): Field<T> {
-  return z.unknown().transform((input, context) => {
+/** A group whose keys are short names. */
+export function byName<T>(item: Field<T>, max: number): z.ZodType<Record<string, T>> {
+  return named(checkName, item, max, NAME);
+}
+
+/**
+ * A value that `pick` chooses the schema for, so that errors speak of that schema alone. `ways` lists what it may
+ * choose, the usual one first.
+ */
+export function oneOf<T>(pick: (input: unknown) => Field<T>, ways?: () => z.ZodType[]): Field<T> {
+  const schema = z.unknown().transform((input, context) => {
     let partial: unknown;
     const result = pick(input).superRefine((value) => void (partial = value), { when: () => true }).safeParse(input);
     for (const { path, message } of result.error?.issues ?? []) {
@@ -178,30 +211,52 @@ export function oneOf<T>(pick: (input: unknown) => Field<T>): Field<T> {
     }
     return partial as T;
   });
+  return ways ? withForm(schema, { kind: "either", ways }) : schema;
+}
+
+/** A group of keys, or a single value that is short for one. */
+export function groupOr<T>(keys: Field<T>, short: Field<T>): Field<T> {
+  return oneOf((input) => typeof input === "object" && input ? keys : short, () => [keys, short]);
 }
 
 /** Built when it is first used. Schemas cost memory, and a site uses few of them. */
 export function lazy<T>(build: () => Field<T>): Field<T> {
   let built: Field<T> | undefined;
-  return oneOf(() => built ??= build());
+  return oneOf(() => built ??= build(), () => [built ?? build()]);
 }
 
 /** A group of keys that may also be `true` for its defaults, or `false` for off. */
 export function orOff<T>(keys: Field<T>): Field<T | false> {
-  return oneOf<T | false>((input) =>
-    typeof input === "object" && input ? keys : boolean.transform((on) => on && {} as T)
+  return oneOf<T | false>(
+    (input) => typeof input === "object" && input ? keys : boolean.transform((on) => on && {} as T),
+    () => [keys, boolean],
   );
 }
 
 /** A group whose `type` chooses its other keys. `what` names such a thing, as "source" does. */
 export function byType<T>(what: string, schemas: Record<string, Field<T>>): Field<T> {
   const types = Object.keys(schemas);
-  return oneOf<T>((input) => {
-    const type = findChoice(String((input as { type?: unknown })?.type), types);
-    if (type) return schemas[type];
-    const untyped = { id: name, type: choice(`${what} type`, types) };
-    return z.looseObject(untyped, { error: `A ${what} must be a group with an id and a type.` }) as never;
+  const type = typeKey(what, ...types);
+  const schema = oneOf<T>((input) => {
+    const found = findChoice(String((input as { type?: unknown })?.type), types);
+    if (found) return schemas[found];
+    return z.looseObject({ id: name, type }, { error: `A ${what} must be a group with an id and a type.` }) as never;
   });
+  return withForm(schema, { kind: "typed", type, schemas });
+}
+
+/** The same, from a list of descriptors. */
+export function oneOfTypes<T>(what: string, types: readonly { type: string; schema: Field<T> }[]): Field<T> {
+  return byType(what, Object.fromEntries(types.map(({ type, schema }) => [type, schema])));
+}
+
+/** The `type` key of a source, an output or the like. */
+export function typeKey<Type extends string>(what: string, ...types: Type[]): Field<Type> {
+  return described(
+    choice(`${what} type`, types),
+    "Type",
+    `The type of ${what}. It decides which other keys there are.`,
+  );
 }
 
 /** A list in which no two have the same id. */
@@ -245,11 +300,13 @@ export function readOptions<T>(schema: z.ZodType<T>, options: Record<string, unk
   throw new InputError(`${quoted(path.join("."))}: ${message}`);
 }
 
+const TIME_OF_DAY = /^([01]?\d|2[0-3]):([0-5]\d)$/;
+
 /** Minutes after midnight. */
-export const timeOfDay: Field<number> = scalar("a time of day, such as 03:00", readTimeOfDay);
+export const timeOfDay: Field<number> = scalar("a time of day, such as 03:00", readTimeOfDay, { pattern: TIME_OF_DAY });
 
 export function readTimeOfDay(text: string): number {
-  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
+  const [, hours, minutes] = TIME_OF_DAY.exec(text) ?? [];
   if (!hours) throw new InputError(`${quoted(text)} is not a time of day. Write it as 03:00.`);
   return 60 * Number(hours) + Number(minutes);
 }
@@ -261,5 +318,5 @@ export function share(least: number): Field<number> {
     const percent = Math.round((amount <= 1 && !text.endsWith("%") ? 100 * amount : amount) * 10) / 10;
     if (percent >= least && percent <= 100) return percent;
     throw new InputError(`${quoted(text)} is not a share from ${least}% to 100%.`);
-  });
+  }, { number: { min: 0, max: 100, whole: false }, pattern: /^\+?[\d.]+\s*%$/ });
 }

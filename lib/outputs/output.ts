@@ -6,7 +6,7 @@ import type { Relayed } from "../model/reading.ts";
 import { matchesPattern } from "../model/units.ts";
 import type { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
-import type { OutputConfig } from "./config.ts";
+import type { CommonOutputConfig } from "./common_fields.ts";
 
 export interface OutputSite {
   id: string;
@@ -31,7 +31,11 @@ export interface OutputContext {
 export type RunOutput<Config> = (config: Config, context: OutputContext) => Promise<void>;
 
 /** Without the site's `privacy`, a position is known by its name alone. */
-export function isChosen({ metrics, positions }: OutputConfig, metric: string, privacy?: Privacy): boolean {
+export function isChosen<Config extends CommonOutputConfig>(
+  { metrics, positions }: Config,
+  metric: string,
+  privacy?: Privacy,
+): boolean {
   return (positions || !(privacy?.isPosition(metric) ?? isPosition(metric))) &&
     (metrics?.some((pattern) => matchesPattern(pattern, metric)) ?? true);
 }

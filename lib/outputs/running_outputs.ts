@@ -1,15 +1,8 @@
 import type { OutputStatus } from "../model/health.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { FaultLog, type Log } from "../util/log.ts";
-import type { OutputConfig } from "./config.ts";
-import type { OutputContext, OutputSite, RunOutput } from "./output.ts";
-
-/** Each is imported only for a site that uses it. */
-const LOADERS = {
-  mqtt: async () => (await import("./mqtt/output.ts")).runMqttOutput,
-  http: async () => (await import("./http/output.ts")).runHttpOutput,
-  nmea0183: async () => (await import("./nmea0183/output.ts")).runNmeaOutput,
-};
+import { type OutputConfig, outputTypeOf } from "./config.ts";
+import type { OutputContext, OutputSite } from "./output.ts";
 
 interface Running {
   config: string;
@@ -33,7 +26,14 @@ export class RunningOutputs implements AsyncDisposable {
     await Promise.all(leaving.map(([, { stopped }]) => stopped));
     for (const config of configs.filter(({ id }) => !this.#running.has(id))) {
       const { id, type, site } = config;
-      const status: OutputStatus = { id, type, status: "starting", waiting: 0, dropped: 0 };
+      const status: OutputStatus = {
+        id,
+        type,
+        title: outputTypeOf(config)!.title,
+        status: "starting",
+        waiting: 0,
+        dropped: 0,
+      };
       const running = {
         config: wanted.get(id)!,
         status,
@@ -77,7 +77,7 @@ export class RunningOutputs implements AsyncDisposable {
         });
       } else {
         running.site = site.id;
-        const run = await LOADERS[config.type]() as RunOutput<OutputConfig>;
+        const run = await outputTypeOf(config)!.load();
         await run(config, { site, clock, signal, report }).catch((error) =>
           report({ reason: `Unexpected fault (${error.name})` })
         );

@@ -31,12 +31,33 @@ const fingerprint = field.scalar("a certificate's SHA-256", (text) => {
 });
 
 export const brokerFields = {
-  connect: field.scalar("a broker, such as mqtt://venus.local", parseBrokerAddress),
-  username: field.text(256).optional(),
-  password: field.text(1024).optional(),
-  fingerprint: fingerprint.optional(),
-  ca: field.text(1000).optional(),
-  verify: field.boolean.optional(),
+  connect: field.described(
+    field.scalar("a broker, such as mqtt://venus.local", parseBrokerAddress, { pattern: /^mqtts?:\/\//i }),
+    "Broker",
+    "The broker, as mqtt://host, or mqtts://host for TLS. The port is 1883 or 8883 unless you give one.",
+  ),
+  username: field.optional(
+    field.text(256),
+    "User name",
+    "The name to log in with. A password alone is sent with the name skerry.",
+  ),
+  password: field.optional(field.secret(field.text(1024)), "Password", "The password for the broker."),
+  fingerprint: field.optional(
+    fingerprint,
+    "Certificate fingerprint",
+    `Trusts the one certificate with this SHA-256. "skerry scan mqtts://host" prints it.`,
+  ),
+  ca: field.optional(
+    field.text(1000),
+    "Certificate authority",
+    "A file of certificates to trust in place of the usual ones.",
+  ),
+  verify: field.optional(
+    field.boolean,
+    "Verify the certificate",
+    "With false, any certificate is taken, and the password goes to whoever answers.",
+    true,
+  ),
 };
 
 export function checkBroker(keys: Partial<BrokerKeys>, complain: field.Complain): void {

@@ -1,5 +1,7 @@
 import type { AlarmEvent } from "../../model/alarm.ts";
-import type { NotifierConfig } from "./config.ts";
+
+/** @deprecated Import it from lib/alarms/notifiers/send.ts. */
+export type { Send } from "./send.ts";
 
 /** An alarm event, with all that is needed to tell of it later. */
 export interface Letter extends AlarmEvent {
@@ -10,9 +12,6 @@ export interface Letter extends AlarmEvent {
   repeat?: boolean;
   test?: boolean;
 }
-
-/** Resolves once the receiver has the letter. Rejects with a DeliveryError. */
-export type Send = (notifier: NotifierConfig, letter: Letter, signal: AbortSignal) => Promise<void>;
 
 /** Its message holds no address, since the address of a webhook is its secret. */
 export class DeliveryError extends Error {

@@ -4,7 +4,7 @@ import { onEveryBeat, sleep } from "../../util/clock.ts";
 import { tidy } from "../../util/decimal.ts";
 import { MINUTE, SECOND } from "../../util/duration.ts";
 import { messageOf } from "../../util/errors.ts";
-import type { HttpOutputConfig } from "../config.ts";
+import type { HttpOutputConfig } from "./config.ts";
 import { isChosen, type OutputSite, type RunOutput } from "../output.ts";
 import { escapeFor, forUrl, render, type Snapshot } from "./render.ts";
 import { tagsIn, TIME_NAMES } from "./tags.ts";

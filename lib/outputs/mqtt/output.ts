@@ -5,7 +5,7 @@ import { connectBroker, type MqttConnection } from "../../transport/mqtt.ts";
 import { sleep } from "../../util/clock.ts";
 import { MINUTE, SECOND } from "../../util/duration.ts";
 import { labelOf } from "../../util/words.ts";
-import type { MqttOutputConfig } from "../config.ts";
+import type { MqttOutputConfig } from "./config.ts";
 import { isChosen, type OutputContext, type RunOutput } from "../output.ts";
 import { MqttCommands } from "./commands.ts";
 import { commandDiscovery, discoveryOf } from "./discovery.ts";

@@ -3,7 +3,7 @@ import { TransportError } from "../../transport/byte_stream.ts";
 import { type LineSender, sendUdp, serveTcp } from "../../transport/line_server.ts";
 import { every, sleep } from "../../util/clock.ts";
 import { SECOND } from "../../util/duration.ts";
-import type { NmeaOutputConfig } from "../config.ts";
+import type { NmeaOutputConfig } from "./config.ts";
 import type { RunOutput } from "../output.ts";
 import { convert } from "./convert.ts";
 

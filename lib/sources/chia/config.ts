@@ -17,13 +17,17 @@ const connect = field.scalar("the node's address, such as https://node.lan:8555"
   const endpoint = parseEndpoint(text, { https: 8555 });
   if (endpoint.kind === "network") return endpoint;
   throw new InputError("This is a path. Write the node's address, such as https://node.lan:8555.");
-});
+}, { pattern: /^https:\/\//i });
 
 export const chiaSchema: field.Field<ChiaConfig> = field.lazy(() =>
   field.group({
     ...sourceFields("chia"),
-    connect,
-    certificates: field.text(1000),
-    interval: field.duration(SECOND, HOUR).optional(),
+    connect: field.described(connect, "Node", "The full node's address, such as https://node.lan:8555."),
+    certificates: field.described(
+      field.text(1000),
+      "Certificates",
+      "Chia's ssl folder, or one with copies of the full node's private certificate and key.",
+    ),
+    interval: field.optional(field.duration(SECOND, HOUR), "Interval", "How often the node is asked.", "5s"),
   })
 );

@@ -21,17 +21,22 @@ const address = field.scalar("a sensor's address, such as 28-0316a2795cff", (tex
   throw new InputError(
     `${quoted(text)} is not a thermometer's address, such as 28-0316a2795cff. "skerry scan" lists them.`,
   );
-});
+}, { pattern: /^(10|22|28|3b|42)[-._]?[0-9a-f]{12}$/i, digits: true });
 
 export const ds18b20Schema: field.Field<Ds18b20Config> = field.lazy(() =>
   field.crossChecked(
     field.group({
       ...sourceFields("ds18b20"),
       id: prefixField,
-      address: address.optional(),
-      path: field.text(1000).optional(),
-      interval: field.duration(SECOND, HOUR).optional(),
-      offset: field.number(-20, 20).optional(),
+      address: field.optional(address, "Address", `One sensor, as "skerry scan" lists it. By default all are read.`),
+      path: field.optional(field.text(1000), "Folder", "Where the kernel shows the sensors.", W1_DEVICES),
+      interval: field.optional(
+        field.duration(SECOND, HOUR),
+        "Interval",
+        "How often they are read. Each takes 750 ms, and warms itself a little.",
+        "10s",
+      ),
+      offset: field.optional(field.number(-20, 20), "Offset", "°C to add to that one sensor."),
     }),
     (config, complain) => {
       if (config.offset && !Object.hasOwn(config, "address")) {

@@ -60,22 +60,40 @@ const variation = field.scalar("degrees, such as 7.5E or -3", (text) => {
   const [, amount, side = ""] = /^([+-]?\d+(?:\.\d+)?) ?°? ?([ew])?$/i.exec(text.replace("−", "-")) ?? [];
   if (!(Math.abs(Number(amount)) <= 180)) throw new InputError(`${quoted(text)} is not a variation. Write 7.5E or 3W.`);
   return Number(amount) * (side.toLowerCase() === "w" ? -1 : 1);
-});
+}, { pattern: /^[-+−]?\d+(\.\d+)? ?°? ?[ew]?$/i, digits: true });
 
 const common = <Type extends string>(type: Type) => ({
   ...sourceFields(type),
   id: prefixField,
-  names: field.named(field.checkName, field.text(80), 100).optional(),
-  prefer: senders.optional(),
-  ignore: senders.optional(),
-  variation: variation.optional(),
-  timeout: field.duration(5 * SECOND, DAY).optional(),
+  names: field.optional(
+    field.byName(field.text(80), 100),
+    "Names of parts",
+    "What pages call each part, such as { battery_0: House bank }.",
+  ),
+  prefer: field.optional(
+    senders,
+    "Prefer",
+    "Senders or types of message to believe first: a talker, a sentence, an NMEA 2000 address or a PGN.",
+  ),
+  ignore: field.optional(senders, "Ignore", "Senders or types of message to leave out."),
+  variation: field.optional(variation, "Magnetic variation", "Such as 7.5E. It holds until the instruments send one."),
+  timeout: field.optional(
+    field.duration(5 * SECOND, DAY),
+    "Timeout",
+    "How long the source may be silent before it is offline.",
+    "15s",
+  ),
 });
 
-const wired = <Type extends string>(type: Type) => ({
+const wired = <Type extends string>(type: Type, baud: number) => ({
   ...common(type),
   ...streamFields,
-  baud: field.integer(300, 921_600).optional(),
+  baud: field.optional(
+    field.integer(300, 921_600),
+    "Baud rate",
+    "The speed of a serial port. AIS receivers send at 38400.",
+    baud,
+  ),
 });
 
 const transducer = field.scalar("a part, such as battery_house", (text) => {
@@ -93,14 +111,23 @@ const server = field.scalar("an address such as ws://openplotter.local:3000", (t
   if (!url) throw new InputError("This is not a Signal K server's address. Write it as ws://openplotter.local:3000.");
   if (url.username || url.searchParams.has("token")) throw new InputError(`Take the login out, and set "token".`);
   return `${url.origin}${url.pathname.replace(/\/(signalk|admin)(\/.*)?$|\/$/, "")}/signalk/v1/stream`;
-});
+}, { pattern: /^(ws|http)s?:\/\//i });
 
 export const nmea0183Schema: field.Field<Nmea0183Config> = field.lazy(() =>
   field.crossChecked(
     field.group({
-      ...wired("nmea0183"),
-      require_checksums: field.boolean.optional(),
-      transducers: field.named(() => {}, transducer, 200).optional(),
+      ...wired("nmea0183", 4800),
+      require_checksums: field.optional(
+        field.boolean,
+        "Require checksums",
+        "Leaves out every sentence that has no checksum.",
+        false,
+      ),
+      transducers: field.optional(
+        field.named(() => {}, transducer, 200),
+        "Transducers",
+        "The part that each XDR name stands for, such as { MAIN: battery_house, LVL2: tank_water.level }.",
+      ),
     }),
     checkStream,
   )
@@ -108,7 +135,15 @@ export const nmea0183Schema: field.Field<Nmea0183Config> = field.lazy(() =>
 
 export const nmea2000Schema: field.Field<Nmea2000Config> = field.lazy(() =>
   field.crossChecked(
-    field.group({ ...wired("nmea2000"), format: field.choice("format", ["text", "ngt1"] as const).optional() }),
+    field.group({
+      ...wired("nmea2000", 115_200),
+      format: field.optional(
+        field.choice("format", ["text", "ngt1"] as const),
+        "Format",
+        "An Actisense NGT-1 needs ngt1. Gateways that send text are recognised.",
+        "text",
+      ),
+    }),
     checkStream,
   )
 );
@@ -117,7 +152,15 @@ export const parityField = field.choice("parity", ["space", "odd", "none"] as co
 
 export const seaTalkSchema: field.Field<SeaTalkConfig> = field.lazy(() =>
   field.crossChecked(
-    field.group({ ...wired("seatalk"), parity: parityField.optional() }),
+    field.group({
+      ...wired("seatalk", 4800),
+      parity: field.optional(
+        parityField,
+        "Parity",
+        "Use odd for a port that has no space parity, and none for a converter that wraps the datagrams.",
+        "space",
+      ),
+    }),
     checkStream,
   )
 );
@@ -125,7 +168,11 @@ export const seaTalkSchema: field.Field<SeaTalkConfig> = field.lazy(() =>
 export const signalKSchema: field.Field<SignalKConfig> = field.lazy(() =>
   field.group({
     ...common("signalk"),
-    connect: server,
-    token: field.line(4096).optional(),
+    connect: field.described(server, "Server", "The Signal K server's address, such as ws://openplotter.local:3000."),
+    token: field.optional(
+      field.secret(field.line(4096)),
+      "Token",
+      "An access token, for a server that asks for a login.",
+    ),
   })
 );

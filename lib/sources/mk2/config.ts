@@ -8,7 +8,16 @@ export interface Mk2Config extends CommonConfig<"mk2">, StreamConfig {
 
 export const mk2Schema: field.Field<Mk2Config> = field.lazy(() =>
   field.crossChecked(
-    field.group({ ...sourceFields("mk2"), ...streamFields, interval: field.duration(SECOND, 10 * MINUTE).optional() }),
+    field.group({
+      ...sourceFields("mk2"),
+      ...streamFields,
+      interval: field.optional(
+        field.duration(SECOND, 10 * MINUTE),
+        "Interval",
+        "How often the unit is asked. A round takes about a second.",
+        "1s",
+      ),
+    }),
     checkStream,
   )
 );

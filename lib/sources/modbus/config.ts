@@ -36,7 +36,7 @@ export const serialFields = {
   baud: field.scalar("a baud rate", (text) => {
     if (BAUD_RATES.includes(Number(text))) return Number(text);
     throw new InputError(`${quoted(text)} is not a baud rate. ${suggest(text, BAUD_RATES.map(String))}`);
-  }),
+  }, { choices: BAUD_RATES }),
   parity: field.choice("parity", ["none", "even", "odd"] as const),
   stop_bits: field.integer(1, 2),
 };
@@ -46,19 +46,52 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
     field.group({
       ...sourceFields("modbus"),
       kind: kindField,
-      connect: field.scalar(
-        "an address such as tcp://host:502 or /dev/ttyUSB0",
-        (text) => parseEndpoint(text, MODBUS_PORTS),
+      connect: field.described(
+        field.scalar(
+          "an address such as tcp://host:502 or /dev/ttyUSB0",
+          (text) => parseEndpoint(text, MODBUS_PORTS),
+          { pattern: /^(\.{0,2}\/|(rtu\+)?tcp:\/\/)/i },
+        ),
+        "Connection",
+        "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, or a serial port such as /dev/ttyUSB0.",
       ),
-      unit: field.integer(0, 255).optional(),
-      profile: field.choice("profile", Object.keys(PROFILES) as ProfileName[]).optional(),
-      interval: field.duration(100, HOUR).optional(),
-      timeout: field.duration(50, MINUTE).optional(),
-      max_gap: field.integer(0, 125).optional(),
-      baud: serialFields.baud.optional(),
-      parity: serialFields.parity.optional(),
-      stop_bits: serialFields.stop_bits.optional(),
-      registers: field.named(field.checkName, registerSchema, MAX_REGISTERS).nullish(),
+      unit: field.optional(
+        field.integer(0, 255),
+        "Unit id",
+        "The device's address on the bus. By default it is the profile's, or 1.",
+      ),
+      profile: field.optional(
+        field.choice("profile", Object.keys(PROFILES) as ProfileName[]),
+        "Profile",
+        `The model of device, which says what to read. Give this, "registers" or both.`,
+      ),
+      interval: field.optional(field.duration(100, HOUR), "Interval", "The time between polls.", "1s"),
+      timeout: field.optional(field.duration(50, MINUTE), "Timeout", "How long to wait for one reply.", "1s"),
+      max_gap: field.optional(
+        field.integer(0, 125),
+        "Largest gap",
+        "How many unwanted registers a read may span to save a request. By default it is the profile's, or 16.",
+      ),
+      baud: field.optional(
+        serialFields.baud,
+        "Baud rate",
+        "For a serial port. By default it is the profile's, or 9600.",
+      ),
+      parity: field.optional(
+        serialFields.parity,
+        "Parity",
+        "For a serial port. By default it is the profile's, or none.",
+      ),
+      stop_bits: field.optional(
+        serialFields.stop_bits,
+        "Stop bits",
+        "For a serial port. By default it is the profile's, or 1.",
+      ),
+      registers: field.described(
+        field.byName(registerSchema, MAX_REGISTERS),
+        "Registers",
+        "What to read, by quantity. Beside a profile, it changes or adds registers, and false leaves one out.",
+      ).nullish(),
     }),
     checkSource,
   )

@@ -22,7 +22,7 @@ const type = field.scalar(`one of: ${TYPES.join(", ")}`, (text) => {
   const found = field.findChoice(short, TYPES);
   if (!found) throw new InputError(`No register type is called ${quoted(text)}. Use one of: ${TYPES.join(", ")}.`);
   return found;
-});
+}, { choices: TYPES, pattern: /^((uint|s?int|s)(16|32|64)|float(16|32|64))$/i });
 
 function namesByNumber(min: number, max: number): field.Field<Record<number, string>> {
   const readKey = (key: string) => {
@@ -35,21 +35,49 @@ function namesByNumber(min: number, max: number): field.Field<Record<number, str
 
 const keys = field.lazy(() =>
   field.group({
-    address: field.integer(0, 65535).optional(),
-    table: field.choice("table", TABLES).optional(),
-    type: type.optional(),
-    word_order: field.choice("word order", ["high_first", "low_first"] as const).optional(),
-    absent: field.oneOrList(field.number(), 16)
-      .optional(),
-    mask: field.integer(1, Number.MAX_SAFE_INTEGER).optional(),
+    address: field.optional(
+      field.integer(0, 65535),
+      "Address",
+      "As sent on the wire, counted from 0. A manual's 40011 is holding register 10.",
+    ),
+    table: field.optional(
+      field.choice("table", TABLES),
+      "Table",
+      "The table that it is in. By default it is the profile's, or holding.",
+    ),
+    type: field.optional(type, "Type", "How its words are read. A new register is u16 by default."),
+    word_order: field.optional(
+      field.choice("word order", ["high_first", "low_first"] as const),
+      "Word order",
+      "For types of several words. By default it is the profile's, or high_first.",
+    ),
+    absent: field.optional(
+      field.oneOrList(field.number(), 16),
+      "Absent",
+      "Raw values that mean that there is no value, such as 0x7FFF.",
+    ),
+    mask: field.optional(field.integer(1, Number.MAX_SAFE_INTEGER), "Mask", "Takes these bits alone, shifted down."),
     ...scaleFields,
-    min: field.number().optional(),
-    max: field.number().optional(),
+    min: field.optional(field.number(), "Lowest value", "A lower value reads as none."),
+    max: field.optional(field.number(), "Highest value", "A higher value reads as none."),
 
-    enum: namesByNumber(-(2 ** 31), 2 ** 32).optional(),
-    bits: namesByNumber(0, 52).optional(),
-    writable: field.boolean.optional(),
-    write_multiple: field.boolean.optional(),
+    enum: field.optional(
+      namesByNumber(-(2 ** 31), 2 ** 32),
+      "Words by number",
+      "Turns numbers into words, such as { 0: off, 1: running }.",
+    ),
+    bits: field.optional(
+      namesByNumber(0, 52),
+      "Words by bit",
+      "Names the bits, counted from 0. The value lists those that are set.",
+    ),
+    writable: field.optional(field.boolean, "Writable", "Lets the owner and the controls write it.", false),
+    write_multiple: field.optional(
+      field.boolean,
+      "Write as several",
+      "Writes with function 15 or 16, for a device that lacks 5 or 6.",
+      false,
+    ),
   })
 );
 
@@ -57,10 +85,11 @@ const leftOut = field.scalar("a group such as { address: 10, type: u16 }", (text
   if (/^(false|no|off)$/i.test(text)) return false;
   const advice = /^\d/.test(text) ? `Write { address: ${text} }.` : suggest(text, ["false"]);
   throw new InputError(`A register is a group of keys, or false to leave one out. ${advice}`);
-});
+}, { pattern: /^(false|no|off)$/i });
 
-export const registerSchema: field.Field<Partial<Register> | false> = field.oneOf<Partial<Register> | false>((input) =>
-  typeof input === "object" && input ? keys : leftOut
+export const registerSchema: field.Field<Partial<Register> | false> = field.groupOr<Partial<Register> | false>(
+  keys,
+  leftOut,
 );
 
 /** Finds keys that contradict each other, in a register with its profile's keys filled in. */

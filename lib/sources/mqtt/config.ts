@@ -43,21 +43,41 @@ export function wildcardsInQuantity({ quantity }: TopicRule): number[] {
 }
 
 const path = field.text(200);
-const mapping = field.oneOf<Mapping>((input) =>
-  typeof input === "object" && input
-    ? field.group({ path: path.optional(), ...scaleFields })
-    : path.transform((path) => ({ path }))
+const mapping = field.groupOr<Mapping>(
+  field.lazy(() =>
+    field.group({
+      path: field.optional(
+        path,
+        "Path",
+        "The field of the JSON payload, such as ENERGY.Power. By default it has the quantity's name.",
+      ),
+      ...scaleFields,
+    })
+  ),
+  path.transform((path) => ({ path })),
 );
 const quantity = field.scalar("a short name", (text) => (/\$\d/.test(text) || field.checkName(text), text));
 
 const fullRule = field.lazy(() =>
   field.crossChecked(
     field.group({
-      topic: topicFilter,
-      quantity: quantity.optional(),
-      path: path.optional(),
+      topic: field.described(topicFilter, "Topic", "The topic to read. What a + or # matches names the device."),
+      quantity: field.optional(
+        quantity,
+        "Quantity",
+        "The one quantity in the message. $1 stands for what the first wildcard matched.",
+      ),
+      path: field.optional(
+        path,
+        "Path",
+        "The field of a JSON payload, such as ENERGY.Power. Without one, the payload is the value.",
+      ),
       ...scaleFields,
-      values: field.named(field.checkName, mapping, MAX_QUANTITIES).optional(),
+      values: field.optional(
+        field.byName(mapping, MAX_QUANTITIES),
+        "Values",
+        "Several fields of a JSON payload, each as quantity: path.",
+      ),
     }),
     (rule, complain) => {
       const missing = wildcardsInQuantity(rule).find((number) =>
@@ -75,19 +95,22 @@ const fullRule = field.lazy(() =>
   )
 );
 
-const rule = field.oneOf<TopicRule>((input) =>
-  typeof input === "object" && input ? fullRule : topicFilter.transform((topic) => ({ topic }))
-);
+const rule = field.groupOr<TopicRule>(fullRule, topicFilter.transform((topic) => ({ topic })));
 
-const relay = field.oneOf<{ topic: string }>((input) =>
-  typeof input === "object" && input
-    ? field.group({
-      topic: topicName,
-      on: field.text(1000).optional(),
-      off: field.text(1000).optional(),
-      ask: field.text(1000).optional(),
+const relay = field.groupOr<{ topic: string }>(
+  field.lazy(() =>
+    field.group({
+      topic: field.described(topicName, "Topic", "Where its orders are published."),
+      on: field.optional(field.text(1000), "On", "The payload that switches it on.", "on"),
+      off: field.optional(field.text(1000), "Off", "The payload that switches it off.", "off"),
+      ask: field.optional(
+        field.text(1000),
+        "Ask",
+        "The payload that makes it report, for one that says nothing when it is already as it is told.",
+      ),
     })
-    : topicName.transform((topic) => ({ topic }))
+  ),
+  topicName.transform((topic) => ({ topic })),
 );
 
 export const mqttSchema: field.Field<MqttConfig> = field.lazy(() =>
@@ -97,11 +120,31 @@ export const mqttSchema: field.Field<MqttConfig> = field.lazy(() =>
       id: prefixField,
       kind: kindField,
       ...brokerFields,
-      topics: field.oneOrList(rule, 200),
-      relays: field.named(field.checkName, relay, 32).optional(),
-      availability: topicFilter.optional(),
-      interval: field.duration(SECOND, 2 * HOUR).optional(),
-      hold: field.duration(5 * SECOND, 7 * DAY).optional(),
+      topics: field.described(
+        field.oneOrList(rule, 200),
+        "Topics",
+        "What to read: topics, or rules that say which quantities a topic holds.",
+      ),
+      relays: field.optional(
+        field.byName(relay, 32),
+        "Relays",
+        "The relays that Skerry may switch, by the quantity that shows each one's state.",
+      ),
+      availability: field.optional(
+        topicFilter,
+        "Availability",
+        "A topic that says whether the device is online or offline.",
+      ),
+      interval: field.optional(
+        field.duration(SECOND, 2 * HOUR),
+        "Interval",
+        "How often the device sends. Without it, the pace is learnt.",
+      ),
+      hold: field.optional(
+        field.duration(5 * SECOND, 7 * DAY),
+        "Hold",
+        "For a device that sends only changes: how long after its last message its values still hold.",
+      ),
       record: recordField,
     }),
     (config, complain) => {

@@ -41,18 +41,30 @@ const type = field.scalar(`one of: ${HEX_TYPES.join(", ")}`, (text) => {
   const found = field.findChoice(text.replace(/^u\D*\d+$/i, "unsigned").replace(/^[si]\D*\d+$/i, "signed"), HEX_TYPES);
   if (!found) throw new InputError(`No register type is called ${quoted(text)}. ${suggest(text, HEX_TYPES)}`);
   return found;
-});
+}, { choices: HEX_TYPES, pattern: /^[usi]\D*\d+$/i });
 
-const known = field.scalar("a register's name", knownRegister);
-const own = field.group({ address: field.integer(0, 0xffff), type: type.optional(), ...scaleFields });
-const register = field.oneOf<HexRegister>((input) =>
-  typeof input === "object" ? own : known.transform((found) => found?.[1])
+const known = field.scalar("a register's name", knownRegister, {
+  choices: Object.keys(KNOWN_REGISTERS),
+  number: { min: 0, max: 0xffff, whole: true },
+});
+const own = field.lazy(() =>
+  field.group({
+    address: field.described(field.integer(0, 0xffff), "Address", "The register's number, such as 0xEDF4."),
+    type: field.optional(type, "Type", "How its bytes are read.", "unsigned"),
+    ...scaleFields,
+  })
+);
+const register = field.oneOf<HexRegister>(
+  (input) => typeof input === "object" ? own : known.transform((found) => found?.[1]),
+  () => [known, own],
 );
 
-const registers = field.oneOf<Record<string, HexRegister>>((input) =>
-  Array.isArray(input)
-    ? field.list(known, MAX_REGISTERS).transform((list) => Object.fromEntries(list.filter(Boolean)))
-    : field.named(field.checkName, register, MAX_REGISTERS)
+const registers = field.oneOf<Record<string, HexRegister>>(
+  (input) =>
+    Array.isArray(input)
+      ? field.list(known, MAX_REGISTERS).transform((list) => Object.fromEntries(list.filter(Boolean)))
+      : field.byName(register, MAX_REGISTERS),
+  () => [field.list(known, MAX_REGISTERS), field.byName(register, MAX_REGISTERS)],
 );
 
 export const veDirectSchema: field.Field<VeDirectConfig> = field.lazy(() =>
@@ -61,9 +73,22 @@ export const veDirectSchema: field.Field<VeDirectConfig> = field.lazy(() =>
       ...sourceFields("vedirect"),
       kind: kindField,
       ...streamFields,
-      serial: field.text(32).transform((text) => text?.toUpperCase()).optional(),
-      registers: registers.nullish(),
-      poll: field.duration(SECOND, HOUR).optional(),
+      serial: field.optional(
+        field.text(32).transform((text) => text?.toUpperCase()),
+        "Serial number",
+        "The device that this source stands for, or any. By default it is the first that is heard.",
+      ),
+      registers: field.described(
+        registers,
+        "Registers",
+        "HEX registers to poll: a list of those that Skerry knows, or a group by quantity.",
+      ).nullish(),
+      poll: field.optional(
+        field.duration(SECOND, HOUR),
+        "Poll interval",
+        "How often the registers are asked for.",
+        "10s",
+      ),
     }),
     checkStream,
   )

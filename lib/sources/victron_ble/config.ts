@@ -25,7 +25,7 @@ export const keyField: field.Field<string> = field.scalar("the key of 32 hex dig
     throw new InputError(`This has ${digits.length} hex digits, and a key has 32. Copy it again.`);
   }
   return digits;
-});
+}, { pattern: /^(0x)?[\s:-]*([0-9a-f][\s:-]*){32}$/i, digits: true });
 
 /** Undefined if the text is no Bluetooth address. */
 export function normalAddress(text: string): string | undefined {
@@ -37,24 +37,40 @@ const address = field.scalar("an address such as AA:BB:CC:DD:EE:FF", (text) => {
   const normal = normalAddress(text);
   if (!normal) throw new InputError(`${quoted(text)} is not a Bluetooth address. Write it as AA:BB:CC:DD:EE:FF.`);
   return normal;
-});
+}, { pattern: /^[:_-]*([0-9a-f][\s:_-]*){12}$/i, digits: true });
 
 export const adapterField: field.Field<string> = field.scalar("an adapter such as hci0", (text) => {
   if (!/^hci\d{1,3}$/i.test(text)) throw new InputError(`${quoted(text)} is not an adapter. Write hci0 or hci1.`);
   return text.toLowerCase();
-});
+}, { pattern: /^hci\d{1,3}$/i });
 
 export const bleSchema: field.Field<BleConfig> = field.lazy(() =>
   field.crossChecked(
     field.group({
       ...sourceFields("victron-ble"),
       kind: kindField,
-      address,
-      key: keyField,
-      adapter: adapterField.optional(),
+      address: field.described(
+        address,
+        "Address",
+        "The device's Bluetooth address, from Product info in VictronConnect.",
+      ),
+      key: field.described(
+        field.secret(keyField),
+        "Key",
+        "The Instant Readout key, from Product info in VictronConnect. A new Bluetooth PIN changes it.",
+      ),
+      adapter: field.optional(adapterField, "Adapter", "Such as hci1. By default it is the first that is on."),
       ...brokerFields,
-      connect: brokerFields.connect.optional(),
-      topic: topicFilter.optional(),
+      connect: field.optional(
+        brokerFields.connect,
+        "Relay",
+        "A broker that a gateway passes advertisements to, in place of this machine's radio.",
+      ),
+      topic: field.optional(
+        topicFilter,
+        "Topic",
+        "Where the gateway publishes. By default it is OpenMQTTGateway's topic for this address.",
+      ),
       record: recordField,
     }),
     (config, complain) => {
