@@ -1,5 +1,5 @@
 // Wires the parts together for each role. Clock, network and log come in from outside, so tests can bring their own.
-import type { Send } from "./lib/alarms/notifiers/letter.ts";
+import type { Send } from "./lib/alarms/notifiers/send.ts";
 import type { Settings } from "./lib/config/load_settings.ts";
 import type { ConfigError } from "./lib/config/mistakes.ts";
 import { Reloader } from "./lib/config/reloader.ts";

@@ -7,7 +7,7 @@ import { TOTALS } from "../derive/totals.ts";
 import type { PanelMetric } from "../model/panels.ts";
 import { isMetricId, SITE, splitMetric } from "../model/reading.ts";
 import { ANCHOR } from "../model/vessel.ts";
-import { tagsIn } from "../outputs/http/tags.ts";
+import { outputTypeOf } from "../outputs/config.ts";
 import type { Offer } from "../sources/descriptor.ts";
 import { offerOf } from "../sources/offers.ts";
 import { descriptorOf, type SourceConfig } from "../sources/source_types.ts";
@@ -30,8 +30,6 @@ function expressionsOf({ derived, alarms, controls }: Draft): { text: string; pa
   ].filter(({ text }) => text);
 }
 
-const namesIn = (template?: string) => tagsIn(template ?? "").map(({ name }) => name);
-
 function usesIn(entries: PanelMetric[] | undefined, path: Path): { metric: string; path: Path }[] {
   return items(entries).flatMap(([n, { metric, today }]) =>
     [today ?? metric].flat().filter(Boolean).map((metric) => ({ metric, path: [...path, n] }))
@@ -51,7 +49,7 @@ export function referencesOf(config: Draft): { metric: string; path: Path }[] {
     ...items(config.outputs).flatMap(([i, output]) =>
       Object.entries({
         metrics: [output.metrics].flat(),
-        ...output.type === "http" && { url: namesIn(output.url), body: namesIn(output.body) },
+        ...outputTypeOf(output)?.namesUsed?.(output),
       })
         .flatMap(([key, names]) =>
           names.filter((name) => name && isMetricId(name)).map((metric) => ({

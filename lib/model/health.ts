@@ -42,7 +42,9 @@ export interface UplinkHealth {
 
 export interface OutputStatus {
   id: string;
-  type: "mqtt" | "http" | "nmea0183";
+  type: string;
+  /** What pages call that type. */
+  title?: string;
   status: "starting" | "online" | "slow" | "offline";
   reason?: string;
   /** When it last delivered. */

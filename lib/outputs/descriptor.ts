@@ -12,6 +12,6 @@ export interface OutputDescriptor<Config extends CommonOutputConfig> {
   load(): Promise<RunOutput<Config>>;
   /** By key, the names in it that may be metrics, so that a misspelt one is found. `metrics` need not be given. */
   namesUsed?(config: Config): Record<string, string[]>;
-  /** Whether it sends NMEA 0183 to where a source reads it, so that every sentence would go round for ever. */
-  sendsSentencesTo?(config: Config, endpoint: Endpoint): boolean;
+  /** Whether what it sends would arrive at a source that reads this endpoint, and go round for ever. */
+  arrivesAt?(config: Config, endpoint: Endpoint): boolean;
 }

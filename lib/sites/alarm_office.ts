@@ -1,7 +1,7 @@
 import { AlarmBook, type Announce } from "../alarms/book.ts";
 import { AlarmMirror } from "../alarms/mirror.ts";
-import { letterOf, type Send } from "../alarms/notifiers/letter.ts";
-import { sendLetter } from "../alarms/notifiers/send.ts";
+import { letterOf } from "../alarms/notifiers/letter.ts";
+import { type Send, sendLetter } from "../alarms/notifiers/send.ts";
 import { Outbox } from "../alarms/outbox.ts";
 import type { DataBus } from "../bus/data_bus.ts";
 import { alarmWords } from "../model/privacy/messages.ts";

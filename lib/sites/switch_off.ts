@@ -1,5 +1,5 @@
 // Opens relays while no Skerry is running: after one was killed, or when one cannot start.
-import type { Send } from "../alarms/notifiers/letter.ts";
+import type { Send } from "../alarms/notifiers/send.ts";
 import { DataBus } from "../bus/data_bus.ts";
 import { loadLastGood } from "../config/last_good.ts";
 import { guessEnvironment, loadSettings, type Settings } from "../config/load_settings.ts";

@@ -5,7 +5,6 @@ import { useView } from "./view.ts";
 import { asSentence } from "../util/words.ts";
 
 const TONES = { starting: "stale", online: "online", slow: "stale", offline: "offline" };
-const TYPES = { mqtt: "MQTT", http: "Web upload", nmea0183: "NMEA 0183" };
 
 /** Where the site's values are sent, and whether they arrive. */
 export function Outputs(): VNode | null {
@@ -17,11 +16,11 @@ export function Outputs(): VNode | null {
         <h2>Outputs</h2>
       </header>
       <ul class="rows">
-        {outputs.map(({ id, type, status, reason, waiting, dropped, sent }) => (
+        {outputs.map(({ id, type, title = type, status, reason, waiting, dropped, sent }) => (
           <li key={id} data-output={id}>
             <span>
               {labelOf(id)}{" "}
-              <span class="caption">{TYPES[type]}{sent && `, last sent ${formatMoment(sent, now, timezone)}`}</span>
+              <span class="caption">{title}{sent && `, last sent ${formatMoment(sent, now, timezone)}`}</span>
             </span>
             <span class={`badge ${connected ? TONES[status] : "stale"}`}>
               {connected ? labelOf(status) : "Not live"}

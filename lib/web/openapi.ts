@@ -171,6 +171,7 @@ const schemas: Record<string, Schema> = {
       items: object({
         "id": name,
         "type": string,
+        "title": string,
         "status": string,
         "reason?": string,
         "sent?": time,

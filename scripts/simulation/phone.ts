@@ -1,4 +1,5 @@
-import { DeliveryError, type Letter, type Send } from "../../lib/alarms/notifiers/letter.ts";
+import { DeliveryError, type Letter } from "../../lib/alarms/notifiers/letter.ts";
+import type { Send } from "../../lib/alarms/notifiers/send.ts";
 import { Broadcast } from "../../lib/util/broadcast.ts";
 import { type Life, never } from "./life.ts";
 import { Fallible, type Stage } from "./stage.ts";

@@ -66,7 +66,7 @@ export const nmeaOutputSchema: field.Field<NmeaOutputConfig> = field.lazy(() => 
 const isHere = (host: string) => /^(127\.|localhost$|::1?$|0\.0\.0\.0$)/.test(host);
 
 /** Whether what this output sends would arrive at a source that reads `from`. */
-export function comesBackAt({ listen, send_to }: NmeaOutputConfig, from: Endpoint): boolean {
+export function arrivesAt({ listen, send_to }: NmeaOutputConfig, from: Endpoint): boolean {
   if (from.kind !== "network") return false;
   if (from.scheme !== "udp") return listen?.port === from.port && isHere(from.host);
   // A broadcast comes back to its sender too.

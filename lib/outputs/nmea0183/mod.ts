@@ -1,10 +1,10 @@
 import type { OutputDescriptor } from "../descriptor.ts";
-import { comesBackAt, type NmeaOutputConfig, nmeaOutputSchema } from "./config.ts";
+import { arrivesAt, type NmeaOutputConfig, nmeaOutputSchema } from "./config.ts";
 
 export const nmeaOutput: OutputDescriptor<NmeaOutputConfig> = {
   type: "nmea0183",
   title: "NMEA 0183",
   schema: nmeaOutputSchema,
   load: async () => (await import("./output.ts")).runNmeaOutput,
-  sendsSentencesTo: comesBackAt,
+  arrivesAt,
 };
