@@ -1,6 +1,6 @@
 // A later Skerry must open the relays that an earlier one left closed. Never write these fixtures again; add new ones.
 import assert from "node:assert/strict";
-import { addressIn } from "../lib/sites/relay_routes.ts";
+import { addressIn } from "../lib/control/relay_routes.ts";
 import { GeneratorSite, gpioChip, testTogether } from "./support/generator_site.ts";
 import { testWith, until } from "./support/helpers.ts";
 import { FakeGx, Mosquitto } from "./support/mosquitto.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { loadSettings } from "../lib/config/load_settings.ts";
-import { prepareOwnSite } from "../lib/sites/own_site.ts";
+import { serve } from "../serve.ts";
 import { exists, listFolder } from "../lib/util/files.ts";
 import { FakeClock } from "./support/fake_clock.ts";
 import { freePort, until } from "./support/helpers.ts";
@@ -82,10 +82,17 @@ Deno.test("a source makes its scheduled backups too", async () => {
   await using folder = new Site();
   folder.write("skerry.yaml", `{ site: { timezone: UTC }, backup: { folder: "${folder.path}/usb" } }`);
   Deno.mkdirSync(`${folder.path}/usb`);
-  const settings = loadSettings({ SKERRY_DATA: `${folder.path}/data`, SKERRY_CONFIG: `${folder.path}/skerry.yaml` });
+  const settings = loadSettings({
+    SKERRY_DATA: `${folder.path}/data`,
+    SKERRY_CONFIG: `${folder.path}/skerry.yaml`,
+    SKERRY_ROLE: "source",
+    SKERRY_UPSTREAM: "ws://127.0.0.1:1",
+    SKERRY_SECRET: "a-secret-that-is-long-enough",
+    SKERRY_HOST: "127.0.0.1",
+    SKERRY_PORT: "0",
+  });
   const [clock, lines] = [new FakeClock("2026-03-02T08:00Z"), []];
-  const site = await prepareOwnSite(settings, undefined, { clock, log: (line) => lines.push(line) });
-  await site.start();
+  const site = await serve(settings, { clock, log: (line) => lines.push(line) });
   await clock.advance(60_000);
   await until("it is made", () => lines.some((line) => /Backed up/.test(line)));
   await site.stop();

@@ -1,86 +1,106 @@
 import assert from "node:assert/strict";
 import { productFiles, ROOT } from "../scripts/files.ts";
 
-/** What each part may import, besides itself, lib/model and lib/util. */
-const MAY_IMPORT = {
-  "lib/model": [],
-  "lib/util": [],
-  "lib/bus": [],
-  "lib/transport": ["lib/version.ts"],
-  "lib/derive": ["lib/bus", "lib/config/fields.ts"],
-  "lib/alarms": [
-    "lib/derive",
-    "lib/transport",
-    "lib/config/fields.ts",
-    "lib/config/broker_fields.ts",
-    "lib/config/web_fields.ts",
-  ],
-  "lib/boat": ["lib/alarms", "lib/bus", "lib/config/fields.ts"],
-  "lib/control": ["lib/alarms", "lib/derive", "lib/bus", "lib/sources/port.ts", "lib/config/fields.ts"],
-  "lib/forecast": ["lib/transport", "lib/config/fields.ts", "lib/config/web_fields.ts"],
-  "lib/store/victoria": ["lib/store", "lib/transport"],
-  "lib/store": [],
-  "lib/outputs": [
-    "lib/bus",
-    "lib/transport",
-    "lib/config",
-    "lib/store/energy",
-    "lib/sources/venus_mqtt/services.ts",
-    "lib/sources/signalk/paths.ts",
-    "lib/sources/nmea0183/sentence.ts",
-    "lib/version.ts",
-  ],
-  "lib/mcp": ["lib/transport/byte_stream.ts", "lib/store/store.ts"],
-  "lib/sources": ["lib/transport", "lib/config/fields.ts", "lib/config/broker_fields.ts"],
-  "lib/history": ["lib/store", "lib/bus"],
-  "lib/csv": ["lib/store", "lib/history"],
-  "lib/link": ["lib/bus", "lib/store"],
-  "lib/web": [
-    "lib/sites",
-    "lib/link/ingest.ts",
-    "lib/bus",
-    "lib/store",
-    "lib/history",
-    "lib/version.ts",
-    "lib/ui/view.ts",
-    "lib/outputs/signalk/server.ts",
-    "lib/wendy/mod.ts",
-  ],
-  "lib/wendy": [
-    "lib/bus",
-    "lib/store",
-    "lib/history",
-    "lib/csv",
-    "lib/link",
-    "lib/sources/source.ts",
-  ],
-  "lib/ui": ["lib/store/store.ts"],
-  "islands": ["lib/ui", "lib/store/store.ts"],
-  "routes": [
-    "lib/outputs/prometheus.ts",
-    "lib/version.ts",
-    "islands",
-    "lib/ui",
-    "lib/web",
-    "lib/history",
-    "lib/csv/write_csv.ts",
-    "lib/store/store.ts",
-  ],
-};
+/** From the ground up. A folder imports only from its own floor and those below. */
+const FLOORS = [
+  ["fields", "model", "util", "version.ts"],
+  ["bus", "csv", "history", "store", "transport", "viewers"],
+  ["alarms", "backup", "boat", "control", "derive", "forecast", "link", "outputs", "parts", "sources", "wendy"],
+  ["config"],
+  ["sites"],
+  ["mcp", "sim", "ui", "web"],
+  ["islands", "routes"],
+  ["manifest.gen.ts", "serve_web.ts", "serve.ts"],
+  ["cli"],
+  ["main.ts"],
+];
 
-Deno.test("imports point one way, and only the router knows Hono", () => {
-  for (const file of productFiles().filter((path) => /\.tsx?$/.test(path))) {
-    const part = Object.keys(MAY_IMPORT).find((prefix) => file.startsWith(`${prefix}/`));
-    for (const [, specifier] of Deno.readTextFileSync(`${ROOT}/${file}`).matchAll(/(?:from |import\()"([^"]+)"/g)) {
-      if (specifier.startsWith("hono")) assert.equal(file, "lib/web/router.ts");
-      if (!part || !specifier.startsWith(".")) continue;
-      const target = new URL(specifier, `file:///${file}`).pathname.slice(1);
-      assert.ok(
-        [part, "lib/model", "lib/util", "lib/fields", "lib/viewers", ...MAY_IMPORT[part]].some((allowed) =>
-          target.startsWith(allowed)
-        ),
-        `${file} imports ${target}`,
-      );
+/** Code for the browser must not pull in the server's. */
+const IN_BROWSER = ["islands", "ui"];
+const FOR_BROWSER = [...IN_BROWSER, "model", "util"];
+
+const FORWARDED = /\/\*\* @deprecated(?:(?!\*\/)[^])*\*\/\s*export (?:type )?\{([^}]*)\} from "[^"]+";/g;
+const IMPORT = /(?:(?:import|export) (type )?([^;"]*?) from |import\(|^import )"([^"]+)"/gm;
+
+const folderOf = (file) => file.replace(/^lib\//, "").split("/")[0];
+const floorOf = (file) => FLOORS.findIndex((floor) => floor.includes(folderOf(file)));
+const namesIn = (list) => list.split(/[{},]/).map((name) => name.trim().replace(/^type /, "")).filter(Boolean);
+
+const sources = new Map(
+  productFiles().filter((path) => /\.tsx?$/.test(path)).map((path) => [path, Deno.readTextFileSync(`${ROOT}/${path}`)]),
+);
+
+/** An export that is only kept at its released path is no import. */
+const imports = [...sources].flatMap(([from, text]) =>
+  [...text.replace(FORWARDED, "").matchAll(IMPORT)].map((
+    [, type, names = "", specifier],
+  ) => ({
+    from,
+    specifier,
+    to: specifier.startsWith(".") && new URL(specifier, `file:///${from}`).pathname.slice(1),
+    names: namesIn(names).map((name) => name.split(" as ")[0]),
+    isType: Boolean(type),
+  }))
+);
+const inner = imports.filter(({ to }) => to && /\.tsx?$/.test(to));
+const inWords = (found) => found.map(({ from, to, specifier }) => `${from} imports ${to || specifier}`);
+
+/** One circle in a graph of [from, to] pairs, if it has any. */
+function circleIn(edges) {
+  const next = Map.groupBy(edges, ([from]) => from);
+  const cleared = new Set();
+  function walk(node, path) {
+    if (path.includes(node)) return [...path.slice(path.indexOf(node)), node];
+    if (cleared.has(node)) return undefined;
+    for (const [, to] of next.get(node) ?? []) {
+      const circle = walk(to, [...path, node]);
+      if (circle) return circle;
     }
+    cleared.add(node);
   }
+  return next.keys().map((node) => walk(node, [])).find(Boolean);
+}
+
+Deno.test("the search for circles finds one", () => {
+  assert.deepEqual(circleIn([["a", "b"], ["b", "c"], ["c", "d"], ["d", "b"]]), ["b", "c", "d", "b"]);
+  assert.ok(inner.length > 1000);
+});
+
+Deno.test("every folder is on a floor, and imports from none above it", () => {
+  assert.deepEqual([...sources.keys()].filter((file) => floorOf(file) < 0), []);
+  assert.deepEqual(inWords(inner.filter(({ from, to }) => floorOf(to) > floorOf(from))), []);
+});
+
+Deno.test("no folders import each other, directly or through others", () => {
+  const edges = inner.map(({ from, to }) => [folderOf(from), folderOf(to)]).filter(([from, to]) => from !== to);
+  assert.equal(circleIn(edges)?.join(" → "), undefined);
+});
+
+Deno.test("no files import each other, not even for types", () => {
+  assert.equal(
+    circleIn(inner.filter(({ from }) => folderOf(from) !== "sources").map(({ from, to }) => [from, to]))?.join(" → "),
+    undefined,
+  );
+});
+
+Deno.test("browser code takes only types from the server's", () => {
+  const inBrowser = inner.filter(({ from, isType }) => IN_BROWSER.includes(folderOf(from)) && !isType);
+  assert.deepEqual(inWords(inBrowser.filter(({ to }) => !FOR_BROWSER.includes(folderOf(to)))), []);
+});
+
+Deno.test("only the router knows Hono", () => {
+  const knowing = imports.filter(({ specifier }) => specifier.startsWith("hono")).map(({ from }) => from);
+  assert.deepEqual([...new Set(knowing)], ["lib/web/router.ts"]);
+});
+
+Deno.test("nothing uses an export that is only kept for released programs", () => {
+  const DEFINED = /@deprecated(?:(?!\*\/)[^])*\*\/\s*export (?:async )?(?:class|const|function|type|interface) (\w+)/g;
+  const deprecatedIn = (text = "") => [
+    ...[...text.matchAll(FORWARDED)]
+      .flatMap(([, list]) => namesIn(list).map((name) => name.split(" as ").at(-1))),
+    ...[...text.matchAll(DEFINED)].map(([, name]) => name),
+  ];
+  assert.deepEqual(deprecatedIn(sources.get("lib/sites/boat_duty.ts")), ["BoatDuty"]);
+  const using = inner.filter(({ to, names }) => deprecatedIn(sources.get(to)).some((name) => names.includes(name)));
+  assert.deepEqual(inWords(using), []);
 });

@@ -2,7 +2,7 @@ import { createBackup } from "../backup/create_backup.ts";
 import { describeLacking } from "../backup/lacking.ts";
 import { manualName } from "../backup/names.ts";
 import { findBackup, leaveDataFolder, restoreBackup, verifyBackup } from "../backup/restore_backup.ts";
-import { restoreTarget } from "../backup/restore_target.ts";
+import { restoreTarget } from "./restore_target.ts";
 import { filesOf, loadEnvironment, loadSettings } from "../config/load_settings.ts";
 import { historyFiles, spoolPath } from "../store/data_folder.ts";
 import { exists } from "../util/files.ts";

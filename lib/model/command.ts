@@ -26,3 +26,8 @@ export class CommandError extends Error {
     super(message);
   }
 }
+
+/** For the log of commands. */
+export function optionInWords(key: string, value: unknown): string {
+  return `${key} ${JSON.stringify(value).replaceAll('"', "")}`;
+}

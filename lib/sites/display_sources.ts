@@ -2,7 +2,7 @@ import type { Config } from "../config/schema.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import { descriptorOf } from "../sources/source_types.ts";
 import { rawPath, statePath } from "../store/data_folder.ts";
-import type { Outside } from "./own_site.ts";
+import type { Outside } from "./process_host.ts";
 import type { Sites } from "./sites.ts";
 
 export function runsOnDisplay(source: Config["sources"][0]): boolean {

@@ -1,7 +1,10 @@
-import type { Health, Notice, OutputStatus } from "../model/health.ts";
+import type { Health, Notice } from "../model/health.ts";
 import { type Clock, every } from "../util/clock.ts";
 import type { Log } from "../util/log.ts";
 import { COMMIT, VERSION } from "../version.ts";
+
+/** @deprecated Import it from lib/outputs/part.ts. */
+export { outputNotices } from "../outputs/part.ts";
 
 export type SiteHealth = Pick<Health, "history" | "notices" | "link" | "outputs">;
 
@@ -37,14 +40,6 @@ export function combined(sites: { id: string; health(): SiteHealth }[], own?: st
     notices: failingFirst.flatMap(({ id, notices }) => notices.map((notice) => named(id, notice))).slice(0, 50),
     link: all.find(({ id }) => id === own)?.link,
   };
-}
-
-/** A source has no page, so its outputs' troubles go to its display as notices. */
-export function outputNotices(outputs: OutputStatus[] = []): Notice[] {
-  return outputs.filter(({ reason }) => reason).map(({ id, status, reason }) => ({
-    severity: "warning",
-    message: `The output "${id}" is ${status}: ${reason}`,
-  }));
 }
 
 /** Logs each kind of notice once in a run, whatever its figures do later. Returns a function that stops. */

@@ -34,8 +34,6 @@ export interface Duty {
 
 export interface LookoutSetting {
   duties?(): Duty[];
-  /** Alarms of the process, and not of the site. */
-  checks?(): Check[];
   bus: DataBus;
   alarms: SiteAlarms;
   clock: Clock;
@@ -130,7 +128,6 @@ export class Lookout {
       ...silenceChecks(state, this.#expectedDevices(state), watch),
       ...deviceChecks(state, watch),
       historyCheck(history(), watch, "site"),
-      ...this.setting.checks?.() ?? [],
     ]);
     this.#trail.restart(scope);
     alarms.show();

@@ -7,15 +7,15 @@ import { type ClosedRelay, ClosedRelays } from "../control/closed_relays.ts";
 import { CommandLog } from "../control/command_log.ts";
 import { Gate } from "../control/gate.ts";
 import { LAST_TRIES, leftOnCheck, RelayOpener } from "../control/relay_opener.ts";
+import { addressIn, RelayRoutes } from "../control/relay_routes.ts";
+import { relaysFile } from "../control/site_controls.ts";
 import { RunningSources } from "../sources/running_sources.ts";
 import { alwaysOpenedIn } from "../sources/writables.ts";
 import { commandsPath, lockDataFolder, rawPath, relaysPath, statePath } from "../store/data_folder.ts";
 import { Refusal } from "../util/errors.ts";
 import { exists } from "../util/files.ts";
 import { AlarmOffice } from "./alarm_office.ts";
-import { relaysFile } from "./control_duty.ts";
-import type { Outside } from "./own_site.ts";
-import { addressIn, RelayRoutes } from "./relay_routes.ts";
+import type { Outside } from "./process_host.ts";
 
 export interface SwitchedOff {
   opened: ClosedRelay[];

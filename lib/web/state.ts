@@ -6,6 +6,7 @@ import type { Forecast } from "../model/forecast.ts";
 import type { Health } from "../model/health.ts";
 import type { DashboardConfig } from "../model/panels.ts";
 import type * as SignalK from "../outputs/signalk/server.ts";
+import type { RunningParts } from "../parts/running_parts.ts";
 import type { Clock } from "../util/clock.ts";
 import type { Log } from "../util/log.ts";
 import type { Wendy } from "../wendy/mod.ts";
@@ -20,6 +21,8 @@ export interface App {
   /** Whether visitors may look. */
   public: boolean;
   sites: Sites;
+  /** A feature's routes find it here, by its descriptor. */
+  parts: Pick<RunningParts<unknown, unknown>, "find">;
   ingest: Ingest;
   auth: Auth;
   assets: Assets;

@@ -13,10 +13,14 @@ import { buildWorld } from "./world.ts";
 
 // Skerry loads these only when it needs them. A first import takes real time, which a seed could not replay.
 import "../../serve_web.ts";
+import "../../lib/history/preload.ts";
+import "../../lib/sites/display_sources.ts";
+import "../../lib/sites/sites.ts";
+import "../../lib/viewers/event_hub.ts";
 import "../../lib/sources/gpio/source.ts";
 import "../../lib/sources/modbus/source.ts";
 import "../../lib/sources/mqtt/source.ts";
-import "../../lib/sites/control_duty.ts";
+import "../../lib/control/site_controls.ts";
 
 /** Not for two at once in one thread, since each takes the place of the disk. */
 export async function runSite(trial: Trial): Promise<Outcome> {

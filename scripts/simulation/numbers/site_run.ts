@@ -18,6 +18,10 @@ import { checkTotals } from "./totals_rule.ts";
 // Skerry loads these only when it needs them. A first import takes real time, which a seed could not replay.
 import "node:fs";
 import "../../../serve_web.ts";
+import "../../../lib/history/preload.ts";
+import "../../../lib/sites/display_sources.ts";
+import "../../../lib/sites/sites.ts";
+import "../../../lib/viewers/event_hub.ts";
 import "../../../lib/link/mod.ts";
 import "../../../lib/sources/modbus/source.ts";
 import "../../../lib/sources/vedirect/source.ts";

@@ -1,5 +1,3 @@
-import type { Config } from "../config/schema.ts";
-import type { RelayAccess, Route, Way } from "../control/relay_access.ts";
 import { splitMetric } from "../model/reading.ts";
 import type { Kinds } from "../sources/identities.ts";
 import type { Port } from "../sources/port.ts";
@@ -7,6 +5,8 @@ import { areRivals, type RelayAddress, relayAddress } from "../sources/relay_add
 import type { RunningSources } from "../sources/running_sources.ts";
 import type { SourceConfig } from "../sources/source_types.ts";
 import { sourceOfMetric } from "../sources/writables.ts";
+import type { WriteRule } from "./config.ts";
+import type { RelayAccess, Route, Way } from "./relay_access.ts";
 
 export type SourcesAside = Pick<RunningSources, "identitiesOf" | "runAside">;
 
@@ -18,7 +18,7 @@ export function addressIn(sources: SourceConfig[], metric: string): RelayAddress
 /** Reaches a relay through a running source that has it, or else through the source that it was closed by. */
 export class RelayRoutes implements RelayAccess {
   /** The config in force. */
-  config: Pick<Config, "sources" | "writable"> = { sources: [] };
+  config: { sources: SourceConfig[]; writable?: Record<string, WriteRule> } = { sources: [] };
 
   constructor(private portOf: (device: string) => Port | undefined, private aside?: SourcesAside) {}
 

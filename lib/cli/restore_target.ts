@@ -2,8 +2,8 @@
 import type { Environment } from "../config/environment.ts";
 import { filesOf, guessEnvironment } from "../config/load_settings.ts";
 import { readSettingsFile } from "../config/settings_file.ts";
-import type { BackupSources } from "./create_backup.ts";
-import { DOTENV_ENTRY, type Manifest } from "./manifest.ts";
+import type { BackupSources } from "../backup/create_backup.ts";
+import { DOTENV_ENTRY, type Manifest } from "../backup/manifest.ts";
 
 export interface RestoreTarget {
   /** As it will be once the backup's .env is in place. */
