@@ -78,7 +78,7 @@ Deno.test("no folders import each other, directly or through others", () => {
 
 Deno.test("no files import each other, not even for types", () => {
   assert.equal(
-    circleIn(inner.filter(({ from }) => folderOf(from) !== "sources").map(({ from, to }) => [from, to]))?.join(" → "),
+    circleIn(inner.map(({ from, to }) => [from, to]))?.join(" → "),
     undefined,
   );
 });

@@ -1,5 +1,5 @@
 import type { NotifierStatus } from "../model/alarm.ts";
-import type { Notice } from "../model/health.ts";
+import { type CodedNotice, warningIf } from "../model/health.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { ClockWatch } from "../util/clock_watch.ts";
 import { HOUR, MINUTE, SECOND } from "../util/duration.ts";
@@ -110,11 +110,15 @@ export class Outbox {
     ));
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     return [...this.#lanes].flatMap(([id, { problem, givenUp }]) => [
-      ...problem ? [`Alarm messages for "${id}" are waiting. ${asSentence(problem)}`] : [],
-      ...givenUp ? [`Alarm messages for "${id}" were given up: ${givenUp}. The alarm log has their events.`] : [],
-    ]).map((message) => ({ severity: "warning", message }));
+      ...warningIf("notifier.waiting", problem && `Alarm messages for "${id}" are waiting. ${asSentence(problem)}`, id),
+      ...warningIf(
+        "notifier.gave_up",
+        givenUp && `Alarm messages for "${id}" were given up: ${givenUp}. The alarm log has their events.`,
+        id,
+      ),
+    ]);
   }
 
   /** Gives what waits one last moment, since the next start may be long in coming. */

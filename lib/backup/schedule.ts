@@ -1,5 +1,5 @@
 import type { BackupConfig } from "./config.ts";
-import type { Notice } from "../model/health.ts";
+import { type CodedNotice, warningIf } from "../model/health.ts";
 import { type Clock, every } from "../util/clock.ts";
 import { HOUR, MINUTE } from "../util/duration.ts";
 import { FaultLog, type Log } from "../util/log.ts";
@@ -31,8 +31,8 @@ export class BackupSchedule implements Disposable {
     this.#stop = every(clock, MINUTE, () => this.runIfDue());
   }
 
-  notices(): Notice[] {
-    return this.#problem ? [{ severity: "warning", message: this.#problem }] : [];
+  notices(): CodedNotice[] {
+    return warningIf("backup.failing", this.#problem);
   }
 
   async runIfDue(): Promise<void> {

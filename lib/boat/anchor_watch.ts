@@ -1,7 +1,7 @@
 import type { Check } from "../alarms/book.ts";
 import type { DataBus } from "../bus/data_bus.ts";
 import { type Command, CommandError } from "../model/command.ts";
-import type { Notice } from "../model/health.ts";
+import type { CodedNotice } from "../model/health.ts";
 import type { SiteState } from "../model/state.ts";
 import { ANCHOR, Instruments } from "../model/vessel.ts";
 import type { Clock } from "../util/clock.ts";
@@ -108,9 +108,9 @@ export class AnchorWatch {
     }];
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     const message = "The anchor watch cannot be saved, so a restart would undo its last change. Is the disk full?";
-    return this.#saved ? [] : [{ severity: "warning", message }];
+    return this.#saved ? [] : [{ severity: "warning", code: "anchor.unsaved", message }];
   }
 
   #save(): void {

@@ -3,7 +3,7 @@ import type { DataBus } from "../bus/data_bus.ts";
 import type { Worked } from "../derive/deriver.ts";
 import { anchorStatus } from "../model/anchor.ts";
 import type { Command } from "../model/command.ts";
-import type { Notice } from "../model/health.ts";
+import type { CodedNotice } from "../model/health.ts";
 import { splitMetric } from "../model/reading.ts";
 import type { SiteState } from "../model/state.ts";
 import { ANCHOR, Instruments, MARINE_UNITS } from "../model/vessel.ts";
@@ -45,7 +45,7 @@ export class BoatWatch implements Part<BoatConfig> {
     return this.anchor.checks(state);
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     return this.anchor.notices();
   }
 

@@ -1,4 +1,4 @@
-import type { Notice } from "../model/health.ts";
+import { type CodedNotice, warningIf } from "../model/health.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { takingTurns } from "../util/in_turn.ts";
@@ -80,12 +80,14 @@ export class Reloader implements AsyncDisposable {
     return this.#fallback;
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     const restart = this.#needRestart.length &&
       `The change to ${this.#needRestart.join(" and ")} takes effect when Skerry is restarted.`;
-    return [this.#fallback ?? this.#rejected, restart].flatMap((message) =>
-      message ? [{ severity: "warning", message }] : []
-    );
+    return [
+      ...warningIf("config.fallback", this.#fallback),
+      ...warningIf("config.rejected", !this.#fallback && this.#rejected),
+      ...warningIf("config.restart", restart, this.#needRestart.join()),
+    ];
   }
 
   /** Never rejects. */

@@ -2,7 +2,7 @@ import type { Check } from "../alarms/book.ts";
 import type { Scope } from "../derive/functions.ts";
 import { CommandError, type ControlAction, type Options } from "../model/command.ts";
 import type { ControlStatus, LeftRelay, Logs } from "../model/control.ts";
-import type { Notice } from "../model/health.ts";
+import type { CodedNotice } from "../model/health.ts";
 import { SECOND } from "../util/duration.ts";
 import { quoted } from "../util/errors.ts";
 import type { StateFile } from "../util/state_file.ts";
@@ -168,9 +168,9 @@ export class Controls {
     return this.#memories.isSaved && this.#keeper.closed.isSaved;
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     const message = `${UNSAVED} A restart may undo a disarming or a lockout.`;
-    return this.#memories.isSafe ? [] : [{ severity: "error", message }];
+    return this.#memories.isSafe ? [] : [{ severity: "error", code: "controls.unsaved", message }];
   }
 
   /** Switches everything off, since nothing will be watching it. Resolves to the switches that may still be on. */

@@ -3,7 +3,7 @@ import { scopeOf } from "../derive/expression.ts";
 import type { Scope } from "../derive/functions.ts";
 import { type Command, CommandError } from "../model/command.ts";
 import { type Logs, truthOf, type Writable } from "../model/control.ts";
-import type { Notice } from "../model/health.ts";
+import type { CodedNotice } from "../model/health.ts";
 import type { SiteState } from "../model/state.ts";
 import type { SitePartHost } from "../parts/host.ts";
 import type { Part } from "../parts/part.ts";
@@ -86,7 +86,7 @@ export class SiteControls implements Part<ControlsConfig> {
     return checks;
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     return this.controls.notices();
   }
 

@@ -197,7 +197,7 @@ export class DisplaySession {
       }
     }
     site.sourceNotices = [
-      ...notices.map((notice) => ({ ...notice, message: `At the site: ${notice.message}` })),
+      ...notices.map((notice) => ({ ...notice, relayed: true as const, message: `At the site: ${notice.message}` })),
       ...clockNotices(clock?.behind ?? 0),
     ];
   }

@@ -148,6 +148,13 @@ const panel = z.object({
 });
 
 /** Keys that are left out stay as they were. */
+const notice = z.object({
+  severity: z.enum(["error", "warning", "info"]),
+  message: words,
+  code: z.string().max(100).optional().catch(undefined),
+  subject: z.string().max(100).optional().catch(undefined),
+});
+
 const status = z.object({
   type: z.literal("status"),
   /** By device: `down` if it cannot be read, and why or what else is amiss. */
@@ -179,7 +186,7 @@ const status = z.object({
   model: siteModelMessage.nullish().catch(null),
   /** Whether it takes commands. A release that knows of none leaves this out. */
   commands: z.boolean().optional(),
-  notices: z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: words })).max(20).optional(),
+  notices: z.array(notice).max(20).optional(),
 });
 
 const patterns = z.array(z.string().max(200)).max(MAX_PATTERNS);

@@ -1,4 +1,4 @@
-import type { Notice, UplinkHealth } from "../model/health.ts";
+import { type CodedNotice, type UplinkHealth, warningIf } from "../model/health.ts";
 import { sleep } from "../util/clock.ts";
 import { FaultLog, type Log } from "../util/log.ts";
 import { Channel, dial, LinkDown } from "./channel.ts";
@@ -53,12 +53,12 @@ export class Uplink {
     };
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     const session = this.#session;
     const trouble = session
       ? session.stalled && `The display is not storing readings, so they wait here. ${session.stalled}`
       : `The link to the display is down, so readings wait here. ${this.#reason}`;
-    const link: Notice[] = trouble ? [{ severity: "warning", message: asSentence(trouble) }] : [];
+    const link = warningIf(session ? "link.stalled" : "link.down", trouble && asSentence(trouble));
     return [...link, ...this.#deliveryNotices(), ...clockNotices(session?.behind ?? 0)];
   }
 
@@ -108,7 +108,7 @@ export class Uplink {
     }
   }
 
-  #deliveryNotices(): Notice[] {
+  #deliveryNotices(): CodedNotice[] {
     const { spool, clock, site, refill } = this.side;
     return [
       ...spoolNotices(spool, clock.now(), site.timezone),

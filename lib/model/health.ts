@@ -2,7 +2,17 @@
 export interface Notice {
   severity: "error" | "warning" | "info";
   message: string;
+  /** What kind it is, for programs: wording changes, and a code does not. An older source sends none. */
+  code?: string;
+  /** Which one it is about, where several have the same code. */
+  subject?: string;
+  /** Set on a display, for one that a site's source has sent. */
+  relayed?: true;
+  /** Set where the notices of several sites are listed together. */
+  site?: string;
 }
+
+export type CodedNotice = Notice & { code: string };
 
 export interface Health {
   /** False while history is not being saved. */
@@ -52,4 +62,9 @@ export interface OutputStatus {
   /** Messages in its queue, and those given up since the start. */
   waiting: number;
   dropped: number;
+}
+
+/** A list of one warning, or of none if there is no message. */
+export function warningIf(code: string, message: string | false | 0 | undefined, subject?: string): CodedNotice[] {
+  return message ? [{ severity: "warning", code, message, ...subject && { subject: subject.slice(0, 100) } }] : [];
 }

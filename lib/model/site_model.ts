@@ -1,5 +1,7 @@
 // Which flows a site has, which readings measure each, and which readings overlap. It is made at the site, and holds no
 // live number, so it seldom changes. The totals, the pages and the outputs all work from it.
+import { shortHash } from "../util/hash.ts";
+import { type CodedNotice, warningIf } from "./health.ts";
 import type { Value } from "./reading.ts";
 
 export const SITE_MODEL_VERSION = 1;
@@ -130,12 +132,20 @@ export function shownFlows({ flows }: SiteModel, total: FlowTotal): SiteFlow[] {
 }
 
 /** The doubts as banners, of which a page has room for few. The link takes 1000 characters of each. */
-export function doubtNotices(model?: SiteModel): string[] {
+export function doubtNotices(model?: SiteModel): CodedNotice[] {
   const doubts = model?.doubts ?? [];
-  const told = doubts.slice(0, doubts.length > 4 ? 3 : 4).map(({ message, fixes }) => {
+  const told = doubts.slice(0, doubts.length > 4 ? 3 : 4).flatMap((doubt) => {
+    const { message, fixes } = doubt;
     const whole = [message, ...fixes.map(({ when, config }) => `${when}, set "${config}".`)].join(" ");
-    return whole.length <= 900 ? whole : `${message} The Devices page has the config that settles it.`;
+    return whole.length <= 900
+      ? warningIf("totals.doubt", whole, doubtId(doubt))
+      : warningIf("totals.long_doubt", `${message} The Devices page has the config that settles it.`, doubtId(doubt));
   });
   const more = doubts.length - told.length;
-  return more ? [...told, `The Devices page has ${more} more warnings about the totals.`] : told;
+  return [...told, ...warningIf("totals.more", more && `The Devices page has ${more} more warnings about the totals.`)];
+}
+
+/** The subject of a doubt's notice. */
+export function doubtId({ message }: Doubt): string {
+  return shortHash(message);
 }

@@ -1,4 +1,4 @@
-import type { Notice, OutputStatus } from "../model/health.ts";
+import type { CodedNotice, OutputStatus } from "../model/health.ts";
 import type { PartHost } from "../parts/host.ts";
 import type { PartDescriptor } from "../parts/part.ts";
 import type { OutputConfig } from "./config.ts";
@@ -20,9 +20,11 @@ export const outputsPart: PartDescriptor<{ outputs: OutputConfig[] }, PartHost, 
 };
 
 /** A source has no page, so its outputs' troubles go to its display as notices. */
-export function outputNotices(outputs: OutputStatus[] = []): Notice[] {
+export function outputNotices(outputs: OutputStatus[] = []): CodedNotice[] {
   return outputs.filter(({ reason }) => reason).map(({ id, status, reason }) => ({
     severity: "warning",
+    code: "output.failing",
+    subject: id,
     message: `The output "${id}" is ${status}: ${reason}`,
   }));
 }

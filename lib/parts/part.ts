@@ -5,7 +5,7 @@ import type { Worked } from "../derive/deriver.ts";
 import type { Scope } from "../derive/functions.ts";
 import type { Command, CommandError } from "../model/command.ts";
 import type { Logs } from "../model/control.ts";
-import type { Health, Notice } from "../model/health.ts";
+import type { CodedNotice, Health } from "../model/health.ts";
 import type { SiteState } from "../model/state.ts";
 
 type Done = void | Promise<void>;
@@ -21,7 +21,7 @@ export interface Part<Piece = never> {
   /** Also called if it never started. Gives false if something that it took is not on disk. */
   stop?(cause: "shutdown" | "config"): boolean | void | Promise<boolean | void>;
 
-  notices?(): Notice[];
+  notices?(): CodedNotice[];
   /** What it adds to the health of one site, or of all. */
   health?(site?: string): Pick<Health, "link" | "outputs">;
   /** Asked once a second at the site itself, and so is `checks`. */

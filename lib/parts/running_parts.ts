@@ -1,4 +1,4 @@
-import type { Notice } from "../model/health.ts";
+import type { CodedNotice } from "../model/health.ts";
 import type { ListedPart, Part } from "./part.ts";
 
 interface Entry {
@@ -65,7 +65,7 @@ export class RunningParts<Config, Host> {
     return this.list.filter(isChosen).flatMap((descriptor) => this.#entries.get(descriptor)?.part ?? []);
   }
 
-  notices(isChosen?: (descriptor: ListedPart<Config, Host>) => boolean): Notice[] {
+  notices(isChosen?: (descriptor: ListedPart<Config, Host>) => boolean): CodedNotice[] {
     return this.all(isChosen).flatMap((part) => part.notices?.() ?? []);
   }
 

@@ -33,7 +33,7 @@ export function healthOf(
 export function combined(sites: { id: string; health(): SiteHealth }[], own?: string): SiteHealth {
   const all = sites.map((site) => ({ id: site.id, ...site.health() }));
   const named = (id: string, notice: Notice) =>
-    id === own || all.length === 1 ? notice : { ...notice, message: `${id}: ${notice.message}` };
+    id === own || all.length === 1 ? notice : { ...notice, site: id, message: `${id}: ${notice.message}` };
   const failingFirst = all.toSorted((a, b) => Number(a.history.saving) - Number(b.history.saving));
   return {
     history: failingFirst[0]?.history ?? { saving: true, dropped: 0 },
@@ -42,17 +42,17 @@ export function combined(sites: { id: string; health(): SiteHealth }[], own?: st
   };
 }
 
+/** Each of these is logged as it comes and goes. */
+const LOGGED_BY_THEIR_PARTS = ["link.down", "output.failing", "history.failing", "config.rejected", "notifier.waiting"];
+
 /** Logs each kind of notice once in a run, whatever its figures do later. Returns a function that stops. */
 export function logNotices(notices: () => Notice[], clock: Clock, log: Log): () => void {
   const logged = new Set<string>();
   const check = () => {
-    for (const { message } of notices()) {
-      // The link, a failing disk, the reloader and notifiers log their own ups and downs.
-      const kind = message.replace(/\d+/g, "");
-      if (
-        logged.has(kind) || logged.size > 1000 ||
-        /^(The link to|The output |History is not|The changed config|Alarm messages .* are waiting)/.test(message)
-      ) continue;
+    for (const { message, code, subject, site, relayed } of notices()) {
+      const kind = JSON.stringify([site, relayed, code ?? message.replace(/\d+/g, ""), subject]);
+      const isLogged = logged.has(kind) || (!site && !relayed && LOGGED_BY_THEIR_PARTS.includes(code!));
+      if (isLogged || logged.size > 1000) continue;
       logged.add(kind);
       log(message);
     }

@@ -10,7 +10,7 @@ import { formulasOf } from "../derive/formulas.ts";
 import type { Scope } from "../derive/functions.ts";
 import { Trail } from "../derive/trail.ts";
 import type { SiteMemory } from "../derive/site_memory.ts";
-import type { Health, Notice } from "../model/health.ts";
+import { type CodedNotice, type Health, type Notice, warningIf } from "../model/health.ts";
 import type { Origin } from "../model/origin.ts";
 import { splitMetric } from "../model/reading.ts";
 import { doubtNotices } from "../model/site_model.ts";
@@ -91,7 +91,7 @@ export class Lookout {
   }
 
   /** The config's typos that could not be told from the config alone, and the doubts about the totals. */
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     const waited = this.setting.clock.monotonic() - this.#configured > TIME_TO_APPEAR;
     const { devices = {}, metrics = {} } = this.#state ?? {};
     // A device that is offline says so itself.
@@ -99,19 +99,25 @@ export class Lookout {
       waited && !metrics[id] && (devices[splitMetric(id)[0]]?.status ?? "online") === "online"
     );
     const shadowed = this.#deriver.shadowed();
+    const [firstUnseen, firstShadowed] = [unseen, shadowed].map((metrics) => metrics.slice(0, 5).join(", "));
     return [
-      unseen.length &&
-      `The config uses ${
-        unseen.slice(0, 5).join(", ")
-      }, which no device has given. What depends on it is missing, and raises no alarm.`,
-      shadowed.length &&
-      `${
-        shadowed.slice(0, 5).join(", ")
-      } is not derived, since a device measures it. Give the derived one another name.`,
+      ...warningIf(
+        "config.unknown_metric",
+        firstUnseen &&
+          `The config uses ${firstUnseen}, which no device has given. What depends on it is missing, and raises no alarm.`,
+        firstUnseen,
+      ),
+      ...warningIf(
+        "derived.shadowed",
+        firstShadowed &&
+          `${firstShadowed} is not derived, since a device measures it. Give the derived one another name.`,
+        firstShadowed,
+      ),
       ...doubtNotices(this.setting.bus.model),
-    ].flatMap((message): Notice[] => message ? [{ severity: "warning", message }] : [])
-      .concat(privacyNotices(this.#config.privacy?.hide ?? [], metrics, waited ? Object.keys(devices) : undefined))
-      .concat(this.setting.duties?.().flatMap((duty) => duty.notices()) ?? []);
+      ...privacyNotices(this.#config.privacy?.hide ?? [], metrics, waited ? Object.keys(devices) : undefined),
+      ...this.setting.duties?.().flatMap((duty) => duty.notices()).map((notice) => ({ code: "other", ...notice })) ??
+        [],
+    ];
   }
 
   /** `run` calls this once a second. */

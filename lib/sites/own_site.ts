@@ -36,7 +36,10 @@ export function sharedPart(shared: Shared): ProcessPart {
   return {
     open(_, host) {
       host.office = shared.office;
-      return { notices: () => shared.notices(), health: (site) => ({ outputs: shared.outputs?.(site) }) };
+      return {
+        notices: () => shared.notices().map((notice) => ({ code: "other", ...notice })),
+        health: (site) => ({ outputs: shared.outputs?.(site) }),
+      };
     },
   };
 }

@@ -2,7 +2,7 @@
 import { PLACEHOLDER } from "../alarms/config.ts";
 import type { Config } from "../config/schema.ts";
 import { metricsIn } from "../derive/syntax.ts";
-import type { Notice } from "../model/health.ts";
+import { type CodedNotice, warningIf } from "../model/health.ts";
 import type { Inputs, Privacy, PrivacyMemory } from "../model/privacy/privacy.ts";
 import { entriesToKeepHidden, joinRules, NO_RULES } from "../model/privacy/rules.ts";
 import { SITE } from "../model/reading.ts";
@@ -72,17 +72,19 @@ export function inputsOf({ derived, controls = [], alarms }: Config): Inputs {
  * A typo under `hide` hides nothing, and nor does a device's former id. A quantity that is merely unknown may be one that
  * only history has. `devices` is given once all have had time to appear.
  */
-export function privacyNotices(hide: string[], metrics: SiteState["metrics"], devices?: string[]): Notice[] {
+export function privacyNotices(hide: string[], metrics: SiteState["metrics"], devices?: string[]): CodedNotice[] {
   const known = Object.keys(metrics);
   // These two come and go by themselves.
   const isOfDevice = (entry: string) =>
     [SITE, ANCHOR, ...devices ?? []].some((device) => matchesPattern(entry.split(".")[0], device));
-  return hide.filter((entry) => !known.some((metric) => matchesPattern(entry, metric))).flatMap((entry): Notice[] => {
-    const meant = !entry.includes("*") && slipOf(entry, known.filter((metric) => !hide.includes(metric)));
-    const message = meant
-      ? `privacy.hide lists ${entry}, which no device gives. Did you mean ${meant}?`
-      : devices && !isOfDevice(entry) &&
-        `privacy.hide lists ${entry}, which matches no device. If the device has another id now, list that one.`;
-    return message ? [{ severity: "warning", message }] : [];
-  }).slice(0, 3);
+  return hide.filter((entry) => !known.some((metric) => matchesPattern(entry, metric))).flatMap(
+    (entry): CodedNotice[] => {
+      const meant = !entry.includes("*") && slipOf(entry, known.filter((metric) => !hide.includes(metric)));
+      const message = meant
+        ? `privacy.hide lists ${entry}, which no device gives. Did you mean ${meant}?`
+        : devices && !isOfDevice(entry) &&
+          `privacy.hide lists ${entry}, which matches no device. If the device has another id now, list that one.`;
+      return warningIf("privacy.unmatched", message, entry);
+    },
+  ).slice(0, 3);
 }

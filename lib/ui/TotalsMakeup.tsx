@@ -1,6 +1,13 @@
 import type { ComponentChildren, VNode } from "preact";
 import { SITE, splitMetric } from "../model/reading.ts";
-import { type FlowTotal, type Meter, powerOfFlow, type SiteFlow, type SiteModel } from "../model/site_model.ts";
+import {
+  doubtId,
+  type FlowTotal,
+  type Meter,
+  powerOfFlow,
+  type SiteFlow,
+  type SiteModel,
+} from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import { DoubtBadge } from "./DoubtBadge.tsx";
 import { Amount, Figure } from "./Figure.tsx";
@@ -29,10 +36,8 @@ export function TotalsMakeup(): VNode | null {
   if (!model) return null;
   const totals = (Object.keys(TITLES) as (keyof typeof TITLES)[]).filter((name) => state.metrics[`${SITE}.${name}`]);
   if (!totals.length) return null;
-  const untold = model.doubts.filter(({ message, fixes }) =>
-    !notices.some((notice) =>
-      [message, ...fixes.map(({ config }) => config)].every((text) => notice.message.includes(text))
-    )
+  const untold = model.doubts.filter((doubt) =>
+    !notices.some(({ code, subject }) => code === "totals.doubt" && subject === doubtId(doubt))
   );
   return (
     <section class="panel makeup">

@@ -1,4 +1,4 @@
-import type { Notice } from "../../model/health.ts";
+import type { CodedNotice } from "../../model/health.ts";
 import type { Store } from "../../store/store.ts";
 import type { Clock } from "../../util/clock.ts";
 import { MINUTE } from "../../util/duration.ts";
@@ -57,13 +57,14 @@ export class MachineRegister {
     });
   }
 
-  notices(): Notice[] {
+  notices(): CodedNotice[] {
     const now = this.clock.monotonic();
     if (!this.#record?.waiting.some(({ code }) => now - (this.#asked.get(code) ?? -Infinity) < STILL_WAITING)) {
       return [];
     }
     return [{
       severity: "warning",
+      code: "link.other_machine",
       message: "Another machine wants to send as this site, and its readings wait on its own disk. " +
         `If it replaces the earlier one, run "skerry accept ${this.site}" on the display. ` +
         "If it is at another place, give it a site.id of its own.",

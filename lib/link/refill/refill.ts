@@ -1,4 +1,4 @@
-import type { Notice, UplinkHealth } from "../../model/health.ts";
+import type { CodedNotice, UplinkHealth } from "../../model/health.ts";
 import type { Store } from "../../store/store.ts";
 import type { Clock } from "../../util/clock.ts";
 import { DAY, HOUR, MINUTE } from "../../util/duration.ts";
@@ -40,10 +40,11 @@ export class Refill {
     return { status: this.#status, bytes: this.#state.spent, budget: this.side.budget() };
   }
 
-  notices(timezone: string): Notice[] {
+  notices(timezone: string): CodedNotice[] {
     if (this.#status !== "paused") return [];
     return [{
       severity: "info",
+      code: "refill.paused",
       message: "History that the display lacks is being sent from the site. The day's bytes for that are used up " +
         `(link.refill), so it goes on at ${localTime(this.#state.renewsAt, timezone)}.`,
     }];
