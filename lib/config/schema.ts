@@ -1,16 +1,13 @@
 import type * as z from "zod";
 import { type AlarmRule, alarmsSchema, type WatchConfig, watchSchema } from "../alarms/config.ts";
 import { type NotifierConfig, notifiersSchema } from "../alarms/notifiers/config.ts";
-import { type BackupConfig, backupSchema } from "../backup/config.ts";
-import { type BoatConfig, boatSchema } from "../boat/config.ts";
-import { type ControlConfig, controlsSchema, writableSchema, type WriteRule } from "../control/config.ts";
+import type { WriteRule } from "../control/config.ts";
 import { type DerivedConfig, derivedSchema, type TotalsConfig, totalsSchema } from "../derive/config.ts";
 import * as field from "../fields/fields.ts";
-import { type ForecastConfig, forecastSchema } from "../forecast/config.ts";
 import { DEFAULT_LINK, type LinkConfig, linkSchema } from "../link/config.ts";
 import type { DashboardConfig } from "../model/panels.ts";
 import type { PrivacyRules } from "../model/privacy/rules.ts";
-import { type OutputConfig, outputsSchema } from "../outputs/config.ts";
+import type { OutputConfig } from "../outputs/config.ts";
 import { sourcesSchema } from "../sources/config.ts";
 import type { SourceConfig } from "../sources/source_types.ts";
 import { DEFAULT_RETENTION, retentionSchema } from "../store/config.ts";
@@ -18,6 +15,7 @@ import type { Retention } from "../store/store.ts";
 import { checkBoat, isBoatConfig } from "./boat_checks.ts";
 import { checkControls, writeRules } from "./control_checks.ts";
 import { dashboardSchema } from "./dashboard_fields.ts";
+import { featureFields, type FeatureSections, featureSections } from "./features.ts";
 import { privacySchema } from "./privacy_fields.ts";
 import { checkReferences } from "./references.ts";
 import { type RemoteSiteConfig, type SiteConfig, siteSchema, sitesSchema, siteWithDefaults } from "./site_fields.ts";
@@ -30,7 +28,7 @@ export { checkTimezone } from "../fields/time_zone.ts";
 /** @deprecated Import it from lib/config/site_fields.ts. */
 export type { SiteConfig } from "./site_fields.ts";
 
-export interface Config {
+export interface Config extends FeatureSections {
   site: SiteConfig;
   sources: SourceConfig[];
   /** Devices that send their readings over HTTP, so that their names are no typos. */
@@ -41,17 +39,12 @@ export interface Config {
   watch: WatchConfig;
   notifiers: NotifierConfig[];
   outputs: OutputConfig[];
-  /** Present for a site with a marine source, or that says it is a boat. */
-  boat?: BoatConfig;
   /** By metric, from here and from the sources. Absent where nothing may be written. */
   writable?: Record<string, WriteRule>;
-  controls?: ControlConfig[];
-  forecast?: ForecastConfig;
   dashboard: DashboardConfig;
   /** What visitors see, where the owner has a say. On a display it holds for every site. */
   privacy?: PrivacyRules;
   retention: Retention;
-  backup?: BackupConfig;
   link: LinkConfig;
   /** On a display: the sites that have a token, a name or a zone of their own here. */
   sites: RemoteSiteConfig[];
@@ -75,17 +68,12 @@ const keys = field.group({
   alarms: alarmsSchema.nullish(),
   watch: watchSchema.nullish(),
   notifiers: notifiersSchema.nullish(),
-  outputs: outputsSchema.nullish(),
-  boat: boatSchema.nullish(),
-  writable: writableSchema.nullish(),
-  controls: controlsSchema.nullish(),
-  forecast: forecastSchema.nullish(),
+  ...featureFields,
   dashboard: dashboardSchema.nullish(),
   privacy: privacySchema.nullish(),
   retention: retentionSchema.nullish(),
   link: linkSchema.nullish(),
   sites: sitesSchema.nullish(),
-  backup: backupSchema.nullish(),
 });
 
 /** The one schema of skerry.yaml. `mayPost` says that devices which it does not name can send readings over HTTP. */
@@ -99,9 +87,11 @@ export function configSchema(mayPost: boolean): z.ZodType<Config> {
   );
 }
 
-function withDefaults({ site, sources, retention, backup, link, sites, ...rest }: z.output<typeof keys>): Config {
-  const writable = writeRules({ sources, writable: rest.writable });
+function withDefaults({ site, sources, retention, link, sites, ...rest }: z.output<typeof keys>): Config {
+  const { boat = {}, writable: listed, controls = [], outputs = [], ...asWritten } = featureSections(rest);
+  const writable = writeRules({ sources, writable: listed });
   return {
+    ...asWritten,
     site: siteWithDefaults(site),
     sources: sources ?? [],
     posted: rest.posted ?? [],
@@ -110,15 +100,14 @@ function withDefaults({ site, sources, retention, backup, link, sites, ...rest }
     alarms: rest.alarms ?? [],
     watch: rest.watch ?? {},
     notifiers: rest.notifiers ?? [],
-    outputs: rest.outputs ?? [],
-    ...isBoatConfig({ sources, boat: rest.boat }) && { boat: rest.boat || {} },
-    ...Object.keys(writable).length && { writable, controls: rest.controls ?? [] },
-    forecast: rest.forecast || undefined,
+    outputs,
+    // A marine source makes a boat, and a source may list what is writable.
+    ...isBoatConfig({ sources, boat: rest.boat }) && { boat },
+    ...Object.keys(writable).length && { writable, controls },
     dashboard: rest.dashboard ?? { units: {} },
     ...rest.privacy && { privacy: rest.privacy },
     link: link ?? { ...DEFAULT_LINK },
     sites: sites ?? [],
     retention: retention ?? { ...DEFAULT_RETENTION },
-    backup: backup ?? undefined,
   };
 }

@@ -1,16 +1,20 @@
 import { CommandError, optionInWords } from "../model/command.ts";
-import type { PartDescriptor } from "../parts/part.ts";
+import type { Feature, PartDescriptor } from "../parts/part.ts";
 import { controlsPath, relaysPath } from "../store/data_folder.ts";
 import { exists } from "../util/files.ts";
 import type { CommandLog } from "./command_log.ts";
+import { type ControlConfig, controlsSchema, writableSchema, type WriteRule } from "./config.ts";
 import type { ControlsCommand, ControlsConfig, ControlsSetting } from "./site_controls.ts";
 import { unwritable } from "./unwritable.ts";
+
+type Sections = { writable: Record<string, WriteRule | false>; controls: ControlConfig[] };
 
 export interface ControlsHost extends ControlsSetting {
   commandLog(): CommandLog;
 }
 
-export const controlsPart: PartDescriptor<ControlsConfig, ControlsHost, ControlsConfig> = {
+export const controlsPart: Feature<Sections> & PartDescriptor<ControlsConfig, ControlsHost, ControlsConfig> = {
+  sections: { writable: writableSchema, controls: controlsSchema },
   ofSite: true,
   // What controls have left behind is seen to even if the config has none.
   pieceOf: (config, { dataFolder }, isOpen) =>

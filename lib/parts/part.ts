@@ -3,6 +3,7 @@ import type { Check } from "../alarms/book.ts";
 import type { DataBus } from "../bus/data_bus.ts";
 import type { Worked } from "../derive/deriver.ts";
 import type { Scope } from "../derive/functions.ts";
+import type { Field } from "../fields/fields.ts";
 import type { Command, CommandError } from "../model/command.ts";
 import type { Logs } from "../model/control.ts";
 import type { CodedNotice, Health } from "../model/health.ts";
@@ -51,6 +52,11 @@ export interface PartDescriptor<Config, Host, Piece = unknown, Opened extends Pa
   /** Loads its code and reads its files. A Refusal from here keeps Skerry from starting, or a reload from happening. */
   open(piece: Piece, host: Host): Opened | Promise<Opened>;
   commands?: PartCommands;
+}
+
+/** A part with sections of its own in the config. One that is left out or is `false` there is undefined. */
+export interface Feature<Sections> {
+  sections: { [Key in keyof Sections]: Field<Sections[Key]> };
 }
 
 /** A descriptor in a list, where only its own `open` and `pieceOf` need agree on the piece. */
