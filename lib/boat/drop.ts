@@ -3,25 +3,16 @@ import * as field from "../fields/fields.ts";
 import { CommandError, type Options } from "../model/command.ts";
 import type { Instruments } from "../model/vessel.ts";
 import { roundTo } from "../util/decimal.ts";
-import { HOUR, SECOND } from "../util/duration.ts";
+import { SECOND } from "../util/duration.ts";
 import { InputError } from "../util/errors.ts";
 import { asPosition, moved, type Position, vectorOf } from "../util/geo.ts";
-import { type BoatConfig, lengthField, limitFields, type Limits } from "./config.ts";
+import type { BoatConfig, Limits } from "./config.ts";
+import { dropOptions } from "./drop_options.ts";
 import type { Drop } from "./swing.ts";
 
 const DEFAULTS: Limits = { radius: 50, warning: 90, delay: 15 * SECOND };
 /** For a GPS's wandering, and an anchor that sets a little way from where it fell. In metres. */
 const MARGIN = 10;
-
-const request = field.group({
-  ...limitFields,
-  delay: field.optionDuration(0, HOUR / 6).optional(),
-  latitude: field.number(-90, 90).optional(),
-  longitude: field.number(-180, 180).optional(),
-  rode: lengthField(1, 1000).optional(),
-  depth: lengthField(0, 500).optional(),
-  heading: field.number(0, 360).optional(),
-});
 
 export interface Situation {
   boat: BoatConfig;
@@ -45,7 +36,7 @@ export function bowOf(antenna: Position, heading: number | undefined, boat: Boat
 
 /** With `before`, what the options leave out stays as it was. Throws an InputError or a CommandError. */
 export function planDrop(options: Options, situation: Situation, before?: Drop): Drop {
-  const { latitude, longitude, rode, depth, heading, ...limits } = field.readOptions(request, options);
+  const { latitude, longitude, rode, depth, heading, ...limits } = field.readOptions(dropOptions, options);
   const { radius, warning, delay } = { ...DEFAULTS, ...situation.boat.anchor, ...before, ...limits };
   const given = asPosition(latitude, longitude);
   if (!given && (latitude ?? longitude) !== undefined) throw new InputError(`Give both "latitude" and "longitude".`);

@@ -8,11 +8,12 @@ import { type ControlStatus, truthOf } from "../model/control.ts";
 import { isMetricId, type Value } from "../model/reading.ts";
 import { isFaultCode } from "../model/temperature.ts";
 import { type Clock, sleep } from "../util/clock.ts";
-import { DAY, HOUR, MINUTE, SECOND } from "../util/duration.ts";
+import { HOUR, MINUTE, SECOND } from "../util/duration.ts";
 import { messageOf } from "../util/errors.ts";
 import { scheduleTime } from "../util/time_of_day.ts";
 import { labelOf } from "../util/words.ts";
 import { asControl } from "./command_log.ts";
+import { COMMAND_OPTIONS } from "./command_options.ts";
 import { conditionsOf, type ControlConfig } from "./config.ts";
 import { type Gate, wasSent } from "./gate.ts";
 import { Generator } from "./generator.ts";
@@ -30,11 +31,6 @@ export interface ControlSetting {
 }
 
 const UNITS: Record<string, string> = { run_time: "s", duty: "%" };
-
-const REQUESTS = {
-  generator: field.group({ for: field.optionDuration(SECOND, 7 * DAY).optional() }),
-  other: field.group({ setpoint: field.number().optional() }),
-};
 
 /** Joins a control's machine to the site: gives it facts, and takes its orders to the gate. */
 export class RunningControl {
@@ -112,7 +108,7 @@ export class RunningControl {
   async obey(action: ControlAction, options: Options, scope: Scope): Promise<void> {
     const { machine } = this;
     const request = field.readOptions<object>(
-      REQUESTS[machine.config.type === "generator" ? "generator" : "other"],
+      COMMAND_OPTIONS[machine.config.type === "generator" ? "generator" : "other"],
       options,
     );
     this.#observe(scope);
