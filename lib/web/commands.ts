@@ -3,8 +3,9 @@ import { type Context, HttpError } from "fresh";
 import type { Command, Options } from "../model/command.ts";
 import { isBoat } from "../model/vessel.ts";
 import type { Site } from "../sites/site.ts";
-import { InputError, quoted } from "../util/errors.ts";
+import { InputError } from "../util/errors.ts";
 import { parseObject } from "../util/json.ts";
+import { action, readParameter } from "./api/parameters.ts";
 import { clientOf } from "./auth.ts";
 import { bearerOf } from "./credentials.ts";
 import { requireOwner } from "./owner.ts";
@@ -36,7 +37,7 @@ export function boatOf(ctx: Context<State>): Site {
   throw new HttpError(404, `This site has no anchor watch. Add a marine source, or "boat: true" to its config.`);
 }
 
-export function actionOf<T extends string>({ params: { action } }: Context<State>, actions: readonly T[]): T {
-  if (actions.includes(action as T)) return action as T;
-  throw new HttpError(404, `There is no action ${quoted(action)}. Use one of: ${actions.join(", ")}.`);
+/** @deprecated Give the operation an `action` from lib/web/api/parameters.ts. */
+export function actionOf<T extends string>(ctx: Context<State>, actions: readonly T[]): T {
+  return readParameter(ctx, "action", action(actions));
 }

@@ -1,19 +1,23 @@
-import { isName, isValue, MAX_AHEAD, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
+import { isValue, MAX_AHEAD, MAX_TEXT_LENGTH, NAME_RULE, type Reading } from "../model/reading.ts";
 import { impossibleTemperatures, withMissing } from "../model/temperature.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { isObject } from "../util/json.ts";
 import { fromUnix, isoSecond, parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
+import * as schema from "./api/body_schemas.ts";
 import { readPostedText } from "./quoted_number.ts";
 
 export const MAX_READINGS_BYTES = 16 * 2 ** 20;
 export const MAX_READINGS = 250_000;
 /** Parsing takes far more memory for a bracket than for any other byte. */
 const MAX_BRACKETS = 4 * MAX_READINGS;
-const KEYS = ["device", "time", "values"];
+const KEYS = Object.keys(schema.reading.shape);
 const EXAMPLE = `[{"device": "house", "values": {"voltage": 13.28}}]`;
 
-/** Checks a request's JSON by hand, since it must keep up with backfill. Throws an InputError at the first mistake. */
+/**
+ * Throws an InputError at the first mistake. It applies the rules of `schema.reading` one by one, since it must keep up
+ * with backfill: the schema as a whole would copy a body of 16 MiB and list each of its mistakes.
+ */
 export function parseReadings(json: string, now: number, timezone: string): Reading[] {
   if (countBrackets(json) > MAX_BRACKETS) {
     throw new InputError(`The body has more than ${MAX_BRACKETS} arrays and objects. Send the readings in parts.`);
@@ -33,7 +37,9 @@ export function parseReadings(json: string, now: number, timezone: string): Read
   const checkName = (what: string, name: unknown) => {
     if (goodNames.has(name as string)) return;
     if (typeof name !== "string") throw new InputError(`It needs a "${what}", as text.`);
-    if (!isName(name)) throw new InputError(`The ${what} ${quoted(name)} is not a valid name. Use ${NAME_RULE}.`);
+    if (!schema.name.safeParse(name).success) {
+      throw new InputError(`The ${what} ${quoted(name)} is not a valid name. Use ${NAME_RULE}.`);
+    }
     goodNames.add(name);
   };
   return list.map((item, index): Reading => {

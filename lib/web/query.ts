@@ -1,14 +1,16 @@
-// Reading the query string. Each function throws an InputError that names the parameter.
+// What a query means at a site: which site it is, what may be seen of it, and what times are meant.
 import { type Context, HttpError } from "fresh";
 import type { Withheld } from "../model/privacy/privacy.ts";
-import { isMetricId } from "../model/reading.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { parseMoment } from "../util/moment.ts";
 import { suggest } from "../util/suggest.ts";
 import type { Site } from "../sites/site.ts";
+import type { Viewer } from "../viewers/visibility.ts";
+import * as parameter from "./api/parameters.ts";
 import type { State } from "./state.ts";
 
-export const MAX_QUERY_METRICS = 200;
+/** @deprecated Import it from lib/web/api/parameters.ts. */
+export { MAX_QUERY_METRICS } from "./api/parameters.ts";
 
 export function siteOf({ url, state: { app } }: Pick<Context<State>, "url" | "state">): Site {
   const id = url.searchParams.get("site");
@@ -28,42 +30,41 @@ const WITHHELD: Record<Withheld, string> = {
   config: "a private metric",
 };
 
-/** The `metrics` parameter, without repeats. Throws if the viewer may not see one of them. */
-export function metricsOf(ctx: Context<State>): string[] {
-  const { url, state } = ctx;
-  const given = url.searchParams.getAll("metrics").flatMap((list) => list.split(",")).map((id) => id.trim());
-  const metrics = [...new Set(given.filter(Boolean))];
-  if (metrics.length > MAX_QUERY_METRICS) throw new InputError(`The limit is ${MAX_QUERY_METRICS} metrics a request.`);
-  for (const id of metrics) {
-    if (!isMetricId(id)) {
-      throw new InputError(`${quoted(id)} is not a metric. Write device.quantity, as in house.voltage.`);
-    }
-    const why = state.viewer !== "owner" && siteOf(ctx).bus.privacy.whyHidden(id);
+/** Throws if the viewer may not see one of the metrics. */
+export function requireVisible(metrics: string[], viewer: Viewer, { bus }: Site): void {
+  for (const id of viewer === "owner" ? [] : metrics) {
+    const why = bus.privacy.whyHidden(id);
     if (why) throw new HttpError(403, `${id} is ${WITHHELD[why]}, which only the owner may see. Log in.`);
   }
-  return metrics;
 }
 
 /** `from` and `to` in Unix milliseconds. By default the range ends now, and is `span` long. */
-export function rangeOf({ url, state }: Context<State>, site: Site, span: number): { from: number; to: number } {
-  const now = state.app.clock.now();
-  const read = (name: string) => {
-    const text = url.searchParams.get(name);
-    return text ? parseMoment(`"${name}"`, text, now, site.timezone) : undefined;
-  };
-  const to = read("to") ?? now + 1;
-  const from = read("from") ?? Math.max(0, to - span);
+export function rangeBetween(
+  given: { from?: string; to?: string },
+  { timezone }: Site,
+  now: number,
+  span: number,
+): { from: number; to: number } {
+  const to = given.to ? parseMoment('"to"', given.to, now, timezone) : now + 1;
+  const from = given.from ? parseMoment('"from"', given.from, now, timezone) : Math.max(0, to - span);
   if (from > to) throw new InputError(`"from" is after "to". Swap them; "to" is now unless you give it.`);
   return { from, to };
 }
 
-export function choiceOf<T extends string>(
-  { url }: Context<State>,
-  name: string,
-  choices: readonly T[],
-  fallback: T,
-): T {
-  const text = url.searchParams.get(name)?.toLowerCase() || fallback;
-  if (choices.includes(text as T)) return text as T;
-  throw new InputError(`"${name}" cannot be ${quoted(text)}. Use one of: ${choices.join(", ")}.`);
+/** @deprecated Give the operation a parameter from lib/web/api/parameters.ts, and call `requireVisible`. */
+export function metricsOf(ctx: Context<State>): string[] {
+  const ids = parameter.readParameter(ctx, "metrics", parameter.metrics(""));
+  if (ids.length && ctx.state.viewer !== "owner") requireVisible(ids, ctx.state.viewer, siteOf(ctx));
+  return ids;
+}
+
+/** @deprecated Give the operation a `range` from lib/web/api/parameters.ts, and call `rangeBetween`. */
+export function rangeOf({ url, state }: Context<State>, site: Site, span: number): { from: number; to: number } {
+  const [from, to] = ["from", "to"].map((name) => url.searchParams.get(name) ?? undefined);
+  return rangeBetween({ from, to }, site, state.app.clock.now(), span);
+}
+
+/** @deprecated Give the operation a `choice` from lib/web/api/parameters.ts. */
+export function choiceOf<T extends string>(ctx: Context<State>, name: string, choices: readonly T[], fallback: T): T {
+  return parameter.readParameter(ctx, name, parameter.choice(name, choices, fallback, ""));
 }

@@ -1,8 +1,5 @@
-import type { Context } from "fresh";
-import { byMethod } from "../../../lib/web/methods.ts";
-import { siteOf } from "../../../lib/web/query.ts";
-import type { State } from "../../../lib/web/state.ts";
+import { apiRoute } from "../../../lib/web/api/route.ts";
 
-export const handler = byMethod({
-  GET: (ctx: Context<State>): Response => Response.json(ctx.state.app.forecast(siteOf(ctx))),
+export const handler = apiRoute({
+  getForecast: ({ site }, { state }) => state.app.forecast(site),
 });

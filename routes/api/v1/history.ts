@@ -1,23 +1,21 @@
-import type { Context } from "fresh";
 import { csvHeader, csvRows, rawCsvRows } from "../../../lib/csv/write_csv.ts";
-import { type Buckets, bucketsByCount, bucketsByStep, MAX_BUCKETS } from "../../../lib/history/buckets.ts";
+import { type Buckets, bucketsByCount, bucketsByStep } from "../../../lib/history/buckets.ts";
 import { summariesOf } from "../../../lib/history/paging.ts";
 import { rawSeriesJson } from "../../../lib/history/raw_json.ts";
 import { unitsOf } from "../../../lib/model/device.ts";
 import type { Summary } from "../../../lib/store/store.ts";
-import { DAY, parseDuration } from "../../../lib/util/duration.ts";
-import { InputError, quoted } from "../../../lib/util/errors.ts";
+import { DAY } from "../../../lib/util/duration.ts";
+import { InputError } from "../../../lib/util/errors.ts";
 import { closest } from "../../../lib/util/suggest.ts";
+import { STATISTICS } from "../../../lib/web/api/operations.ts";
+import { apiRoute, type Input } from "../../../lib/web/api/route.ts";
 import { historyNotes } from "../../../lib/web/history_notes.ts";
-import { byMethod } from "../../../lib/web/methods.ts";
-import { choiceOf, metricsOf, rangeOf, siteOf } from "../../../lib/web/query.ts";
+import { rangeBetween, requireVisible } from "../../../lib/web/query.ts";
 import { streamText } from "../../../lib/viewers/streamed_answers.ts";
-import type { State } from "../../../lib/web/state.ts";
 import { type History, judgeHistory, visibleHistory } from "../../../lib/viewers/visible_history.ts";
 
 /** Buckets times metrics. */
 const MAX_CELLS = 500_000;
-const STATISTICS = ["min", "mean", "max"] as const;
 
 /** Times are Unix seconds. */
 interface Query {
@@ -29,25 +27,20 @@ interface Query {
   statistics: readonly (keyof Summary)[];
 }
 
-export const handler = byMethod({
-  async GET(ctx: Context<State>): Promise<Response> {
-    const site = siteOf(ctx);
-    if (ctx.state.viewer !== "owner") await judgeHistory(site);
-    const store = visibleHistory(ctx.state.viewer, site);
-    const metrics = metricsOf(ctx);
-    if (!metrics.length) {
-      throw new InputError("Name some metrics, as in ?metrics=house.voltage. /api/v1/metrics lists them.");
-    }
-    const format = choiceOf(ctx, "format", ["json", "csv"], "json");
-    const range = rangeOf(ctx, site, DAY);
+export const handler = apiRoute({
+  async getHistory(input, { state: { app, viewer } }) {
+    const { site, metrics, format, statistic } = input;
+    if (viewer !== "owner") await judgeHistory(site);
+    requireVisible(metrics, viewer, site);
+    const store = visibleHistory(viewer, site);
+    const range = rangeBetween(input, site, app.clock.now(), DAY);
     const notes = historyNotes(store.status(), range.from, range.to);
     const [from, to] = [Math.ceil(range.from / 1000), Math.ceil(range.to / 1000)];
-    const buckets = bucketsOf(ctx.url.searchParams, from, to, site.timezone, "pruned_before" in notes);
+    const buckets = bucketsOf(input, from, to, "pruned_before" in notes);
     if (buckets && (buckets.edges.length - 1) * metrics.length > MAX_CELLS) {
       throw new InputError(`That is more than ${MAX_CELLS} points over all the metrics. Ask for fewer of either.`);
     }
-    const only = choiceOf(ctx, "statistic", ["all", ...STATISTICS], "all");
-    const query = { store, metrics, from, to, buckets, statistics: only === "all" ? STATISTICS : [only] };
+    const query = { store, metrics, from, to, buckets, statistics: statistic === "all" ? STATISTICS : [statistic] };
     if (format === "csv") {
       const headers = {
         "content-type": "text/csv; charset=utf-8",
@@ -63,24 +56,14 @@ export const handler = byMethod({
 });
 
 function bucketsOf(
-  params: URLSearchParams,
+  { points, step, site }: Input<"getHistory">,
   from: number,
   to: number,
-  timezone: string,
   thinned: boolean,
 ): Buckets | undefined {
-  const [points, step] = [params.get("points"), params.get("step")];
-  if (points !== null && step !== null) throw new InputError(`Give "points" or "step", not both.`);
-  if (points !== null) {
-    if (/^\d+$/.test(points) && Number(points) >= 1 && Number(points) <= MAX_BUCKETS) {
-      return bucketsByCount(from, to, Number(points), thinned);
-    }
-    throw new InputError(`"points" is ${quoted(points)}. Use a whole number from 1 to ${MAX_BUCKETS}.`);
-  }
-  if (step === null) return undefined;
-  const ms = parseDuration(/^\d+$/.test(step) ? `${step}s` : step);
-  if (ms && ms % 1000 === 0 && ms <= 36_500 * DAY) return bucketsByStep(from, to, ms / 1000, timezone);
-  throw new InputError(`"step" is ${quoted(step)}. Use a whole number of seconds or more, such as 10s, 15m, 1h or 1d.`);
+  if (points && step) throw new InputError(`Give "points" or "step", not both.`);
+  if (points) return bucketsByCount(from, to, points, thinned);
+  return step ? bucketsByStep(from, to, step, site.timezone) : undefined;
 }
 
 /** Metrics come and go, so one that was never stored is an empty series, not a failed request. */

@@ -1,6 +1,5 @@
-import { byMethod } from "../../../lib/web/methods.ts";
-import { OPENAPI } from "../../../lib/web/openapi.ts";
+import { apiRoute } from "../../../lib/web/api/route.ts";
 
-export const handler = byMethod({
-  GET: (): Response => Response.json(OPENAPI),
+export const handler = apiRoute({
+  getOpenApi: async () => (await import("../../../lib/web/openapi.ts")).OPENAPI,
 });

@@ -1,20 +1,18 @@
-import { type Context, HttpError } from "fresh";
+import { HttpError } from "fresh";
 import { decodeText } from "../../../lib/util/encoding.ts";
 import { InputError, Refusal } from "../../../lib/util/errors.ts";
-import { byMethod } from "../../../lib/web/methods.ts";
+import { apiRoute } from "../../../lib/web/api/route.ts";
 import { MAX_READINGS_BYTES, parseReadings } from "../../../lib/web/parse_readings.ts";
 import { siteOf } from "../../../lib/web/query.ts";
-import type { State } from "../../../lib/web/state.ts";
 
-export const handler = byMethod({
-  async POST(ctx: Context<State>): Promise<Response> {
-    const { auth, intake, clock, sites } = ctx.state.app;
-    const allowed = await auth.requireSender(ctx);
-    const id = ctx.url.searchParams.get("site") || allowed || sites.implied()?.id;
+export const handler = apiRoute({
+  async postReadings({ site, tokenSite }, ctx) {
+    const { intake, clock, sites } = ctx.state.app;
+    const id = site || tokenSite || sites.implied()?.id;
     if (!id) throw new InputError("There are several sites. Add ?site= with the one that these readings are from.");
-    if (allowed && id !== allowed) throw new HttpError(403, "That token is for another site.");
+    if (tokenSite && id !== tokenSite) throw new HttpError(403, "That token is for another site.");
     // A display makes a site for a sender. Beside a site of its own, an unknown one is more likely a typo.
-    const timezone = (sites.own && !allowed ? siteOf(ctx) : sites.get(id))?.timezone ?? "UTC";
+    const timezone = (sites.own && !tokenSite ? siteOf(ctx) : sites.get(id))?.timezone ?? "UTC";
     return await intake.withBody(ctx.req, MAX_READINGS_BYTES, async (body) => {
       const readings = parseReadings(decodeText(body), clock.now(), timezone);
       const { bus, save } = await sites.claim(id);

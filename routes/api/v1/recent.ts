@@ -1,20 +1,17 @@
-import type { Context } from "fresh";
-import { byMethod } from "../../../lib/web/methods.ts";
-import { choiceOf, metricsOf, siteOf } from "../../../lib/web/query.ts";
-import type { State } from "../../../lib/web/state.ts";
 import { maySee } from "../../../lib/viewers/visibility.ts";
+import { apiRoute } from "../../../lib/web/api/route.ts";
+import { requireVisible } from "../../../lib/web/query.ts";
 
-export const handler = byMethod({
-  GET(ctx: Context<State>): Response {
-    const metrics = metricsOf(ctx);
-    const { bus } = siteOf(ctx);
-    const wanted = (id: string) => metrics.length ? metrics.includes(id) : maySee(ctx.state.viewer, id, bus.privacy);
-    const series = bus.recent(wanted);
-    if (choiceOf(ctx, "times", ["whole", "steps"], "whole") === "steps") {
+export const handler = apiRoute({
+  getRecent({ site, metrics, times }, { state: { viewer } }) {
+    requireVisible(metrics, viewer, site);
+    const { bus } = site;
+    const series = bus.recent((id) => metrics.length ? metrics.includes(id) : maySee(viewer, id, bus.privacy));
+    if (times === "steps") {
       for (const points of Object.values(series)) {
         points.time = points.time.map((time, i, all) => time - (all[i - 1] ?? 0));
       }
     }
-    return Response.json({ series });
+    return { series };
   },
 });

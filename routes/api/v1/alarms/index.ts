@@ -1,12 +1,8 @@
-import type { Context } from "fresh";
-import { byMethod } from "../../../../lib/web/methods.ts";
-import { siteOf } from "../../../../lib/web/query.ts";
-import type { State } from "../../../../lib/web/state.ts";
 import { visibleAlarms } from "../../../../lib/viewers/visibility.ts";
+import { apiRoute } from "../../../../lib/web/api/route.ts";
 
-export const handler = byMethod({
-  GET(ctx: Context<State>): Response {
-    const { alarms, bus } = siteOf(ctx);
-    return Response.json({ alarms: visibleAlarms(ctx.state.viewer, alarms.list(), bus.privacy) });
-  },
+export const handler = apiRoute({
+  getAlarms: ({ site: { alarms, bus } }, { state }) => ({
+    alarms: visibleAlarms(state.viewer, alarms.list(), bus.privacy),
+  }),
 });

@@ -1,16 +1,9 @@
-import type { Context } from "fresh";
-import { ANCHOR_ACTIONS } from "../../../../lib/model/command.ts";
-import { actionOf, answerTo, boatOf, optionsOf } from "../../../../lib/web/commands.ts";
-import { byMethod } from "../../../../lib/web/methods.ts";
-import type { State } from "../../../../lib/web/state.ts";
+import { apiRoute } from "../../../../lib/web/api/route.ts";
+import { answerTo, boatOf, optionsOf } from "../../../../lib/web/commands.ts";
 
-export const handler = byMethod({
-  async POST(ctx: Context<State>): Promise<Response> {
+export const handler = apiRoute({
+  async changeAnchor({ action }, ctx) {
     boatOf(ctx);
-    return await answerTo(ctx, {
-      type: "anchor",
-      action: actionOf(ctx, ANCHOR_ACTIONS),
-      options: await optionsOf(ctx),
-    });
+    return await answerTo(ctx, { type: "anchor", action, options: await optionsOf(ctx) });
   },
 });

@@ -1,8 +1,6 @@
-import type { Context } from "fresh";
+import { apiRoute } from "../../../../lib/web/api/route.ts";
 import { answerTo } from "../../../../lib/web/commands.ts";
-import { byMethod } from "../../../../lib/web/methods.ts";
-import type { State } from "../../../../lib/web/state.ts";
 
-export const handler = byMethod({
-  POST: (ctx: Context<State>): Promise<Response> => answerTo(ctx, { type: "emergency_stop" }),
+export const handler = apiRoute({
+  emergencyStop: (_, ctx) => answerTo(ctx, { type: "emergency_stop" }),
 });

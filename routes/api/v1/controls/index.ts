@@ -1,12 +1,9 @@
-import type { Context } from "fresh";
-import { byMethod } from "../../../../lib/web/methods.ts";
-import { siteOf } from "../../../../lib/web/query.ts";
-import type { State } from "../../../../lib/web/state.ts";
 import { visiblePanel } from "../../../../lib/viewers/visibility.ts";
+import { apiRoute } from "../../../../lib/web/api/route.ts";
 
-export const handler = byMethod({
-  GET(ctx: Context<State>): Response {
-    const { panel = { controls: [], writable: [] }, link, privacy } = siteOf(ctx).bus;
-    return Response.json({ ...visiblePanel(ctx.state.viewer, panel, privacy), stale: link?.status === "offline" });
+export const handler = apiRoute({
+  getControls({ site }, { state }) {
+    const { panel = { controls: [], writable: [] }, link, privacy } = site.bus;
+    return { ...visiblePanel(state.viewer, panel, privacy), stale: link?.status === "offline" };
   },
 });

@@ -1,11 +1,5 @@
-import type { Context } from "fresh";
-import { byMethod } from "../../../../lib/web/methods.ts";
-import { requireOwner } from "../../../../lib/web/owner.ts";
-import type { State } from "../../../../lib/web/state.ts";
+import { apiRoute } from "../../../../lib/web/api/route.ts";
 
-export const handler = byMethod({
-  GET({ state }: Context<State>): Response {
-    requireOwner(state);
-    return Response.json({ notifiers: state.app.notifiers.status() });
-  },
+export const handler = apiRoute({
+  getNotifiers: (_, { state }) => ({ notifiers: state.app.notifiers.status() }),
 });

@@ -1,15 +1,10 @@
-import { type Context, HttpError } from "fresh";
+import { HttpError } from "fresh";
 import { quoted } from "../../../../../lib/util/errors.ts";
-import { byMethod } from "../../../../../lib/web/methods.ts";
-import { requireOwner } from "../../../../../lib/web/owner.ts";
-import { siteOf } from "../../../../../lib/web/query.ts";
-import type { State } from "../../../../../lib/web/state.ts";
+import { apiRoute } from "../../../../../lib/web/api/route.ts";
 
-export const handler = byMethod({
-  POST(ctx: Context<State>): Response {
-    requireOwner(ctx.state);
-    const [{ alarms }, { id }] = [siteOf(ctx), ctx.params];
-    if (alarms.acknowledge(id)) return Response.json({ alarms: alarms.list() });
+export const handler = apiRoute({
+  acknowledgeAlarm({ site: { alarms }, id }) {
+    if (alarms.acknowledge(id)) return { alarms: alarms.list() };
     if (alarms.list().some((alarm) => alarm.id === id)) {
       throw new HttpError(409, `The alarm ${id} is not active, so there is nothing to acknowledge.`);
     }
