@@ -3,7 +3,8 @@ import { DAY, formatDuration } from "../util/duration.ts";
 import { localTime } from "../util/moment.ts";
 import { valuesWere } from "../util/words.ts";
 import { FAR_CLOCK } from "./spool/epochs.ts";
-import { RESERVE_BYTES, type Spool } from "./spool/spool.ts";
+import { RESERVE_BYTES } from "./spool/pack_queue.ts";
+import type { Spool } from "./spool/spool.ts";
 
 const WARN_AT = 0.75;
 /** A loss is announced for this long. Health counts it for good. */

@@ -1,5 +1,5 @@
 // A spool file is a run of checksummed entries: definitions of names, and packs. It can be read without any other.
-import type { Reading } from "../../model/reading.ts";
+import { countValues, type Reading } from "../../model/reading.ts";
 import { ByteReader, ByteWriter, DamageError } from "../../store/codec/bytes.ts";
 import { frame, unframe } from "../../store/codec/frame.ts";
 import { Names } from "../names.ts";
@@ -33,6 +33,18 @@ export class SegmentWriter {
     add(own ? OWN_READINGS : SENT_READINGS, encodePack(readings, this.#names));
     return out.finish();
   }
+}
+
+/** Records as one closed file, with all of a kind compressed together. */
+export function packBytes(records: SpoolRecord[]): Uint8Array {
+  const writer = new SegmentWriter();
+  const parts = [...Map.groupBy(records, ({ own }) => own)]
+    .map(([own, ofKind]) => writer.entriesFor({ own, readings: ofKind.flatMap(({ readings }) => readings) }));
+  return Uint8Array.from(parts.flatMap((part) => [...part]));
+}
+
+export function valuesIn(records: SpoolRecord[]): number {
+  return countValues(records.flatMap(({ readings }) => readings));
 }
 
 export interface SegmentContent {
