@@ -48,6 +48,14 @@ async function buildServer(): Promise<void> {
   }
 }
 
+/** Asked of the bundle, so that a build with nothing to do loads none of the product. */
+function buildSchema(): void {
+  const args = ["run", "-A", "--quiet", "--no-config", `${DRAFT}/main.js`, "schema"];
+  const { success, stdout } = new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).outputSync();
+  if (!success) Deno.exit(1);
+  Deno.writeTextFileSync(`${DRAFT}/skerry.schema.json`, JSON.stringify(JSON.parse(new TextDecoder().decode(stdout))));
+}
+
 async function buildBrowser(): Promise<void> {
   const { brotliCompressSync, gzipSync } = await import("node:zlib");
   const { createHash } = await import("node:crypto");
@@ -95,6 +103,7 @@ if (!isCurrent()) {
     const stamp = inputStamp();
     removeIfThere(DRAFT);
     await buildServer();
+    buildSchema();
     await buildBrowser();
     Deno.writeTextFileSync(`${DRAFT}/commit`, commit());
     Deno.writeTextFileSync(`${DRAFT}/inputs`, stamp);

@@ -30,12 +30,14 @@ export type WatchConfig = Partial<Record<typeof BUILT_IN[number], Watch | false>
 /** `{house.voltage}` in a message. */
 export const PLACEHOLDER = /\{\s*([a-z]\w*\.\w+)\s*\}/g;
 
+const zero = field.scalar("a length of time, such as 5s", (text) => {
+  if (text !== "0") throw new InputError("Only 0 needs no unit.");
+  return 0;
+}, { choices: [0] });
+
 /** A length of time that may be a bare 0. */
 export function waitField(max: number): field.Field<number> {
-  return field.oneOf(
-    (input) => input === "0" ? field.number() : field.duration(0, max),
-    () => [field.duration(0, max), field.scalar("0", Number, { choices: [0] })],
-  );
+  return field.oneOf((input) => input === "0" ? zero : field.duration(0, max), () => [field.duration(0, max), zero]);
 }
 
 const wait = waitField(7 * DAY);

@@ -1,8 +1,10 @@
+import { configJsonSchema, schemaText, sourceJsonSchema } from "../config/json_schema.ts";
 import { filesOf, loadEnvironment, loadSettings, loadWendyConfig } from "../config/load_settings.ts";
+import { SCHEMA_LINE, writeSchemaFile } from "../config/schema_file.ts";
 import { starterConfig } from "../config/starter.ts";
 import { revertConfig } from "../config/versions.ts";
 import { fileProblem, InputError, Refusal } from "../util/errors.ts";
-import { count, note, say } from "./output.ts";
+import { count, note, say, write } from "./output.ts";
 
 export function initCommand(chosenFile?: string, { fromWendy = false } = {}): void {
   const text = fromWendy ? loadWendyConfig(Deno.env.toObject()) : starterConfig(Temporal.Now.timeZoneId());
@@ -10,14 +12,19 @@ export function initCommand(chosenFile?: string, { fromWendy = false } = {}): vo
   if (fromWendy && !chosenFile) return text.trimEnd().split("\n").forEach(say);
   const file = chosenFile ?? filesOf(loadEnvironment(Deno.env.toObject())).configFile;
   try {
-    Deno.writeTextFileSync(file, text, { createNew: true });
+    Deno.writeTextFileSync(file, fromWendy ? `${SCHEMA_LINE}\n${text}` : text, { createNew: true });
   } catch (error) {
     if (error instanceof Deno.errors.AlreadyExists) {
       throw new InputError(`${file} already exists, and was left as it is. Name another file.`);
     }
     throw new Refusal(`${file} cannot be written: ${fileProblem(error)}.`);
   }
+  writeSchemaFile(file, schemaText(), note);
   say(fromWendy ? `Wrote ${file}.` : `Wrote ${file}. Add your sources to it, then run "skerry check".`);
+}
+
+export function schemaCommand(sourceType?: string): void {
+  write(`${JSON.stringify(sourceType === undefined ? configJsonSchema() : sourceJsonSchema(sourceType), null, 2)}\n`);
 }
 
 export function checkCommand(chosenFile?: string): void {

@@ -7,7 +7,7 @@ import type { SourceConfig } from "../sources/source_types.ts";
 /** TLS needs a kind of `sys` that cannot be named, so that is given whole. */
 const BASIC = ["--allow-read", "--allow-env", "--allow-sys"];
 /** The others write to files, or open a SQLite file or a unix socket, which counts as writing. */
-const ONLY_READ = ["check", "decode", "notify", "health", "mcp", "help"];
+const ONLY_READ = ["check", "schema", "decode", "notify", "health", "mcp", "help"];
 const ON_THE_NETWORK = ["serve", "demo", "scan", "notify", "health", "mcp", "switch-off"];
 
 /** The flags that Deno needs for this command line. A broken config is left for the command to report. */

@@ -25,6 +25,8 @@ function createProgram(): Command {
     .action(async (file, options) => (await import("./config_commands.ts")).initCommand(file, options));
   command("check [file]", "report every mistake in the config and the environment")
     .action(async (file) => (await import("./config_commands.ts")).checkCommand(file));
+  command("schema [type]", "print the JSON Schema of the config, or of one type of source")
+    .action(async (type) => (await import("./config_commands.ts")).schemaCommand(type));
   command("health", "print the health of the running Skerry, and fail unless it is saving history")
     .action(async () => (await import("./health_command.ts")).healthCommand());
   command("mcp", "let an assistant read a running Skerry, as an MCP server on standard input and output")

@@ -1,5 +1,6 @@
 import { type Running, serve, type Surroundings } from "../../serve.ts";
 import { loadSettings, type Settings } from "../config/load_settings.ts";
+import { refreshSchemaFile } from "../config/schema_file.ts";
 import { runsOnDisplay } from "../sites/display_sources.ts";
 import { systemNetwork } from "../transport/connect.ts";
 import { systemClock } from "../util/clock.ts";
@@ -49,6 +50,7 @@ async function runUntil(stopped: Promise<void>, start: Start, demo: boolean): Pr
     );
   }
   const stopReporting = reportToSystemd(Deno.env.toObject(), systemClock, log);
+  if (!demo) await refreshSchemaFile(settings, log);
   await stopped;
   stopReporting();
   if (!await running.stop()) throw new Refusal("Skerry stopped, but the disk refused its last readings.");

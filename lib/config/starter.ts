@@ -1,6 +1,9 @@
+import { SCHEMA_LINE } from "./schema_file.ts";
+
 /** A commented skerry.yaml. It is valid as it stands, and contacts nothing until a source is uncommented. */
 export function starterConfig(timezone: string): string {
-  return `# Skerry's config. Changes take effect as they are saved; "skerry check" finds mistakes.
+  return `${SCHEMA_LINE}
+# Skerry's config. Changes take effect as they are saved; "skerry check" finds mistakes.
 # Every key is explained in docs/config.md. "\${NAME}" takes a value from the environment or from .env.
 
 site:

@@ -12,6 +12,8 @@ export interface Spelling {
   number?: { min: number; max: number; whole: boolean };
   /** True or false, also as yes, no, on, off, 1 and 0. */
   boolean?: boolean;
+  /** False alone, also as no and off. */
+  off?: boolean;
   maxLength?: number;
 }
 

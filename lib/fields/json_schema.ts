@@ -1,7 +1,7 @@
 // Turns a field into JSON Schema, draft 7. It judges each value alone; how keys bear on each other is left to Skerry.
 import type * as z from "zod";
 import { type Default, descriptionOf, type Form, type Spelling } from "./form.ts";
-import { BOOLEAN, choicePattern, NUMBER, patternOf, VARIABLE } from "./patterns.ts";
+import { BOOLEAN, choicePattern, NUMBER, OFF, patternOf, VARIABLE } from "./patterns.ts";
 
 export interface JsonSchema {
   $schema?: string;
@@ -12,6 +12,7 @@ export interface JsonSchema {
   writeOnly?: boolean;
   /** Of several, the first is what a form should ask for. So it is with `anyOf`. */
   type?: string | string[];
+  const?: boolean;
   enum?: (string | number)[];
   pattern?: string;
   minLength?: number;
@@ -27,6 +28,7 @@ export interface JsonSchema {
   maxProperties?: number;
   anyOf?: JsonSchema[];
   allOf?: JsonSchema[];
+  not?: JsonSchema;
   if?: JsonSchema;
   then?: JsonSchema;
   /** Not in the standard. Editors show it in place of a pattern that did not match. */
@@ -34,6 +36,8 @@ export interface JsonSchema {
 }
 
 export const DIALECT = "http://json-schema.org/draft-07/schema#";
+
+const ANY_NUMBER = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE, whole: false };
 
 export function jsonSchemaOf(schema: z.core.$ZodType): JsonSchema {
   const { form, title, help, default: byDefault, secret, nullable } = descriptionOf(schema);
@@ -86,7 +90,10 @@ function shapeOf(form: Form): JsonSchema {
       };
     case "either": {
       const ways = form.ways().map(jsonSchemaOf).flatMap(waysOf);
-      return ways.length === 1 ? ways[0] : { anyOf: ways };
+      // An editor words a value that fits no way by the first, and "expected an array" would hide that one will do.
+      const errorMessage = ways.find((way) => way.errorMessage)?.errorMessage;
+      const worded = ways.map((way) => way.type === "array" && errorMessage ? { ...way, errorMessage } : way);
+      return ways.length === 1 ? ways[0] : { anyOf: worded };
     }
     case "typed":
       // With anyOf, a mistake in one type's keys would be reported against every other type too.
@@ -107,28 +114,30 @@ function shapeOf(form: Form): JsonSchema {
 
 /** Skerry reads every value as text, and editors do not: to them `name: 12` is a number, and `unit: "12"` is not. */
 function valueSchema(spelling: Spelling, errorMessage: string): JsonSchema {
-  const { choices, pattern, digits, number, boolean, maxLength } = spelling;
-  const patterns = [choices && choicePattern(choices), pattern, number && NUMBER, boolean && BOOLEAN]
+  const { choices, pattern, digits, number, boolean, off } = spelling;
+  const patterns = [choices && choicePattern(choices), pattern, number && NUMBER, boolean && BOOLEAN, off && OFF]
     .filter((one) => one instanceof RegExp);
-  if (!patterns.length) {
-    const length = maxLength && { anyOf: [{ maxLength }, { pattern: VARIABLE }] };
-    return { type: ["string", "number", "boolean"], minLength: 1, ...length, errorMessage };
-  }
-  const types = new Set([
-    boolean && "boolean",
-    number && (number.whole ? "integer" : "number"),
-    "string",
-    boolean && !number && !digits && "integer",
-    digits && "number",
-    pattern?.test("false") && "boolean",
-  ].filter((type) => typeof type === "string"));
-  const { min, max } = number ?? (boolean && !digits ? { min: 0, max: 1 } : { min: -Infinity, max: Infinity });
+  if (!patterns.length) return textSchema(spelling.maxLength, errorMessage);
+  const numbers = number ?? (boolean ? { min: 0, max: 1, whole: true } : digits ? ANY_NUMBER : undefined);
+  const numberType = numbers && (numbers.whole ? "integer" : "number");
+  const types = boolean
+    ? ["boolean", "string", numberType!]
+    : [number && !off ? [numberType, "string"] : ["string", numberType], off && "boolean"].flat()
+      .filter((type) => typeof type === "string");
   const written: JsonSchema = {
-    type: types.size > 1 ? [...types] : "string",
-    ...min > -Number.MAX_VALUE && { minimum: min },
-    ...max < Number.MAX_VALUE && { maximum: max },
+    type: types.length > 1 ? types : "string",
+    ...numbers && numbers.min > ANY_NUMBER.min && { minimum: numbers.min },
+    ...numbers && numbers.max < ANY_NUMBER.max && { maximum: numbers.max },
+    ...off && { not: { const: true } },
     pattern: [...patterns.map(patternOf), VARIABLE].join("|"),
     errorMessage,
   };
   return choices ? { anyOf: [{ enum: [...choices] }, written] } : written;
+}
+
+function textSchema(maxLength: number | undefined, errorMessage: string): JsonSchema {
+  const length = maxLength && { anyOf: [{ maxLength }, { pattern: VARIABLE }] };
+  // If "boolean" were named, editors would offer true and false for every text.
+  const numberOrBoolean = { not: { type: ["string", "object", "array", "null"] } };
+  return { anyOf: [{ type: "string", minLength: 1, ...length, errorMessage }, numberOrBoolean] };
 }

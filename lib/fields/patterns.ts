@@ -4,6 +4,7 @@
 export const VARIABLE = String.raw`\$\{\s*\w+\s*(:-[^}]*)?\}`;
 export const NUMBER = /^([-+−]?(\d+\.?\d*|\.\d+)(e[-+−]?\d+)?|0[xob][0-9a-f]+)$/i;
 export const BOOLEAN = /^(true|false|yes|no|on|off|0|1)$/i;
+export const OFF = /^(false|no|off)$/i;
 
 /** What `findChoice` takes for one of these. */
 export function choicePattern(choices: readonly (string | number)[]): RegExp {

@@ -42,6 +42,7 @@ function checkPattern(pattern: string): string {
 
 export const patternField: field.Field<string> = field.scalar("a metric, or a pattern such as solar.*", checkPattern, {
   pattern: PATTERN,
+  digits: true,
 });
 
 const preset = field.choice("preset", Object.keys(PRESETS) as Preset[]);

@@ -19,7 +19,7 @@ const refill = field.scalar("a size, such as 5MB, or false", (text) => {
   const bytes = field.readBytes(text);
   if (bytes < 20_000) throw new InputError("A refill needs at least 20kB a day. Write false to switch it off.");
   return bytes;
-}, { pattern: field.SIZE, boolean: true });
+}, { pattern: field.SIZE, off: true, number: { min: 0, max: 0, whole: true } });
 
 export const linkSchema: field.Field<LinkConfig> = field.described(
   field.lazy(() =>

@@ -85,7 +85,7 @@ const leftOut = field.scalar("a group such as { address: 10, type: u16 }", (text
   if (/^(false|no|off)$/i.test(text)) return false;
   const advice = /^\d/.test(text) ? `Write { address: ${text} }.` : suggest(text, ["false"]);
   throw new InputError(`A register is a group of keys, or false to leave one out. ${advice}`);
-}, { pattern: /^(false|no|off)$/i });
+}, { off: true });
 
 export const registerSchema: field.Field<Partial<Register> | false> = field.groupOr<Partial<Register> | false>(
   keys,
