@@ -4,6 +4,8 @@ export interface ByteStream {
   write(bytes: Uint8Array): void;
   /** After this, the handlers are not called. */
   close(): void;
+  /** Sets a serial line's speed and the like again, in case another program has changed them. */
+  restore?(): Promise<void>;
 }
 
 export interface StreamHandlers {

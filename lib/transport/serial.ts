@@ -2,40 +2,57 @@ import { closeSync, constants, fstatSync, openSync, writeSync } from "node:fs";
 import { isatty, ReadStream } from "node:tty";
 import { type ByteStream, type StreamHandlers, TransportError } from "./byte_stream.ts";
 import type { SerialSettings } from "./endpoint.ts";
+import { lockPort, PortInUse } from "./serial_lock.ts";
+import { realPath } from "./serial_ports.ts";
 
 // npm's serialport fails on Deno, and a pending read on a Deno.FsFile blocks its writes. This way works.
 
-const PROBLEMS: Record<string, string> = {
-  ENOENT: "The serial port does not exist. Is the cable plugged in?",
+const MISSING = "The serial port does not exist. Is the cable plugged in?";
 
-  EBUSY: "Another program has the serial port open",
-};
-
+/** Holds the port's lock until the stream has closed. A port that another holds is left as it is. */
 export async function openSerial(
   path: string,
   settings: SerialSettings,
   handlers: StreamHandlers,
 ): Promise<ByteStream> {
-  let fd: number;
+  // A link may come to lead to another port, which this stream has no right to set.
+  const device = realPath(path);
+  // A descriptor of its own, since the stream closes its one late, and the port may be wanted again at once.
+  const lock = openPort(device);
   try {
-    fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+    if (!isatty(lock)) throw new TransportError("That path is not a serial port");
+    await lockPort(lock);
+    await setLine(device, settings);
+    const stream = streamOf(openPort(device), handlers, () => closeSync(lock));
+    return { ...stream, restore: () => setLine(device, settings) };
+  } catch (error) {
+    closeSync(lock);
+    throw error;
+  }
+}
+
+function openPort(path: string): number {
+  try {
+    return openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
   } catch (error) {
     const { code } = error as { code: string };
     if (error instanceof Deno.errors.NotCapable) throw new TransportError("Restart Skerry to let it open serial ports");
-    throw new TransportError(
-      code === "EACCES" ? noPermission(path) : PROBLEMS[code] ?? "The serial port cannot be opened",
-    );
+    if (code === "EBUSY") throw new PortInUse();
+    if (code === "EACCES") throw new TransportError(noPermission(path));
+    throw new TransportError(code === "ENOENT" ? MISSING : "The serial port cannot be opened");
   }
-  try {
-    if (!isatty(fd)) throw new TransportError("That path is not a serial port");
-    await setLine(path, settings);
-  } catch (error) {
-    closeSync(fd);
-    throw error;
-  }
+}
 
+function streamOf(fd: number, handlers: StreamHandlers, unlock: () => void): ByteStream {
   const { rdev } = fstatSync(fd);
-  const input = new ReadStream(fd);
+  let input: ReadStream;
+  try {
+    input = new ReadStream(fd);
+  } catch {
+    // The cable was pulled just now.
+    closeSync(fd);
+    throw new TransportError(MISSING);
+  }
   // The stream usually opens the port again for itself, and then closes only its own descriptor.
   input.once("close", () => {
     try {
@@ -46,8 +63,10 @@ export async function openSerial(
   });
   let open = true;
   const close = () => {
-    if (open) input.destroy();
+    if (!open) return;
     open = false;
+    input.destroy();
+    unlock();
   };
   const lost = () => {
     if (!open) return;
@@ -88,11 +107,14 @@ async function setLine(path: string, { baud, parity, stopBits, marksErrors }: Se
         throw new TransportError("The stty command, which sets up serial ports, is not installed");
       });
   const raw = ["raw", "-echo", "-iexten", "clocal", "cread", "-crtscts", "cs8", stopBits === 2 ? "cstopb" : "-cstopb"];
-  if (!await stty(String(baud), ...raw, "-parenb")) throw new TransportError(`The serial port refuses ${baud} baud`);
+  // Output that a wrong setting holds back would never drain. Only GNU's stty can be told not to wait for it.
+  const line = [String(baud), ...raw, "-parenb"];
+  if (!await stty("-drain", ...line) && !await stty(...line)) {
+    throw new TransportError(`The serial port refuses ${baud} baud`);
+  }
   if (parity === "none") return;
   // A pseudo-terminal, as socat and ser2net make, has no parity to set and needs none.
-  const isPseudo = (await Deno.realPath(path).catch(() => path)).startsWith("/dev/pts/");
-  if (!isPseudo && !await stty(...parityFlags(parity, marksErrors))) {
+  if (!path.startsWith("/dev/pts/") && !await stty(...parityFlags(parity, marksErrors))) {
     throw new TransportError(`The serial port refuses ${parity} parity`);
   }
 }

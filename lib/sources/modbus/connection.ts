@@ -17,6 +17,9 @@ export interface Wire {
 /** A peer that lost power leaves its socket open. After this long without a byte, try a new one. */
 const DEAD_AFTER = 2000;
 
+/** Another program may have changed a serial line's speed. While no unit answers, it is set afresh this often. */
+const RESTORE_EVERY = 5000;
+
 const HANG_UP_TIME = 50;
 
 class ConnectionLost extends TransportError {}
@@ -34,6 +37,9 @@ export class Connection {
   #waiter?: Waiter;
   #transaction = 0;
   #lastHeard = -Infinity;
+  /** When the line was last set, or shown by a reply to be set right. */
+  #lastRight = -Infinity;
+  #needsRestoring = false;
   /** Whether the open stream has carried a reply. */
   #proven = false;
   /** Whether bytes that are no reply came during this request. */
@@ -89,10 +95,15 @@ export class Connection {
     // RTU frames must be 3.5 bytes of silence apart, and slow adapters want a little more to turn the line around.
     const pause = this.wire.byteTime && this.#lastHeard + 4 * this.wire.byteTime + 2 - this.clock.monotonic();
     if (pause > 0) await sleep(this.clock, pause);
+    if (this.#needsRestoring) {
+      [this.#needsRestoring, this.#lastRight] = [false, this.clock.monotonic()];
+      // The port stays open, so that its lock is kept. If it cannot be set, opening it again will say why.
+      await this.#stream?.restore?.().catch(() => this.#drop());
+    }
     if (!this.#stream && !this.signal.aborted) {
       const onClose = () => this.#drop(new ConnectionLost("The connection closed before a reply came"));
       this.#stream = await this.wire.connect({ onData: (bytes) => this.#receive(bytes), onClose }, this.signal);
-      this.#lastHeard = this.clock.monotonic();
+      this.#lastHeard = this.#lastRight = this.clock.monotonic();
     }
     if (this.signal.aborted) this.#drop(new TransportError("Stopped"));
     if (!this.#stream) throw new TransportError("Stopped");
@@ -115,6 +126,7 @@ export class Connection {
     const settle = (frame: Uint8Array) => {
       if (frame[1] & 0x80) unanswered?.clear();
       this.#proven = true;
+      this.#lastRight = this.clock.monotonic();
       resolve(frame);
     };
     const offer = ({ frame, transaction: id }: Reply) => {
@@ -131,6 +143,7 @@ export class Connection {
       const noise = this.#noise || this.#received.length > 0;
       reject(new NoAnswer(noise ? this.#garbled() : `No answer within ${formatDuration(timeout)}`));
       if (!this.wire.byteTime && this.clock.monotonic() - this.#lastHeard > DEAD_AFTER) this.#drop();
+      this.#needsRestoring = Boolean(stream.restore) && this.clock.monotonic() - this.#lastRight > RESTORE_EVERY;
     };
 
     this.#waiter = { offer, fail: reject };
