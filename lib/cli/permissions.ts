@@ -2,6 +2,7 @@ import { isSystemPath, readsDevice, readsDevices } from "../config/device_access
 import { loadLastGood } from "../config/last_good.ts";
 import { guessEnvironment, loadSettings } from "../config/load_settings.ts";
 import { closedRelaysIn, startingSettings } from "../sites/starting_settings.ts";
+import { typesAskingAt } from "../sources/scan_schemes.ts";
 import type { SourceConfig } from "../sources/source_types.ts";
 
 /** TLS needs a kind of `sys` that cannot be named, so that is given whole. */
@@ -30,7 +31,7 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
     config?.backup?.folder,
   ];
   const needsAll = paths.some((path) => path && isSystemPath(path)) ||
-    (command === "scan" && !args.some((arg) => arg.includes("://"))) ||
+    (command === "scan" && scanOpensDevices(args)) ||
     (["serve", "check", "switch-off"].includes(command) && settings && readsDevices(settings)) ||
     (["serve", "switch-off"].includes(command) && attempt(() => mustOpenDevice(command, variables)));
   if (needsAll) return ["--allow-all"];
@@ -40,6 +41,11 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
     ...ON_THE_NETWORK.includes(command) || (command === "export" && environment?.victoria) ? ["--allow-net"] : [],
     ...["serve", "demo"].includes(command) && variables.NOTIFY_SOCKET ? ["--allow-run=systemd-notify"] : [],
   ];
+}
+
+function scanOpensDevices(args: string[]): boolean {
+  const address = args.find((arg) => arg.includes("://"));
+  return !address || typesAskingAt(address).some(({ needsDevices }) => needsDevices);
 }
 
 /** A relay may have been closed through a cable or a line that the config no longer has. */

@@ -14,6 +14,9 @@ function createProgram(): Command {
     .showHelpAfterError(`Run "skerry --help" or "skerry <command> --help".`);
   const command = (usage: string, description: string) => program.command(usage).description(description);
   const formats = DESCRIPTORS.filter(({ capture }) => capture).map(({ type }) => type);
+  const addresses = DESCRIPTORS.flatMap(({ title, scan }) =>
+    scan?.schemes ? `  ${title}: ${scan.schemes.map((scheme) => `${scheme}://…`).join(" or ")}` : []
+  );
 
   command("serve", "read the configured devices, keep their history and serve the dashboard")
     .action(async () => (await import("./serve_command.ts")).serveCommand());
@@ -39,17 +42,12 @@ function createProgram(): Command {
     .action(async (options) => (await import("./switch_off_command.ts")).switchOffCommand(options));
   command("notify [notifier]", "send a test message through one notifier, or all")
     .action(async (id) => (await import("./notify_command.ts")).notifyCommand(id));
-  command("scan [address]", "list serial ports, Victron Bluetooth devices and thermometers, or what is at an address")
-    .addHelpText(
-      "after",
-      "\nAn address is tcp://host or rtu+tcp://host:port for Modbus, a serial port, or mqtt(s)://host for a GX.",
-    )
-    .option("--listen <time>", "how long to listen for Bluetooth devices", "5s")
-    .option("--units <list>", "unit ids to try, such as 1,100,220-247", "1-247")
-    .option("--timeout <time>", "how long to wait for each", "250ms")
-    .option("--baud <rate>", "for a serial port", "9600")
-    .option("--parity <kind>", "none, even or odd", "none")
-    .option("--stop-bits <count>", "1 or 2", "1")
+  withSourceFlags(
+    "scan",
+    command("scan [address]", "list serial ports, Bluetooth devices and sensors, or what is at an address")
+      .option("--listen <time>", "how long to listen for Bluetooth devices", "5s"),
+  )
+    .addHelpText("after", `\nAn address is a serial port, or:\n${addresses.join("\n")}`)
     .action(async (address, options) => (await import("./scan_command.ts")).scanCommand(address, options));
   withSourceFlags(
     "capture",

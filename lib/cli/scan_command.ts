@@ -1,14 +1,18 @@
 import * as field from "../fields/fields.ts";
+import { DESCRIPTORS } from "../sources/source_types.ts";
 import { readFlag } from "./options.ts";
-import { type ModbusScanOptions, scanModbus } from "./scan_modbus.ts";
+import { printResult, withScanContext } from "./scan_output.ts";
+import { readSourceFlags } from "./source_flags.ts";
 
 export async function scanCommand(
   address: string | undefined,
-  options: ModbusScanOptions & { listen: string },
+  flags: { listen: string; [flag: string]: string | boolean | undefined },
 ): Promise<void> {
-  const listen = readFlag("--listen", field.duration(100, 600_000), options.listen);
+  const listen = readFlag("--listen", field.duration(100, 600_000), flags.listen);
   if (address === undefined) return await (await import("./scan_nearby.ts")).scanNearby(listen);
-  if (/^mqtts?:/i.test(address)) return await (await import("./scan_broker.ts")).scanBroker(address);
-  if (/^\.{0,2}\//.test(address) && await (await import("./scan_serial.ts")).scanForVictron(address)) return;
-  await scanModbus(address, options);
+  const options = Object.fromEntries(
+    DESCRIPTORS.map(({ type, scan }) => [type, readSourceFlags(scan?.flags ?? [], flags)]),
+  );
+  const { findAt } = await import("../sources/scan_address.ts");
+  printResult(await withScanContext((context) => findAt(address, context, options)));
 }

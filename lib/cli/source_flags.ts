@@ -5,7 +5,7 @@ import { DESCRIPTORS } from "../sources/source_types.ts";
 import { readFlag } from "./options.ts";
 
 /** Several protocols may have a flag of one name. Each reads its value in its own way. */
-export function withSourceFlags(job: "capture", command: Command): Command {
+export function withSourceFlags(job: "capture" | "scan", command: Command): Command {
   const flags = DESCRIPTORS.flatMap((descriptor) => descriptor[job]?.flags ?? []);
   for (const alike of Map.groupBy(flags, ({ usage }) => new Option(usage).long).values()) {
     command.option(alike[0].usage, [...new Set(alike.map(({ help }) => help))].join("; "));

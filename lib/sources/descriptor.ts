@@ -3,6 +3,7 @@ import type { Complain, Field } from "../fields/fields.ts";
 import type { Origin } from "../model/origin.ts";
 import { splitMetric } from "../model/reading.ts";
 import type { CaptureReader } from "./capture_reader.ts";
+import type { Scanner } from "./scanner.ts";
 import type { RunSources } from "./source.ts";
 
 /** Unless they are `complete`, the device may have others too. */
@@ -20,6 +21,17 @@ export interface Flag {
   help: string;
   /** Reads its value. A flag without one is true when it is given. */
   field?: Field<unknown>;
+}
+
+/** How `skerry scan` finds its devices. */
+export interface Scanning {
+  load?(): Promise<Scanner<never>>;
+  /** The addresses at which its scanner asks: `tcp` for `tcp://host`, and serial ports. */
+  schemes?: string[];
+  asksOnSerial?: boolean;
+  /** What a USB cable that is made for it calls itself. */
+  cableName?: RegExp;
+  flags?: Flag[];
 }
 
 /** What can be written, as far as the config tells. The code that writes is the `Port` that a running source offers. */
@@ -58,6 +70,7 @@ export interface SourceType<Config extends { id: string; type: string }> {
   capture?: { load(): Promise<CaptureReader<never>>; flags?: Flag[] };
   /** What to do instead, where a capture cannot be decoded. */
   whyNoCapture?: string;
+  scan?: Scanning;
   /** Absent if it only reads. */
   writes?: Writes<Config>;
 

@@ -21,3 +21,9 @@ export type Connect = (handlers: StreamHandlers, signal: AbortSignal) => Promise
 export class TransportError extends Error {
   override name = "TransportError";
 }
+
+export class PortInUse extends TransportError {
+  constructor() {
+    super("The serial port is in use by another program or source");
+  }
+}

@@ -1,8 +1,8 @@
 import { closeSync, constants, fstatSync, openSync, writeSync } from "node:fs";
 import { isatty, ReadStream } from "node:tty";
-import { type ByteStream, type StreamHandlers, TransportError } from "./byte_stream.ts";
+import { type ByteStream, PortInUse, type StreamHandlers, TransportError } from "./byte_stream.ts";
 import type { SerialSettings } from "./endpoint.ts";
-import { lockPort, PortInUse } from "./serial_lock.ts";
+import { lockPort } from "./serial_lock.ts";
 import { realPath } from "./serial_ports.ts";
 
 // npm's serialport fails on Deno, and a pending read on a Deno.FsFile blocks its writes. This way works.

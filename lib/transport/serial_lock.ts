@@ -1,17 +1,11 @@
 // The lock is the kernel's `flock` on the device itself. So it holds under every name of the port, ends with its holder
 // however that ends, and is the one that picocom, tio and pyserial take.
 import { spawn } from "node:child_process";
-import { TransportError } from "./byte_stream.ts";
+import { PortInUse } from "./byte_stream.ts";
 
 /** A source that has been told to stop may hold its port for a moment longer. */
 const WAIT_SECONDS = 0.5;
 const HELD_BY_ANOTHER = 75;
-
-export class PortInUse extends TransportError {
-  constructor() {
-    super("The serial port is in use by another program or source");
-  }
-}
 
 /** Locks the port until `fd` is closed. Throws PortInUse. A system without the `flock` command gets no lock. */
 export async function lockPort(fd: number): Promise<void> {

@@ -9,6 +9,7 @@ export const ds18b20 = defineSource({
   schema: ds18b20Schema,
   load: async () => (await import("./source.ts")).runDs18b20,
   capture: { load: async () => (await import("./capture.ts")).readDs18b20 },
+  scan: { load: async () => (await import("./scanner.ts")).ds18b20Scanner },
   needsDevices: true,
   findsDevices: true,
   offer(source, device) {

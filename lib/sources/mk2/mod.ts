@@ -13,6 +13,7 @@ export const mk2 = defineSource({
   load: async () => (await import("./source.ts")).runMk2,
   recordsAs: "bin",
   capture: { load: async () => (await import("./capture.ts")).readMk2 },
+  scan: { load: async () => (await import("./scanner.ts")).mk2Scanner, cableName: /\bMK[23]/i },
   writes: {
     whyNot: (_, metric) =>
       ["mode", "current_limit", "standby"].includes(splitMetric(metric)[1])

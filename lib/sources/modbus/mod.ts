@@ -1,9 +1,10 @@
 import { formatEndpoint } from "../../transport/endpoint.ts";
 import { defineSource, entryFor } from "../descriptor.ts";
 import { SUM_OF_SERVICE } from "../victron/sums.ts";
-import { checkSharedLines, modbusSchema, resolveSource } from "./config.ts";
+import { checkSharedLines, MODBUS_PORTS, modbusSchema, resolveSource } from "./config.ts";
 import { whyReadOnly } from "./encode.ts";
 import { quantitiesOf, tableOf } from "./profile.ts";
+import { SCAN_FLAGS } from "./scan_flags.ts";
 
 export const modbus = defineSource({
   type: "modbus",
@@ -14,6 +15,12 @@ export const modbus = defineSource({
   checkTogether: checkSharedLines,
   load: async () => (await import("./source.ts")).runModbus,
   whyNoCapture: `A Modbus reply does not say which registers it holds. To see a device's values, use "skerry scan".`,
+  scan: {
+    load: async () => (await import("./scanner.ts")).modbusScanner,
+    schemes: Object.keys(MODBUS_PORTS),
+    asksOnSerial: true,
+    flags: SCAN_FLAGS,
+  },
   writes: {
     marked: ({ registers }) =>
       Object.entries(registers ?? {}).filter(([, register]) => register && register.writable).map(([name]) => name),

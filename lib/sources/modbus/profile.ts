@@ -59,6 +59,8 @@ export interface ModbusProfile {
   /** Defaults for a source that uses the profile. */
   unit?: number;
   serial?: Partial<SerialSettings>;
+  /** Other unit ids that such a device comes with, for `skerry scan` to try. */
+  other_units?: number[];
   /** Defaults for its registers. */
   table?: Table;
   word_order?: WordOrder;

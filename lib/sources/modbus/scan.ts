@@ -5,11 +5,16 @@ import { ModbusException, NoAnswer } from "./errors.ts";
 import type { ModbusProfile } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
 import { RegisterReader } from "./register_reader.ts";
+import { usualUnits } from "./scan_plan.ts";
 
 export interface FoundUnit {
   unit: number;
   /** The profiles that fit it, with the values that they were told by. Empty for a device that Skerry does not know. */
   matches: { profile: ProfileName; values: Record<string, Value> }[];
+}
+
+export function isOfGx(profile: ProfileName): boolean {
+  return profile.startsWith("victron-");
 }
 
 /** A profile cut down to the registers that identify it, and those that they depend on. */
@@ -29,7 +34,10 @@ function identifying(profile: ModbusProfile): ModbusProfile {
 export async function probeUnit(connection: Connection, unit: number, timeout: number): Promise<FoundUnit | undefined> {
   const matches: FoundUnit["matches"] = [];
   const heard = { data: false, refusal: false, gateway: false };
+  let isSilent = false;
   for (const [name, whole] of Object.entries(PROFILES) as [ProfileName, ModbusProfile][]) {
+    // Some devices keep silent at a register that they lack. Where one is likely, it is asked for its own all the same.
+    if (isSilent && !usualUnits(whole).includes(unit)) continue;
     const profile = identifying(whole);
     try {
       const { words } = await new RegisterReader(profile).fetch((range) => connection.read(unit, range, timeout), 0);
@@ -44,9 +52,11 @@ export async function probeUnit(connection: Connection, unit: number, timeout: n
     } catch (error) {
       if (error instanceof ModbusException) heard[error.fromGateway ? "gateway" : "refusal"] = true;
       else if (!(error instanceof NoAnswer)) throw error;
-      else if (!heard.data && !heard.refusal && !heard.gateway) return undefined;
     }
+    isSilent = !heard.data && !heard.refusal && !heard.gateway;
   }
+  // A Renogy's temperatures pass for the voltage of a GX's battery. But a GX would have said that it lacks some service.
+  if (!heard.gateway) matches.sort((a, b) => Number(isOfGx(a.profile)) - Number(isOfGx(b.profile)));
   // A GX refuses an unknown address whether or not the unit exists, so refusals alone prove nothing behind a gateway.
   return heard.data || (heard.refusal && !heard.gateway) ? { unit, matches } : undefined;
 }

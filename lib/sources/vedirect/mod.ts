@@ -14,6 +14,7 @@ export const veDirect = defineSource({
   load: async () => (await import("./source.ts")).runVeDirect,
   recordsAs: "bin",
   capture: { load: async () => (await import("./capture.ts")).readVeDirect },
+  scan: { load: async () => (await import("./scanner.ts")).veDirectScanner, cableName: /VE.?Direct/i },
   writes: {
     whyNot({ registers }, metric, { min, max }) {
       const register = entryFor(metric, registers);

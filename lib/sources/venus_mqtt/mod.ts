@@ -16,6 +16,7 @@ export const venusMqtt = defineSource({
   load: async () => (await import("./source.ts")).runVenusMqtt,
   recordsAs: "jsonl",
   capture: { load: async () => (await import("./capture.ts")).readVenus },
+  scan: { load: async () => (await import("./scanner.ts")).venusScanner, schemes: ["mqtt", "mqtts"] },
   writes: {
     whyNot: (_, metric) =>
       SETTINGS.test(splitMetric(metric)[1])

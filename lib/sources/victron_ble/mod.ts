@@ -14,6 +14,7 @@ export const victronBle = defineSource({
     load: async () => (await import("./capture.ts")).readBle,
     flags: [{ usage: "--key <hex>", help: "the device's key, for victron-ble", field: keyField }],
   },
+  scan: { load: async () => (await import("./scanner.ts")).bleScanner },
   offer: ({ id }, device) => device === id ? victronOffer() : undefined,
   origin: () => ({ route: "bluetooth" }),
 });

@@ -3,6 +3,8 @@ import type { ModbusProfile } from "../profile.ts";
 export const renogyRover: ModbusProfile = {
   kind: "charger",
   unit: 1,
+  // Newer ones answer only at 255, and a Bluetooth module may move one to 16 or 17.
+  other_units: [16, 17, 255],
   serial: { baud: 9600 },
   registers: {
     voltage: { address: 0x101, divisor: 10 },

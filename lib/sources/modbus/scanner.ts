@@ -1,0 +1,130 @@
+import { TransportError } from "../../transport/byte_stream.ts";
+import { type Endpoint, formatEndpoint, parseEndpoint, type SerialSettings } from "../../transport/endpoint.ts";
+import { type Found, type ScanContext, scanFailure, type Scanner, type ScanResult } from "../scanner.ts";
+import { MODBUS_PORTS } from "./config.ts";
+import type { Connection } from "./connection.ts";
+import { openLine } from "./line.ts";
+import { PROFILES } from "./profiles/mod.ts";
+import { type FoundUnit, isOfGx, probeUnit } from "./scan.ts";
+import type { ModbusScanFlags } from "./scan_flags.ts";
+import { isStandardUnit, linesToTry, unitsToTry, usualUnits } from "./scan_plan.ts";
+
+const DEFAULT_TIMEOUT = 250;
+/** A device that gives the same answer to this many ids in a row takes no notice of the id. */
+const SAME_ANSWERS = 16;
+
+export const modbusScanner: Scanner<ModbusScanFlags> = {
+  async ask(address, flags, context) {
+    const endpoint = parseEndpoint(address, MODBUS_PORTS);
+    try {
+      return await new UnitSearch(endpoint, flags, context).run();
+    } catch (error) {
+      throw error instanceof TransportError ? scanFailure(formatEndpoint(endpoint), error) : error;
+    }
+  },
+};
+
+class UnitSearch {
+  #units: number[];
+  #timeout: number;
+
+  constructor(private endpoint: Endpoint, private flags: ModbusScanFlags, private context: ScanContext) {
+    this.#units = flags.units ?? unitsToTry();
+    this.#timeout = flags.timeout ?? DEFAULT_TIMEOUT;
+  }
+
+  async run(): Promise<ScanResult> {
+    const isSerial = this.endpoint.kind === "serial";
+    // The units on one cable have one speed, so the first at which any answers is the only one.
+    for (const serial of await this.#linesByLikelihood()) {
+      const units = await this.#onLine(serial, (connection) => this.#sweep(connection, serial));
+      if (!units.length) continue;
+      const { baud, parity, stopBits } = serial;
+      const line = { connect: formatEndpoint(this.endpoint), ...isSerial && { baud, parity, stop_bits: stopBits } };
+      return {
+        found: units.flatMap((unit) => describe(unit, line)),
+        summary: `${units.length} unit${units.length === 1 ? "" : "s"} answered.`,
+      };
+    }
+    const checks = isSerial ? "the address, --baud and --parity" : "the address";
+    return { found: [], summary: `No unit answered. Check ${checks}, or try a longer --timeout.` };
+  }
+
+  /** A sweep takes a minute at each speed, so the few likely units are asked first. */
+  async #linesByLikelihood(): Promise<SerialSettings[]> {
+    const lines = linesToTry(this.flags);
+    if (this.endpoint.kind !== "serial" || lines.length === 1) return [lines[0].serial];
+    for (const { serial, likely } of lines) {
+      const answers = await this.#onLine(serial, async (connection) => {
+        for (const unit of likely.filter((unit) => this.#units.includes(unit))) {
+          if (await probeUnit(connection, unit, this.#timeout)) return true;
+        }
+      });
+      if (answers) return [serial];
+    }
+    return lines.map(({ serial }) => serial);
+  }
+
+  async #onLine<T>(serial: SerialSettings, work: (connection: Connection) => Promise<T>): Promise<T> {
+    const stop = new AbortController();
+    const signal = AbortSignal.any([stop.signal, this.context.signal]);
+    try {
+      return await work(openLine(this.endpoint, serial, { ...this.context, signal }).connection);
+    } finally {
+      stop.abort();
+    }
+  }
+
+  async #sweep(connection: Connection, { baud }: SerialSettings): Promise<FoundUnit[]> {
+    const { progress, note } = this.context;
+    const speed = this.endpoint.kind === "serial" ? ` at ${baud} baud` : "";
+    const found: FoundUnit[] = [];
+    try {
+      for (const [i, unit] of this.#units.entries()) {
+        progress(`Trying unit ${unit}${speed} (${i + 1} of ${this.#units.length}); found ${found.length}`);
+        // Beyond the standard's ids, a device may answer as "whoever is there", beside its own id.
+        const mayRepeat = !this.flags.units && !isStandardUnit(unit) && found.length > 0;
+        if (mayRepeat && found.some((other) => comesWith(unit, other))) continue;
+        const answer = await probeUnit(connection, unit, this.#timeout);
+        if (!answer || (mayRepeat && !comesWith(unit, answer))) continue;
+        found.push(answer);
+        if (i + 1 !== SAME_ANSWERS || found.length < SAME_ANSWERS || new Set(found.map(profilesOf)).size > 1) continue;
+        note("The device answers alike to every unit id, so it is listed once.");
+        return found.slice(0, 1);
+      }
+    } catch (error) {
+      if (!(error instanceof TransportError && found.length)) throw error;
+      note(`The scan ended early. ${formatEndpoint(this.endpoint)}: ${error.message}`);
+    }
+    return found;
+  }
+}
+
+/** Whether what was found is a device that is known to come with this unit id. */
+function comesWith(unit: number, { matches: [best] }: FoundUnit): boolean {
+  return Boolean(best) && usualUnits(PROFILES[best.profile]).includes(unit);
+}
+
+function profilesOf({ matches }: FoundUnit): string {
+  return matches.map(({ profile }) => profile).join();
+}
+
+function describe({ unit, matches }: FoundUnit, line: object): Found[] {
+  const source = (name: string, rest: object) => ({ id: `${name}_${unit}`, type: "modbus", ...line, unit, ...rest });
+  if (!matches.length) {
+    return [{
+      title: `Unit ${unit} answers, and fits no profile. List its registers from its manual.`,
+      source: source("unit", { registers: { first: { address: 0 } } }),
+    }];
+  }
+  return matches.map(({ profile, values }, i) => {
+    const seen = Object.entries(values).map(([quantity, value]) => `${quantity} ${value}`).join(", ");
+    // A GX can have several services at one unit id. Anything else is one device, so further matches are only offers.
+    const certain = i === 0 || [profile, matches[0].profile].every(isOfGx);
+    return {
+      title: `Unit ${unit} ${certain ? "reads" : "could also be read"} as ${profile}: ${seen}`,
+      source: source(profile.replace(/^victron-|-.*/g, ""), { profile }),
+      ...!certain && { isAlternative: true },
+    };
+  });
+}

@@ -1,0 +1,90 @@
+import assert from "node:assert/strict";
+import { FakeClock } from "../../../tests/support/fake_clock.ts";
+import { rover, tracer } from "../../../tests/support/modbus_devices.ts";
+import { sourcesOf } from "../../../tests/support/sources.ts";
+import { configLines } from "../../cli/scan_output.ts";
+import { findAt } from "../scan_address.ts";
+import { withCrc } from "./framing.ts";
+import { PROFILES } from "./profiles/mod.ts";
+import { linesToTry, unitsToTry, usualUnits } from "./scan_plan.ts";
+
+/** Scans a bus on a clock that the test moves. `units` has a device for each id that answers. */
+async function scanBus(baud, units, flags, stop = new AbortController()) {
+  const [clock, speeds] = [new FakeClock(), new Set()];
+  const network = (_, serial) => ({ onData }) => {
+    const write = (bytes) => {
+      speeds.add(serial.baud);
+      const [unit, code, view] = [bytes[0], bytes[1], new DataView(Uint8Array.from(bytes).buffer)];
+      const request = { table: code === 4 ? "input" : "holding", address: view.getUint16(2), count: view.getUint16(4) };
+      const answer = serial.baud === baud && units[unit]?.(request);
+      if (!answer) return;
+      const body = answer.exception
+        ? [code | 0x80, answer.exception]
+        : [code, 2 * answer.length, ...answer.flatMap((word) => [word >> 8, word & 255])];
+      clock.after(10, () => onData(withCrc(Uint8Array.of(unit, ...body))));
+    };
+    return Promise.resolve({ write, close() {} });
+  };
+  let outcome;
+  findAt("/dev/bus", { network, clock, signal: stop.signal, progress() {}, note() {} }, { modbus: flags })
+    .then((result) => outcome = result, (error) => outcome = { error });
+  while (!outcome) await clock.advance(1000), await new Promise((resolve) => setTimeout(resolve));
+  const seen = outcome.found?.filter(({ isAlternative }) => !isAlternative).map(({ source }) =>
+    `${source.profile} ${source.unit} ${source.baud}`
+  );
+  return { ...outcome, seen, speeds: [...speeds] };
+}
+
+Deno.test("a scan finds a Renogy that answers only at 255, as an entry that the config takes", async () => {
+  const { found } = await scanBus(9600, { 255: rover });
+  const line = { connect: "/dev/bus", baud: 9600, parity: "none", stop_bits: 1 };
+  assert.deepEqual(found[0], {
+    title: "Unit 255 reads as renogy-rover: voltage 13.2, soc 80, temperature 25",
+    source: { id: "renogy_255", type: "modbus", ...line, unit: 255, profile: "renogy-rover" },
+  });
+  assert.deepEqual(sourcesOf(`\n${found.flatMap(configLines).join("\n")}`).map(({ id }) => id), ["renogy_255"]);
+});
+
+Deno.test("a device that answers at 255 beside its own id is listed once, and hides no other", async () => {
+  assert.deepEqual((await scanBus(9600, { 17: rover, 255: rover })).seen, ["renogy-rover 17 9600"]);
+  assert.deepEqual((await scanBus(9600, { 3: tracer, 255: tracer })).seen, ["epever-tracer 3 9600"]);
+  assert.deepEqual((await scanBus(9600, { 3: tracer, 255: rover })).seen, [
+    "epever-tracer 3 9600",
+    "renogy-rover 255 9600",
+  ]);
+});
+
+Deno.test("a GX's battery stays one, though its registers fit a Renogy", async () => {
+  const gx = (request) => request.address >= 256 && request.address < 400 ? rover(request) : { exception: 10 };
+  assert.deepEqual((await scanBus(9600, { 225: gx })).seen, ["victron-battery 225 9600"]);
+});
+
+Deno.test("a scan finds units at a profile's speed, at its usual id or another", async () => {
+  assert.deepEqual((await scanBus(115_200, { 1: tracer, 2: tracer })).seen, [
+    "epever-tracer 1 115200",
+    "epever-tracer 2 115200",
+  ]);
+  assert.deepEqual((await scanBus(115_200, { 40: tracer })).seen, ["epever-tracer 40 115200"]);
+});
+
+Deno.test("a device that keeps silent at other makes' registers is found at its usual id", async () => {
+  const quiet = (device) => (request) => Array.isArray(device(request)) ? device(request) : undefined;
+  assert.deepEqual((await scanBus(9600, { 255: quiet(rover) })).seen, ["renogy-rover 255 9600"]);
+  assert.deepEqual((await scanBus(115_200, { 1: quiet(tracer) })).seen, ["epever-tracer 1 115200"]);
+});
+
+Deno.test("flags hold a scan to what they name, and a stopped scan sends nothing", async () => {
+  const { error, speeds } = await scanBus(115_200, { 1: tracer }, { baud: 9600, units: [1] });
+  assert.match(error.message, /No unit answered. Check the address, --baud and --parity/);
+  assert.deepEqual(speeds, [9600]);
+  assert.equal((await scanBus(9600, { 255: rover }, { units: [1, 2] })).found, undefined);
+  assert.deepEqual((await scanBus(9600, { 1: rover }, {}, { signal: AbortSignal.abort() })).speeds, []);
+});
+
+Deno.test("every profile's own units and line are among those that a scan tries", () => {
+  for (const [name, profile] of Object.entries(PROFILES)) {
+    const wanted = { baud: 9600, parity: "none", stopBits: 1, ...profile.serial };
+    const line = linesToTry({}).find(({ serial }) => JSON.stringify(serial) === JSON.stringify(wanted));
+    for (const unit of usualUnits(profile)) assert.ok(unitsToTry().includes(unit) && line.likely.includes(unit), name);
+  }
+});

@@ -1,0 +1,19 @@
+// Which protocols a scan asks at an address. It loads none of them.
+import { type AnySourceType, DESCRIPTORS } from "./source_types.ts";
+
+/** Such as `tcp`, for every kind of address but a serial port. */
+export const SCAN_SCHEMES: string[] = [...new Set(DESCRIPTORS.flatMap(({ scan }) => scan?.schemes ?? []))];
+
+export function isSerialPort(address: string): boolean {
+  return /^\.{0,2}\//.test(address);
+}
+
+/** A bare host is taken as `tcp://`. */
+export function withScheme(address: string): string {
+  return /^[\w[][^/]*$/.test(address) ? `tcp://${address}` : address;
+}
+
+export function typesAskingAt(address: string): AnySourceType[] {
+  const scheme = withScheme(address).split("://")[0].toLowerCase();
+  return DESCRIPTORS.filter(({ scan }) => isSerialPort(address) ? scan?.asksOnSerial : scan?.schemes?.includes(scheme));
+}

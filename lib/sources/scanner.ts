@@ -1,0 +1,69 @@
+// How a protocol finds its devices. Scanners give data, which the command prints and a page could show.
+import type { Sighting } from "../transport/bluez.ts";
+import { PortInUse, type TransportError } from "../transport/byte_stream.ts";
+import type { Network } from "../transport/connect.ts";
+import type { SerialSettings } from "../transport/endpoint.ts";
+import type { Clock } from "../util/clock.ts";
+import { Refusal } from "../util/errors.ts";
+
+/** An entry for `sources`, as it is written in skerry.yaml. */
+export type SourceEntry = { id: string; type: string; [key: string]: unknown };
+
+export interface Found {
+  /** What it is, and by which values that was told. Devices name themselves, so this may hold any text. */
+  title: string;
+  /** Absent where nothing can be read yet. */
+  source?: SourceEntry;
+  /** What the owner has to do first. */
+  advice?: string;
+  /** Another way to read the device before it, and a less likely one. */
+  isAlternative?: boolean;
+  /** The title adds nothing to the entry. */
+  isPlain?: boolean;
+}
+
+export interface ScanResult {
+  found: Found[];
+  /** A sentence on the whole. If nothing was found, it says what to check. */
+  summary?: string;
+}
+
+export interface ScanContext {
+  network: Network;
+  clock: Clock;
+  /** Ends the scan early. */
+  signal: AbortSignal;
+  /** Says how far a long scan has come. */
+  progress(text: string): void;
+  /** Says something that the owner should know beside what is found. */
+  note(text: string): void;
+}
+
+/** Knows a device that talks unasked on a serial port. It sends nothing. */
+export interface PortListener {
+  serial: SerialSettings;
+  /** Returns what takes the port's bytes, and answers once it knows the device. */
+  begin(path: string): (bytes: Uint8Array) => Found | undefined;
+}
+
+/** Knows a device by its advertisements. All protocols share one Bluetooth scan. */
+export interface BluetoothListener {
+  /** As it goes in "No … device was heard". */
+  make: string;
+  recognize(sighting: Sighting): Found | undefined;
+}
+
+/** A protocol has those of the ways that fit it. */
+export interface Scanner<Options = unknown> {
+  port?: PortListener;
+  bluetooth?: BluetoothListener;
+  /** Lists what the kernel already knows of. If there is nothing, it says so in a title. */
+  attached?(): Promise<Found[]>;
+  /** Asks at an address that its descriptor names, by reads alone. The options are its flags. May throw a TransportError. */
+  ask?(address: string, options: Options, context: ScanContext): Promise<ScanResult>;
+}
+
+export function scanFailure(address: string, error: TransportError): Refusal {
+  const advice = error instanceof PortInUse ? ". If Skerry is reading it, stop Skerry first." : "";
+  return new Refusal(`${address}: ${error.message}${advice}`);
+}
