@@ -78,7 +78,24 @@ testWith({ tools }, "a Modbus source sets its line afresh when another program h
   await assert.rejects(openSerial(port, LINE, IGNORE), /in use/);
 });
 
-testWith({ tools }, "so does a source that listens", async () => {
+testWith(
+  { tools },
+  "units on one cable share its lock, also one that is added later, and through a change of speed",
+  async () => {
+    const unit = (id, more = "") => `\n  - { id: ${id}, type: modbus, connect: ./tty, profile: epever-tracer${more} }`;
+    await using site = await Site.start(`sources:${unit("solar")}`);
+    using device = new ModbusSimulator(tracer, { framing: "rtu" });
+    await using _ = await cableTo(device, `${site.path}/tty`);
+    await site.untilValue("solar.voltage", 13.2);
+    site.write("skerry.yaml", `sources:${unit("solar")}${unit("shed", ", unit: 2")}`);
+    await site.untilValue("shed.voltage", 13.2);
+    site.write("skerry.yaml", `sources:${unit("slow", ", baud: 4800")}`);
+    await site.untilValue("slow.voltage", 13.2);
+    assert.equal(await speedOf(`${site.path}/tty`), 4800);
+  },
+);
+
+testWith({ tools }, "a source that listens sets its line afresh too", async () => {
   await using site = new Site("sources: [{ id: solar, type: vedirect, connect: ./tty }]");
   const port = `${site.path}/tty`;
   using device = new StreamServer(new VeDirectSimulator(() => [{ PID: "0xA053", "SER#": "HQ1", V: 12_000 }]), 200);

@@ -22,9 +22,15 @@ export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
   const { pool = new Pool(), clock, signal } = context;
   await Promise.all(configs.map((config) => {
     const { serial } = resolveSource(config);
-    const key = `modbus ${lineKey(config.connect)} ${config.connect.kind === "serial" ? JSON.stringify(serial) : ""}`;
+    const setting = config.connect.kind === "serial" ? JSON.stringify(serial) : "";
     const network = followingCable(config.id, context);
-    const line = pool.share(key, signal, (signal) => openLine(config.connect, serial, { network, clock, signal }));
+    const open = (signal: AbortSignal) => openLine(config.connect, serial, { network, clock, signal });
+    // By the name as it is written first, since a link leads nowhere or elsewhere while its cable is out.
+    const line = pool.share(
+      `modbus named ${formatEndpoint(config.connect)} ${setting}`,
+      signal,
+      (signal) => pool.share(`modbus ${lineKey(config.connect)} ${setting}`, signal, open),
+    );
     context.offer?.(modbusPort(resolveSource(config), line, clock));
     return pollUnit(config, line, context);
   }));
