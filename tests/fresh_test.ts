@@ -4,8 +4,9 @@ import { manifest } from "../manifest.gen.ts";
 import { filesUnder, productFiles, ROOT } from "../scripts/files.ts";
 import { Server } from "../scripts/skerry_process.ts";
 import { tempFolder, testWith } from "./support/helpers.ts";
+import { meter } from "./support/link.ts";
 import { NEEDS_BROWSER, openPage } from "./support/page.ts";
-import { asOwner, asSender, Site } from "./support/site.ts";
+import { asOwner, asSender, PASSWORD, Site } from "./support/site.ts";
 
 const urlOf = (path) => new URL(`../${path}`, import.meta.url).href;
 const { imports } = JSON.parse(Deno.readTextFileSync(`${ROOT}/deno.json`));
@@ -94,6 +95,22 @@ testWith(NEEDS_BROWSER, "islands come to life from an inline script, under the w
   await site.post([{ device: "house", values: { voltage: 12.34 } }]);
   await tab.sees("main", "12.34");
   assert.deepEqual(tab.problems, []);
+});
+
+Deno.test("a source's link and a Signal K login reach their WebSockets under Fresh's rules", async () => {
+  await using display = await underStandIn("", { SKERRY_ROLE: "display" });
+  using device = meter();
+  await using _source = await Site.start(device.config, { SKERRY_ROLE: "source", SKERRY_UPSTREAM: display.ingestUrl });
+  await display.untilValue("meter.flow", 13.28);
+
+  const socket = new WebSocket(`${display.server.url.replace("http", "ws")}signalk/v1/stream?subscribe=none`);
+  socket.onopen = () => socket.send(JSON.stringify({ requestId: "1", login: { username: "a", password: PASSWORD } }));
+  const answer = await new Promise((resolve, reject) => {
+    socket.onmessage = ({ data }) => data.includes("requestId") && resolve(JSON.parse(data));
+    socket.onclose = reject;
+  });
+  socket.close();
+  assert.match(answer.login.token, /^[0-9a-f]{64}$/);
 });
 
 Deno.test("routes and islands fit the stand-in's types, and those of Preact 10, which Fresh uses", async () => {

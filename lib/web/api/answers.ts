@@ -12,7 +12,14 @@ const time = integer.describe("Unix milliseconds");
 const byKey = <T extends z.ZodType>(item: T) => z.record(text, item);
 
 const severity = z.enum(SEVERITIES);
-const notices = z.array(z.object({ severity: z.enum(["error", "warning", "info"]), message: text }));
+const notices = z.array(z.object({
+  severity: z.enum(["error", "warning", "info"]),
+  message: text,
+  code: text.optional().describe("What kind it is. Wording may change, and a code does not"),
+  subject: text.optional().describe("Which one it is about, where several have the same code"),
+  relayed: flag.optional().describe("On a display: the site's source has sent it"),
+  site: text.optional().describe("Where the notices of several sites are listed together"),
+}));
 const metric = z.object({ value, unit: text, time, stale: flag });
 const position = z.object({ latitude: number, longitude: number });
 const historyNotes = {
@@ -135,6 +142,7 @@ const Health = z.object({
   outputs: z.array(z.object({
     id: name,
     type: text,
+    title: text.optional(),
     status: text,
     reason: text.optional(),
     sent: time.optional(),
