@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { until } from "./support/helpers.ts";
 import { ProjectCopy } from "./support/project_copy.ts";
-import { asOwner, Site } from "./support/site.ts";
+import { Site } from "./support/site.ts";
 
 Deno.test("a folder, a route and one list give a feature its config, its lifecycle, alarms and notices", async () => {
   using project = new ProjectCopy();
@@ -21,7 +21,7 @@ Deno.test("a folder, a route and one list give a feature its config, its lifecyc
   site.write("skerry.yaml", "sources: []");
   await project.serve(site);
   const count = async () => {
-    const response = await site.fetch("tally", { method: "POST", headers: asOwner });
+    const response = await site.fetch("tally", { method: "POST" });
     const text = await response.text();
     return response.ok ? text : response.status;
   };

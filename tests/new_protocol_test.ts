@@ -1,50 +1,28 @@
 import assert from "node:assert/strict";
-import { cpSync } from "node:fs";
 import { StreamServer } from "../lib/sim/stream_server.ts";
 import { DESCRIPTORS } from "../lib/sources/source_types.ts";
 import { exists, listFolder } from "../lib/util/files.ts";
 import { productFiles, ROOT } from "../scripts/files.ts";
-import { Server } from "../scripts/skerry_process.ts";
-import { run, tempFolder, testWith } from "./support/helpers.ts";
+import { testWith } from "./support/helpers.ts";
+import { ProjectCopy } from "./support/project_copy.ts";
 import { Site } from "./support/site.ts";
 import { bytesOf, cableTo } from "./support/sources.ts";
 
 const textOf = (path) => Deno.readTextFileSync(`${ROOT}/${path}`);
 
-/** Builds a copy of the project that has one more folder and one more line. */
-async function buildWithToy(tree) {
-  for (
-    const name of listFolder(ROOT).filter((name) =>
-      /^(lib|routes|islands|static|scripts)$|\.(ts|json|lock)$/.test(name)
-    )
-  ) {
-    cpSync(`${ROOT}/${name}`, `${tree}/${name}`, { recursive: true });
-  }
-  Deno.symlinkSync(`${ROOT}/node_modules`, `${tree}/node_modules`);
-  cpSync(`${ROOT}/tests/support/toy_protocol`, `${tree}/lib/sources/toy`, { recursive: true });
-  Deno.writeTextFileSync(`${tree}/lib/sources/protocols.ts`, `export { toy } from "./toy/mod.ts";\n`, { append: true });
-
-  Deno.writeTextFileSync(
-    `${tree}/typed.ts`,
+testWith({ tools: ["socat"] }, "one folder and one line give a protocol to every command", async () => {
+  using project = new ProjectCopy();
+  project.add("tests/support/toy_protocol", "lib/sources/toy");
+  project.edit("lib/sources/protocols.ts", (text) => `${text}export { toy } from "./toy/mod.ts";\n`);
+  await project.build(
     `import type { Config } from "./lib/config/schema.ts";
      export const source: Config["sources"][0] = { id: "a", type: "toy", connect: { kind: "serial", path: "/a" } };
      // @ts-expect-error It has no "connect".
      export const wrong: Config["sources"][0] = { id: "a", type: "toy" };`,
   );
-  for (const args of [["check", "typed.ts"], ["run", "-A", "scripts/build.ts"]]) {
-    const { code, text } = await run([Deno.execPath(), ...args], { cwd: tree });
-    assert.equal(code, 0, text);
-  }
-}
-
-testWith({ tools: ["socat"] }, "one folder and one line give a protocol to every command", async () => {
-  using tree = tempFolder();
-  await buildWithToy(tree.path);
   using battery = new StreamServer({ speak: () => bytesOf("V=12.5\n"), answer() {} }, 100);
   await using site = new Site();
-  const args = ["run", "-A", "--no-config", `${tree.path}/dist/main.js`];
-  const options = { cwd: site.path, env: { SKERRY_HOST: "127.0.0.1", SKERRY_PORT: "0" } };
-  const skerry = async (...words) => (await run([Deno.execPath(), ...args, ...words], options)).text;
+  const skerry = (...words) => project.skerry(site, ...words);
 
   await using _ = await cableTo(battery, `${site.path}/tty`);
   assert.match(await skerry("scan", "./tty"), /# A toy at 12.5 V\n {2}- \{ id: toy, type: toy, connect: ".\/tty" \}/);
@@ -64,10 +42,7 @@ testWith({ tools: ["socat"] }, "one folder and one line give a protocol to every
   site.write("skerry.yaml", found.replace("id: toy", "id: house, record: true"));
   assert.equal(await skerry("--permissions", "serve"), "--allow-all\n");
 
-  const piped = { stdin: "null", stdout: "piped", stderr: "piped" };
-  site.server = await Server.start(
-    new Deno.Command(Deno.execPath(), { args: [...args, "serve"], ...options, ...piped }),
-  );
+  await project.serve(site);
   await site.untilValue("house.voltage", 12.5);
   assert.equal(await site.stop(), 0);
 

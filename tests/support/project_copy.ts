@@ -47,7 +47,7 @@ export class ProjectCopy {
   }
 
   #optionsAt(site) {
-    return { cwd: site.path, env: { ...site.env, SKERRY_HOST: "127.0.0.1", SKERRY_PORT: "0" } };
+    return { cwd: site.path, env: { SKERRY_HOST: "127.0.0.1", SKERRY_PORT: "0" } };
   }
 
   [Symbol.dispose]() {
