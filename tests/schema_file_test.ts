@@ -31,7 +31,7 @@ Deno.test("a start renews the schema file of a config that names it, and no trou
   assert.ok(!exists(path));
 
   site.write("skerry.yaml", `${SCHEMA_LINE}\r\nsite: { id: cabin }\r\n`);
-  site.write("skerry.schema.json", `{"title":"From an earlier release"}`);
+  site.write("skerry.schema.json", `${shipped().slice(0, -1)}]`);
   await runOnce();
   assert.ok(Deno.readTextFileSync(path) === shipped());
   const { ino } = Deno.statSync(path);

@@ -5,7 +5,10 @@ import { filesUnder, ROOT } from "../../scripts/files.ts";
 import { editorWith, keysIn } from "../../tests/support/json_schema.ts";
 import { descriptionOf } from "../fields/form.ts";
 import { jsonSchemaOf } from "../fields/json_schema.ts";
+import { DemoBoat } from "../sim/demo_boat.ts";
+import { DemoSite } from "../sim/demo_site.ts";
 import { DESCRIPTORS } from "../sources/source_types.ts";
+import { systemClock } from "../util/clock.ts";
 import { configJsonSchema, sourceJsonSchema } from "./json_schema.ts";
 import { ConfigError } from "./mistakes.ts";
 import { parseConfig } from "./parse_config.ts";
@@ -179,6 +182,13 @@ Deno.test("every example in the docs, and every config among the fixtures, is ac
     const entry = { id: "a", type: "vedirect", connect: "/dev/ttyUSB0", ...example };
     const whole = Array.isArray(example) ? { sources: example } : example?.registers ? { sources: [entry] } : example;
     assert.deepEqual(flagged(stringify(whole)), [], `${page}:\n${yaml}`);
+  }
+});
+
+Deno.test("the configs of both demos are accepted", () => {
+  for (const Demo of [DemoSite, DemoBoat]) {
+    using demo = new Demo(systemClock, "UTC");
+    assert.deepEqual(flagged(demo.config()), []);
   }
 });
 
