@@ -15,11 +15,15 @@ x-skerry: &skerry
   security_opt: ["no-new-privileges:true"]
   logging: { driver: local, options: { max-size: 2m } }
 
+# The host's Avahi looks up .local names. Its folder is mounted, since its socket is made anew when it restarts.
+x-avahi: &avahi /run/avahi-daemon:/run/avahi-daemon:ro
+
 x-at-the-site: &at-the-site
   <<: *skerry
   volumes:
     - data:/data
     - ./config:/config
+    - *avahi
     - /run/dbus:/run/dbus:ro
     # With "devices", a missing cable would stop the container from starting, and one plugged in again would be lost.
     - /dev:/dev
@@ -42,6 +46,7 @@ services:
     volumes:
       - data:/data
       - ./config:/config
+      - *avahi
 
 volumes:
   data:

@@ -37,6 +37,12 @@ const TOOLS = {
   "prometheus": { packages: ["prometheus"], find: onPath("promtool") },
   "caddy": { packages: ["caddy"], find: onPath("caddy") },
   "victoria-metrics": { packages: ["victoria-metrics"], find: onPath("victoria-metrics") },
+  "qemu": { packages: ["qemu-system-x86"], find: onPath("qemu-system-x86_64") },
+  "qemu-arm": { packages: ["qemu-system-arm"], find: onPath("qemu-system-aarch64") },
+  "qemu-img": { packages: ["qemu-utils"], find: onPath("qemu-img") },
+  "mmdebstrap": { packages: ["mmdebstrap", "e2fsprogs"], find: onPath("mmdebstrap") },
+  "buildah": { packages: ["buildah"], find: onPath("buildah") },
+  "cpio": { packages: ["cpio"], find: onPath("cpio") },
 };
 
 export type Tool = keyof typeof TOOLS;

@@ -1,0 +1,52 @@
+import assert from "node:assert/strict";
+import { ROOT } from "../../scripts/files.ts";
+import { bootDebian } from "../../scripts/vm/machines.ts";
+import { imageArchive } from "../../scripts/vm/product.ts";
+import { BLE_KEY, shuntAdvertisement } from "../support/sources.ts";
+import { shunt, UsbCable } from "./support/cable.ts";
+import { startNeighbour } from "./support/neighbour.ts";
+import { Radio, VICTRON } from "./support/radio.ts";
+import { GuestSkerry } from "./support/service.ts";
+
+Deno.test("the Dockerfile's image, under Docker and Compose", async (t) => {
+  const archive = await imageArchive();
+  using cable = new UsbCable(shunt(() => 12.5), "HOUSE");
+  await using guest = await bootDebian();
+  const skerry = new GuestSkerry(guest);
+  const radio = await Radio.start(guest);
+  // The first user of any real host, whose id the container shares.
+  await guest.run("useradd --uid 1000 owner && systemctl start docker");
+  await guest.run(`docker load <${await guest.attach(archive, "image")}`);
+  await startNeighbour(guest, "sounder", 10110, "$SDDPT,4.2,0.0*51");
+
+  await t.step("deploy.sh runs the smoke test, checks the config, and starts a healthy container", async () => {
+    // The guest has no network to build with, so its Dockerfile only names the image that buildah has built.
+    await guest.run("cd /root/skerry && echo FROM skerry:built >Dockerfile && mkdir config");
+    const sources = [
+      { id: "house", type: "vedirect", connect: "/dev/ttyUSB0" },
+      { id: "nav", type: "nmea0183", connect: "tcp://sounder.local:10110" },
+      { id: "starter", type: "victron-ble", adapter: "hci0", address: radio.address, key: BLE_KEY },
+    ];
+    await guest.write("/root/skerry/config/skerry.yaml", JSON.stringify({ sources }));
+    assert.match(await guest.run("/root/skerry/scripts/deploy.sh standalone"), /is running as standalone\.$/);
+    assert.equal((await skerry.get("health")).commit, Deno.readTextFileSync(`${ROOT}/dist/commit`));
+  });
+
+  await t.step("a device is found by its .local name, also after the host's Avahi has restarted", async () => {
+    await skerry.untilValue("nav.depth", 4.2);
+    await guest.run("systemctl stop avahi-daemon.socket avahi-daemon sounder-data");
+    await skerry.untilOffline("nav", /host name is not known/);
+    await guest.run("systemctl start avahi-daemon sounder-data");
+    await skerry.untilValue("nav.depth", 4.2);
+  });
+
+  await t.step("a cable that is plugged in later is read", async () => {
+    await skerry.untilOffline("house", /cable/i);
+    await cable.plugInto(guest);
+    await skerry.untilValue("house.voltage", 12.5);
+  });
+
+  await t.step("Bluetooth is heard through the host's BlueZ", async () => {
+    await skerry.untilValue("starter.voltage", 12.9, () => radio.advertise(VICTRON, shuntAdvertisement(12.9, 1)));
+  });
+});
