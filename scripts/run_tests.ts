@@ -29,7 +29,7 @@ if (missing.length && Deno.env.get("CI")) {
 
 const report = Deno.makeTempFileSync({ suffix: ".xml" });
 // End-to-end tests mostly wait, so more run at once than there are cores.
-Deno.env.set("DENO_JOBS", Deno.env.get("DENO_JOBS") ?? "3");
+Deno.env.set("DENO_JOBS", Deno.env.get("DENO_JOBS") ?? "4");
 const succeeded = await deno("test", "-A", "--no-check", "--parallel", `--junit-path=${report}`, ...Deno.args);
 const xml = Deno.readTextFileSync(report);
 Deno.removeSync(report);

@@ -37,7 +37,7 @@ testWith(NEEDS_BROWSER, "a display draws, lists and doubts what its site's total
   await tab.sees(".flow", /Wind.*300.*Solar.*1.?000.*AC solar.*2.?000.*Loads.*3.?100/s);
   assert.doesNotMatch(await tab.page.locator(".flow").textContent(), /Spare/);
   await tab.sees(".flow .totals", /Producing In doubt.*Using In doubt/s);
-  await tab.sees(".notice", /may include wind.*totals: \{ separate: \[gx, wind\] \}/);
+  await tab.sees(".notice", /may include wind.*totals: \{ ignore: \[spare\], separate: \[gx, wind\] \}/);
   await tab.page.getByRole("link", { name: "Devices", exact: true }).click();
   await tab.sees("[data-total=production]", /In doubt.*wind\.power.*Solar \(Cerbo\).*gx\.pv_power/s);
   await tab.sees(".makeup", /Left out by the config: Spare/);

@@ -26,7 +26,8 @@ export class SiteConfig {
 
   text(): string {
     const sources = this.#devices.map((device) => this.#sourceOf(device));
-    return JSON.stringify({ site: { timezone: ZONE }, sources, link: { batch: this.#batch } });
+    // The display may lose its history ten times in a day, which the usual budget for refilling does not cover.
+    return JSON.stringify({ site: { timezone: ZONE }, sources, link: { batch: this.#batch, refill: "500MB" } });
   }
 
   #sourceOf(device: Charger | Monitor | "gx"): object {

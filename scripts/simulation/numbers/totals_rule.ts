@@ -1,3 +1,4 @@
+import { TELLING_WATTS } from "../../../lib/derive/evidence.ts";
 import type { SiteState } from "../../../lib/model/state.ts";
 import type { Stage } from "../stage.ts";
 import type { Host } from "./host.ts";
@@ -12,11 +13,15 @@ export async function checkTotals(stage: Stage, system: PowerSystem, site: Host)
   if (!state) return;
   const { production, consumption, batteryPower, charge, ac } = system;
   const truths = { production, consumption, battery_power: batteryPower, soc: charge, ac_in_power: ac?.input ?? 0 };
+  // Readings this small cannot show that they are of one flow.
+  const untellable = system.chargers.filter(({ reach, power }) => reach === "both" && power <= TELLING_WATTS)
+    .reduce((sum, { power }) => sum + power, 0);
   for (const [quantity, truth] of Object.entries(truths)) {
     const { value = null, stale = true } = state.metrics[`site.${quantity}`] ?? {};
     if (quantity === "ac_in_power" && !ac && stale) continue;
     const isWarnedOf = state.model?.doubts.some(({ totals }) => totals.includes(quantity));
-    const isRight = Math.abs(Number(value) - truth) <= (quantity === "soc" ? PERCENT : WATTS + SHARE * Math.abs(truth));
+    const allowed = quantity === "soc" ? PERCENT : WATTS + untellable + SHARE * Math.abs(truth);
+    const isRight = Math.abs(Number(value) - truth) <= allowed;
     const verdict = stale || value === null ? "missing" : isRight ? "right" : isWarnedOf ? "warned of" : undefined;
     if (verdict) stage.count(`totals ${verdict}`);
     else stage.fail("total", `site.${quantity} is ${value} and should be ${Math.round(truth)}, with no warning.`);
