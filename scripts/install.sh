@@ -13,11 +13,20 @@ command -v npm >/dev/null || fail "Installing Skerry needs npm. On Debian and Ra
 if ! mkdir -p "$prefix/bin" "$prefix/lib" || ! [ -w "$prefix/bin" ] || ! [ -w "$prefix/lib" ]; then
   fail "You cannot write to $prefix. Run this with sudo, or name a folder of your own, such as ~/.local."
 fi
+clone=$(cd "$(dirname "$0")/.." && pwd -P)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+
+# What root builds in a user's clone, that user could neither build over nor delete.
+clean_up() {
+  rm -rf "$scratch"
+  if [ "$(id -u)" = 0 ] && [ -n "$(find "$clone" -prune ! -user 0)" ]; then
+    find "$clone/.build" "$clone/dist" "$clone/node_modules" -prune -user 0 -exec rm -rf {} + 2>/dev/null || true
+  fi
+}
+trap clean_up EXIT
 
 # The build is npm's prepare script, so it must run even where npm is set to ignore scripts.
-(cd "$(dirname "$0")/.." && npm pack --ignore-scripts=false --foreground-scripts --loglevel error --pack-destination "$scratch") ||
+(cd "$clone" && npm pack --ignore-scripts=false --foreground-scripts --loglevel error --pack-destination "$scratch") ||
   fail "Skerry could not be built, for the reason above. Nothing was installed."
 npm install --global --prefix "$prefix" --ignore-scripts --no-audit --no-fund --loglevel error "$scratch"/skerry-*.tgz
 version=$("$prefix/bin/skerry" --version) || fail "Skerry is installed in $prefix but does not run, for the reason above."

@@ -197,6 +197,19 @@ Deno.test("install.sh shows why a build has failed, and installs nothing", async
   assert.deepEqual([...Deno.readDirSync(`${folder.path}/prefix/bin`)], []);
 });
 
+testWith(
+  { unless: Deno.uid() !== 0 && "it needs root" },
+  "install.sh, run with sudo, leaves no build of root's in the user's clone",
+  async () => {
+    using folder = tempFolder();
+    const { copy } = await copyOfCheckout(folder.path);
+    await succeeds(["chown", "-R", "1000", copy]);
+    await succeeds([`${copy}/scripts/install.sh`, `${folder.path}/prefix`], { env: { SUDO_UID: "1000" } });
+    // Git has refreshed its index, which it replaces whole, whoever owns it.
+    assert.equal(await succeeds(["find", copy, "-user", "0", "!", "-path", "*/.git/index"]), "");
+  },
+);
+
 Deno.test("install.sh and smoke.sh name what stands in their way", async () => {
   using folder = tempFolder();
   const install = (prefix, env) => run([`${ROOT}/scripts/install.sh`, prefix], { env });
