@@ -27,6 +27,12 @@ export const siteModelMessage: z.ZodType<SiteModel> = z.object({
     unused: z.boolean().optional(),
   })).max(MAX_METRICS_PER_SITE),
   main: name.optional(),
+  banks: z.array(z.object({
+    name: name.optional(),
+    packs: names,
+    monitors: names,
+    series: z.number().int().min(2).max(MAX_METRICS_PER_SITE).optional(),
+  })).max(MAX_METRICS_PER_SITE).optional(),
   ignored: names,
   transfers: names,
   replaced: names,

@@ -15,4 +15,8 @@ export interface Origin {
   foreign?: boolean;
   /** A charger whose `power` leaves out a load output that it does not report. */
   hidesLoad?: boolean;
+  /** It is a battery's own BMS, which reads one pack, or speaks for a whole bank of them. */
+  bms?: "pack" | "bank";
+  /** What the config calls the bank that it is in. That may be the id of the monitor which reads the whole bank. */
+  bank?: string;
 }

@@ -54,6 +54,18 @@ export interface SiteFlow {
   unused?: boolean;
 }
 
+/** Packs that are wired together, and what reads them as a whole. `figuresOfBank` gives its numbers. */
+export interface SiteBank {
+  /** The config's name for it. */
+  name?: string;
+  /** Each is read by its own BMS. There are none where a BMS only speaks for the whole bank. */
+  packs: string[];
+  /** Each reads all of the bank, and outranks the packs. The best is first: a shunt, before a BMS or a gateway. */
+  monitors: string[];
+  /** How many packs are in series, where that is more than one. */
+  series?: number;
+}
+
 /** A case that the readings cannot settle. */
 export interface Doubt {
   /** The quantities of `site` that may be wrong. */
@@ -66,8 +78,10 @@ export interface Doubt {
 export interface SiteModel {
   version: typeof SITE_MODEL_VERSION;
   flows: SiteFlow[];
-  /** The device whose charge is the site's. */
+  /** The device whose charge is the site's. If it is a pack, the charge is that of its bank. */
   main?: string;
+  /** Only those that a BMS is read in. A site of an earlier release tells of none. */
+  banks?: SiteBank[];
   /** Devices that are in no total: by the config, or as chargers between two of the site's batteries. */
   ignored: string[];
   transfers: string[];

@@ -91,8 +91,8 @@ export interface SourceType<Config extends { id: string; type: string }> {
   findsDevices?: boolean;
   /** How the device that has the source's id is reached, so that totals count no flow twice. */
   origin?(source: Config): KnownOrigin;
-  /** The same for a device that it found, by its name alone. Undefined if it would not give that name. */
-  originOfFound?(device: string): KnownOrigin | undefined;
+  /** The same for a device that it found, by its name. Undefined if it would not give that name. A posted one has no `source`. */
+  originOfFound?(device: string, source?: Config): KnownOrigin | undefined;
   /** A site that has it is a boat. */
   isMarine?: boolean;
   /** It may give the site's position. */

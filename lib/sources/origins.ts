@@ -16,6 +16,8 @@ export function originOf(device: string, sources: readonly Source[], posted: rea
   const owner = sources.filter((source) => isFoundBy(source, device)).sort((a, b) => b.id.length - a.id.length)[0];
   // Where every reading is posted, a device's name is all that there is to go by.
   const finders = !sources.length ? DESCRIPTORS : owner ? [descriptorOf(owner)] : [];
-  const origin = finders.map((finder) => finder?.originOfFound?.(device)).find(Boolean);
+  const origin = finders.map((finder) => finder?.originOfFound?.(device, owner as SourceConfig | undefined)).find(
+    Boolean,
+  );
   return { possible: finders.some((finder) => finder?.findsDevices) || posted.includes(device), ...origin };
 }

@@ -180,6 +180,9 @@ const SiteModel = z.object({
     unused: flag.optional(),
   })),
   main: name.optional(),
+  banks: z.array(
+    z.object({ name: name.optional(), packs: z.array(name), monitors: z.array(name), series: integer.optional() }),
+  ).optional(),
   ignored: z.array(name),
   transfers: z.array(name),
   replaced: z.array(name),
