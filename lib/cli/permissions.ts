@@ -45,7 +45,7 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
 
 function scanOpensDevices(args: string[]): boolean {
   const address = args.find((arg) => arg.includes("://"));
-  return !address || typesAskingAt(address).some(({ needsDevices }) => needsDevices);
+  return !address || /^can:/i.test(address) || typesAskingAt(address).some(({ needsDevices }) => needsDevices);
 }
 
 /** A relay may have been closed through a cable or a line that the config no longer has. */

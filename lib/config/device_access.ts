@@ -1,4 +1,5 @@
-// Deno opens nothing under /dev, /proc or /sys unless it has every permission. Serial ports, 1-Wire and GPIO are there.
+// Deno opens nothing under /dev, /proc or /sys unless it has every permission. Serial ports, 1-Wire, GPIO and
+// the list of CAN interfaces are there.
 import { descriptorOf, type SourceConfig } from "../sources/source_types.ts";
 import type { Settings } from "./load_settings.ts";
 
@@ -18,7 +19,7 @@ export function readsDevices({ config, environment }: Settings): boolean {
 
 export function readsDevice(source: SourceConfig): boolean {
   const connect = "connect" in source ? source.connect as { kind?: string; path?: string } | undefined : undefined;
-  return descriptorOf(source)?.needsDevices || connect?.kind === "serial" ||
+  return descriptorOf(source)?.needsDevices || connect?.kind === "serial" || connect?.kind === "can" ||
     Boolean(connect?.path && isSystemPath(connect.path));
 }
 

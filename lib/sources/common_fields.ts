@@ -1,8 +1,9 @@
 // Config keys that several types of source have.
 import * as field from "../fields/fields.ts";
 import { DEVICE_KINDS } from "../model/device.ts";
-import { type Endpoint, formatEndpoint, parseStreamEndpoint } from "../transport/endpoint.ts";
+import { type Buses, type Endpoint, formatEndpoint, parseStreamEndpoint } from "../transport/endpoint.ts";
 import { realPath } from "../transport/serial_ports.ts";
+import { HOUR, SECOND } from "../util/duration.ts";
 import { InputError } from "../util/errors.ts";
 
 const DEFAULT_RECORD_BYTES = 10e6;
@@ -71,6 +72,8 @@ export interface StreamConfig {
   /** Plays a file again from its start whenever it ends. */
   repeat?: boolean;
   record?: number;
+  /** On `ble://`: lets go after each reading, and connects again this often. */
+  visit?: number;
 }
 
 export const streamFields = {
@@ -85,12 +88,38 @@ export const streamFields = {
   record: recordField,
 };
 
-export function checkStream({ connect, repeat }: StreamConfig, complain: field.Complain): void {
+export const visitField: field.Optional<number> = field.optional(
+  field.duration(10 * SECOND, HOUR),
+  "Visit",
+  "On Bluetooth: connects this often, reads and lets go. Without it Skerry stays connected, which locks the phone app out.",
+);
+
+/** `streamFields` for a protocol that can be on Bluetooth or on a CAN bus too. Check them with `checkStream`. */
+export function streamFieldsWith<Allowed extends Buses>(
+  buses: Allowed,
+): typeof streamFields & (Allowed extends { ble: true } ? { visit: typeof visitField } : unknown) {
+  const schemes = [...buses.ble ? ["ble"] : [], ...buses.can ? ["can"] : []];
+  const examples = `${buses.ble ? "ble://AA:BB:CC:DD:EE:FF, " : ""}${buses.can ? "can://can0, " : ""}`;
+  const connect = field.described(
+    field.scalar(
+      `${examples}a serial port such as /dev/ttyUSB0, or tcp://, udp:// or file://`,
+      (text) => parseStreamEndpoint(text, buses),
+      { pattern: new RegExp(`^(\\.{0,2}\\/|(${[...schemes, "tcp", "udp", "file"].join("|")}):\\/\\/)`, "i") },
+    ),
+    "Connection",
+    `One of ${examples}a serial port such as /dev/ttyUSB0, tcp://host:port for a gateway, or file:// to replay a capture.`,
+  );
+  return { ...streamFields, connect, ...buses.ble && { visit: visitField } } as never;
+}
+
+export function checkStream({ connect, repeat, visit }: StreamConfig, complain: field.Complain): void {
+  if (visit && connect && connect.kind !== "ble") complain(["visit"], "This is for ble:// only. Remove it.");
   if (repeat && connect && connect.kind !== "file") complain(["repeat"], "This is for file:// only. Remove it.");
 }
 
 /** Equal for sources that use one connection, even if they reach one serial port by two names. */
 export function lineKey(endpoint: Endpoint): string {
+  if (endpoint.kind === "ble") return `ble://${endpoint.address}`;
   return endpoint.kind === "serial" ? realPath(endpoint.path) : formatEndpoint(endpoint);
 }
 
@@ -104,9 +133,11 @@ export function checkExclusivePorts(
   const firstOnPort = new Map<string, typeof all[number]>();
   all.forEach((source, i) => {
     const endpoint = source?.connect as Endpoint | undefined;
-    if (endpoint?.kind !== "serial" && !(endpoint?.kind === "network" && endpoint.scheme === "udp")) return;
+    const isUdp = endpoint?.kind === "network" && endpoint.scheme === "udp";
+    if (endpoint?.kind !== "serial" && endpoint?.kind !== "ble" && !isUdp) return;
     const first = firstOnPort.getOrInsert(lineKey(endpoint), source);
     if (first === source || (first.type === source.type && takingTurns.includes(source.type))) return;
-    complain([i, "connect"], `"${first.id}" already uses this port, and it carries one device. Give each its own.`);
+    const taken = endpoint.kind === "ble" ? "address, and it takes one connection" : "port, and it carries one device";
+    complain([i, "connect"], `"${first.id}" already uses this ${taken}. Give each its own.`);
   });
 }

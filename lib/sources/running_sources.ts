@@ -82,7 +82,7 @@ export class RunningSources {
     const { sink: bus, clock, network, connectBroker, openGpio, log, rawFolder, relay } = this.setting;
     const { id, type } = config;
     const stop = new AbortController();
-    const sink = new SourceSink(id, this.#owners, bus, clock, log);
+    const sink = new SourceSink(id, this.#owners, bus, clock, log, "visit" in config ? config.visit : undefined);
     const rawPath = `${rawFolder}/${id}.${SOURCE_TYPES[type].recordsAs}`;
     const rawLog = "record" in config && config.record
       ? new RawLog(rawPath, config.record, clock, new FaultLog(`recording ${rawPath}`, log, clock))

@@ -1,20 +1,22 @@
-// Finds what is plugged into this machine or within earshot of it. It opens no port and sends nothing.
-import { BluetoothScan, type Sighting } from "../transport/bluez.ts";
+// Finds what is plugged into this machine or within earshot of it. It opens no serial port and sends nothing.
+import { TransportError } from "../transport/byte_stream.ts";
+import { listCanInterfaces } from "../transport/can.ts";
+import { systemNetwork } from "../transport/connect.ts";
 import { listSerialPorts, type SerialPort } from "../transport/serial_ports.ts";
-import { sleep } from "../util/clock.ts";
-import type { BluetoothListener, Found, ScanContext } from "./scanner.ts";
+import { findByBluetooth } from "./scan_bluetooth.ts";
+import { listenOnCan } from "./scan_can.ts";
+import type { CanListener, Found, ScanContext } from "./scanner.ts";
 import { DESCRIPTORS } from "./source_types.ts";
-
-const MAX_DEVICES = 1000;
 
 type Setting = Pick<ScanContext, "clock" | "signal">;
 
-/** Listens for Bluetooth devices for `listen` milliseconds. */
+/** Listens to Bluetooth and on CAN interfaces for `listen` milliseconds. */
 export async function findNearby(listen: number, setting: Setting): Promise<Found[]> {
   const scanners = await Promise.all(DESCRIPTORS.flatMap(({ scan }) => scan?.load?.() ?? []));
   const parts = await Promise.all([
     findCables(listSerialPorts()),
     findByBluetooth(scanners.flatMap(({ bluetooth }) => bluetooth ?? []), listen, setting),
+    ...listCanInterfaces().map((name) => findOnCan(name, scanners.flatMap(({ can }) => can ?? []), listen, setting)),
     ...scanners.map((scanner) => scanner.attached?.() ?? []),
   ]);
   return parts.flat();
@@ -31,34 +33,12 @@ export function findCables(ports: SerialPort[]): Found[] {
   });
 }
 
-async function findByBluetooth(
-  listeners: BluetoothListener[],
-  listen: number,
-  { clock, signal }: Setting,
-): Promise<Found[]> {
-  const recognize = (sighting?: Sighting) =>
-    sighting && listeners.map((listener) => listener.recognize(sighting)).find(Boolean);
-  const stop = new AbortController();
-  const seen = new Map<string, Sighting>();
-  let problem: string | undefined;
-  const scan = new BluetoothScan(undefined, clock, stop.signal);
-  scan.listen({
-    onProblem: (words) => (problem = words) && stop.abort(),
-    onSighting(sighting) {
-      const known = seen.get(sighting.address);
-      if (!known && seen.size >= MAX_DEVICES) return;
-      // A device may send other data in between, so the advertisement that tells the most is kept.
-      const [now, before] = [recognize(sighting), recognize(known)];
-      const { manufacturerData } = before && (!now || (before.source && !now.source)) ? known! : sighting;
-      seen.set(sighting.address, { ...known, ...sighting, manufacturerData });
-    },
-  });
-  await sleep(clock, listen, AbortSignal.any([stop.signal, signal]));
-  stop.abort();
-  await scan.stopped;
-
-  const nearestFirst = [...seen.values()].sort((a, b) => (b.rssi ?? -999) - (a.rssi ?? -999));
-  const found = nearestFirst.flatMap((sighting) => recognize(sighting) ?? []);
-  const makes = [...new Set(listeners.map(({ make }) => make))].join(" or ");
-  return found.length ? found : [{ title: `Bluetooth: ${problem ?? `no ${makes} device was heard.`}` }];
+async function findOnCan(name: string, listeners: CanListener[], listen: number, setting: Setting): Promise<Found[]> {
+  const context = { network: systemNetwork, ...setting };
+  const { found, summary } = await listenOnCan({ kind: "can", interface: name }, listeners, listen, context)
+    .catch((error) => {
+      if (error instanceof TransportError) return { found: [], summary: error.message };
+      throw error;
+    });
+  return found.length ? found : [{ title: `CAN interface ${name}: ${summary}` }];
 }

@@ -2,7 +2,7 @@
 import type { Sighting } from "../transport/bluez.ts";
 import { PortInUse, type TransportError } from "../transport/byte_stream.ts";
 import type { Network } from "../transport/connect.ts";
-import type { SerialSettings } from "../transport/endpoint.ts";
+import type { BleEndpoint, SerialSettings } from "../transport/endpoint.ts";
 import type { Clock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
 
@@ -33,6 +33,8 @@ export interface ScanContext {
   clock: Clock;
   /** Ends the scan early. */
   signal: AbortSignal;
+  /** What a Bluetooth device advertises. Throws a TransportError if it is not heard. By default BlueZ is asked. */
+  sight?(endpoint: BleEndpoint): Promise<Sighting>;
   /** Says how far a long scan has come. */
   progress(text: string): void;
   /** Says something that the owner should know beside what is found. */
@@ -53,13 +55,23 @@ export interface BluetoothListener {
   recognize(sighting: Sighting): Found | undefined;
 }
 
+/** Knows a protocol by its frames on a CAN bus. It sends nothing. */
+export interface CanListener {
+  /** `connect` is such as `can://can0`. Returns what takes pieces of `candump -L` text. Its last answer counts. */
+  begin(connect: string): (bytes: Uint8Array) => Found | undefined;
+}
+
 /** A protocol has those of the ways that fit it. */
 export interface Scanner<Options = unknown> {
   port?: PortListener;
   bluetooth?: BluetoothListener;
+  can?: CanListener;
   /** Lists what the kernel already knows of. If there is nothing, it says so in a title. */
   attached?(): Promise<Found[]>;
-  /** Asks at an address that its descriptor names, by reads alone. The options are its flags. May throw a TransportError. */
+  /**
+   * Asks at an address that its descriptor names, by reads alone. The options are its flags. May throw a TransportError.
+   * At `ble://` it is asked only if its `bluetooth` listener knows the device.
+   */
   ask?(address: string, options: Options, context: ScanContext): Promise<ScanResult>;
 }
 

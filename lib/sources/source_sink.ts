@@ -7,13 +7,17 @@ export class SourceSink implements Sink {
   #faults = new Map<string, FaultLog>();
   #refused = new Set<string>();
 
-  /** `owners` holds, for the whole site, the source that each device id belongs to. */
+  /**
+   * `owners` holds, for the whole site, the source that each device id belongs to. A source that connects only every
+   * `visit` has that as its devices' interval, so that their values last in between.
+   */
   constructor(
     private source: string,
     private owners: Map<string, string>,
     private bus: Sink,
     private clock: Clock,
     private log: Log,
+    private visit?: number,
   ) {}
 
   describe: Sink["describe"] = (device) => {
@@ -26,7 +30,7 @@ export class SourceSink implements Sink {
       return void this.#refused.add(id);
     }
     this.#faults.getOrInsertComputed(id, () => new FaultLog(address ? `${id} (${address})` : id, this.log, this.clock));
-    this.bus.describe(device);
+    this.bus.describe(this.visit ? { ...device, interval: this.visit } : device);
   };
 
   passOver: Sink["passOver"] = (reading) => {

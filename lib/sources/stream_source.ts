@@ -4,17 +4,24 @@ import type { SerialSettings } from "../transport/endpoint.ts";
 import { every, sleep } from "../util/clock.ts";
 import { followingCable } from "./cables.ts";
 import type { StreamConfig } from "./common_fields.ts";
+import { ConnectionSchedule } from "./connection_schedule.ts";
 import type { SourceContext } from "./source.ts";
 
-const RETRY_AFTER = 1000;
+const REPLAY_AFTER = 1000;
 /** Far above any serial line. A sender on the network could otherwise keep the process busy. */
 const MAX_BYTES_PER_SECOND = 200_000;
+/** Ends a visit that has brought its reading. */
+const VISITED = Symbol();
 
 /** What a protocol can do with an open stream. */
 export interface Wire {
   write(bytes: Uint8Array): void;
   /** Says that something valid has just arrived. */
   heard(): void;
+  /** Says that one whole round of values has been published. A source that only visits then lets go. */
+  finished(): void;
+  /** Keeps this, if the source is to record. For a protocol that `recordsItself`. */
+  record(piece: Uint8Array | string): void;
   /** Aborts when the stream has ended. */
   signal: AbortSignal;
 }
@@ -27,6 +34,10 @@ export interface StreamProtocol {
   patience: number;
   /** What to check when nothing at all arrives. */
   silenceAdvice: string;
+  /** Asked when patience has run out. What it gives is reported in place of the usual reasons. */
+  explainSilence?(): string | undefined;
+  /** Its raw bytes may hold a password, so only what it gives to `Wire.record` is kept. */
+  recordsItself?: boolean;
   /** Called for each connection. Returns what takes its bytes. */
   begin(wire: Wire): (bytes: Uint8Array) => void;
   down(reason: string): void;
@@ -38,27 +49,35 @@ export async function runStream(
   context: SourceContext,
 ): Promise<void> {
   const { clock, signal } = context;
+  const schedule = new ConnectionSchedule(config.connect.kind, config.visit);
   while (!signal.aborted) {
-    const reason = await readUntilFault(config, protocol, context);
+    const began = clock.monotonic();
+    const reason = await readUntilFault(config, protocol, schedule, context);
     if (signal.aborted) return;
-    if (reason) protocol.down(reason);
-    else if (!config.repeat) {
+    if (reason === VISITED) await sleep(clock, schedule.afterVisit(began, clock.monotonic()), signal);
+    else if (reason) {
+      if (schedule.isOutage(clock.monotonic())) protocol.down(reason);
+      await sleep(clock, schedule.afterFault(), signal);
+    } else if (config.repeat) await sleep(clock, REPLAY_AFTER, signal);
+    else {
       await sleep(clock, protocol.patience, signal);
       return void (signal.aborted || protocol.down("The file has been replayed to its end"));
     }
-    await sleep(clock, RETRY_AFTER, signal);
   }
 }
 
 /** Resolves to why the stream ended, or to undefined at the end of a file that had something valid. */
 async function readUntilFault(
-  { id, connect }: StreamConfig & { id: string },
+  { id, connect, visit }: StreamConfig & { id: string },
   protocol: StreamProtocol,
+  schedule: ConnectionSchedule,
   context: SourceContext,
-): Promise<string | undefined> {
+): Promise<string | typeof VISITED | undefined> {
   const { clock, signal, rawLog } = context;
-  const { promise: ended, resolve: end } = Promise.withResolvers<string | undefined>();
-  const garbled = `Bytes arrive, but they are not ${protocol.name}. Is it the right port?`;
+  const { promise: ended, resolve: end } = Promise.withResolvers<string | typeof VISITED | undefined>();
+  const garbled = `Bytes arrive, but they are not ${protocol.name}. Is it the right ${
+    connect.kind === "ble" ? "type" : "port"
+  }?`;
   let take = (_: Uint8Array) => {};
   let lastHeard: number | undefined;
   let [unexplained, thisSecond] = [0, 0];
@@ -68,37 +87,47 @@ async function readUntilFault(
       onData(bytes) {
         if ((thisSecond += bytes.length) > MAX_BYTES_PER_SECOND) return end("More arrives than the limit of 200 kB/s");
         unexplained += bytes.length;
-        rawLog?.add(bytes);
+        if (!protocol.recordsItself) rawLog?.add(bytes);
         take(bytes);
       },
-      onClose() {
-        if (connect.kind === "file") end(lastHeard === undefined ? `The file holds no ${protocol.name}` : undefined);
-        else {end(
-            connect.kind === "serial"
-              ? "The serial port is gone. Is the cable plugged in?"
-              : "The connection was closed",
-          );}
+      onClose(reason) {
+        if (reason) end(reason);
+        else if (connect.kind === "file") {
+          end(lastHeard === undefined ? `The file holds no ${protocol.name}` : undefined);
+        } else if (connect.kind === "serial") end("The serial port is gone. Is the cable plugged in?");
+        else end("The connection was closed");
       },
     }, signal);
   } catch (error) {
     return error instanceof TransportError ? error.message : `Unexpected fault (${(error as Error).name})`;
   }
 
-  using parts = new DisposableStack();
-  parts.defer(() => stream.close());
+  await using parts = new AsyncDisposableStack();
+  parts.defer(async () => {
+    stream.close();
+    await stream.released?.();
+  });
   const closing = parts.adopt(new AbortController(), (closing) => closing.abort());
   if (signal.aborted) return;
   signal.addEventListener("abort", () => end(undefined), { signal: closing.signal });
   const opened = clock.monotonic();
   parts.defer(every(clock, 1000, () => {
     thisSecond = 0;
+    if (visit && lastHeard !== undefined && clock.monotonic() - opened > 3 * protocol.patience) {
+      return end("It answers, but gives no whole reading");
+    }
     if (connect.kind === "file" || clock.monotonic() - (lastHeard ?? opened) < protocol.patience) return;
     // A few bytes are what a loose plug makes.
-    end(unexplained > 100 ? garbled : `Nothing arrives. ${protocol.silenceAdvice}`);
+    end(protocol.explainSilence?.() ?? (unexplained > 100 ? garbled : `Nothing arrives. ${protocol.silenceAdvice}`));
   }));
   take = protocol.begin({
     write: (bytes) => stream.write(bytes),
-    heard: () => void ([lastHeard, unexplained] = [clock.monotonic(), 0]),
+    heard() {
+      [lastHeard, unexplained] = [clock.monotonic(), 0];
+      schedule.heard();
+    },
+    finished: () => void (visit && end(VISITED)),
+    record: (piece) => rawLog?.add(piece),
     signal: closing.signal,
   });
   return await ended;

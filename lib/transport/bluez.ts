@@ -1,5 +1,6 @@
 // Listens to Bluetooth advertisements through BlueZ. It never connects to a device.
 import { type Clock, sleep } from "../util/clock.ts";
+import { shortUuid } from "./bluetooth_names.ts";
 import { TransportError } from "./byte_stream.ts";
 import { DbusError, dictionary, type Message, openSystemBus, type SystemBus, unwrap } from "./dbus.ts";
 
@@ -32,6 +33,8 @@ export interface Sighting {
   address: string;
   name?: string;
   rssi?: number;
+  /** The services that it advertises, in lower case, and short where they can be: `ffe0`. */
+  services?: string[];
   /** By company id. */
   manufacturerData: Map<number, Uint8Array>;
   /** From BlueZ's memory, and of unknown age. */
@@ -153,7 +156,9 @@ export class BluetoothScan {
     const address = /\/dev_((?:[0-9A-F]{2}_){5}[0-9A-F]{2})$/i.exec(path)?.[1].replaceAll("_", ":").toUpperCase();
     if (!address || !pairs) return;
     const properties = dictionary(pairs);
-    const [name, rssi, data] = ["Name", "RSSI", "ManufacturerData"].map((key) => unwrap(properties.get(key)));
+    const [name, rssi, data, uuids] = ["Name", "RSSI", "ManufacturerData", "UUIDs"].map((key) =>
+      unwrap(properties.get(key))
+    );
     const manufacturerData = new Map<number, Uint8Array>();
     for (const [company, variant] of dictionary<number>(data)) {
       const bytes = unwrap(variant);
@@ -165,6 +170,7 @@ export class BluetoothScan {
       cached,
       ...(typeof name === "string" && { name }),
       ...(typeof rssi === "number" && { rssi }),
+      ...(Array.isArray(uuids) && { services: uuids.map((uuid) => shortUuid(String(uuid))) }),
     };
     for (const listener of this.#listeners) listener.onSighting(sighting);
   }

@@ -4,6 +4,8 @@ export interface ByteStream {
   write(bytes: Uint8Array): void;
   /** After this, the handlers are not called. */
   close(): void;
+  /** Resolves, some time after `close`, when the device has been let go. A process should not end before. */
+  released?(): Promise<unknown>;
   /** Sets a serial line's speed and the like again, in case another program has changed them. */
   restore?(): Promise<void>;
 }
@@ -11,7 +13,8 @@ export interface ByteStream {
 export interface StreamHandlers {
   /** The bytes are only valid during the call. */
   onData(bytes: Uint8Array): void;
-  onClose(): void;
+  /** A transport that knows why gives the reason, which holds no address. */
+  onClose(reason?: string): void;
 }
 
 /** Opens a stream, or rejects with a TransportError. */

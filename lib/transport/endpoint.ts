@@ -1,5 +1,14 @@
 import { InputError, quoted } from "../util/errors.ts";
 import { suggest } from "../util/suggest.ts";
+import { bluetoothAddress, readAdapter } from "./bluetooth_names.ts";
+
+/** The characteristics through which a Bluetooth device acts as a serial line. UUIDs may be short, such as `ffe1`. */
+export interface GattProfile {
+  notify: string;
+  write: string;
+  /** Preferred, where several services have such a characteristic. */
+  service?: string;
+}
 
 export interface SerialSettings {
   baud: number;
@@ -7,13 +16,48 @@ export interface SerialSettings {
   /** A byte with a parity error is read as `FF 00` and the byte, and a plain FF as `FF FF`. */
   marksErrors?: boolean;
   stopBits: 1 | 2;
+  /** Needed on `ble://`, where the rest does not count. */
+  gatt?: GattProfile;
+}
+
+/** For an endpoint that has no speed to set. */
+export const NO_SERIAL_LINE: SerialSettings = { baud: 9600, parity: "none", stopBits: 1 };
+
+export type BleEndpoint = { kind: "ble"; address: string; adapter?: string };
+export type CanEndpoint = { kind: "can"; interface: string };
+
+/** The kinds of endpoint that only some protocols can use. */
+export interface Buses {
+  ble?: boolean;
+  can?: boolean;
 }
 
 /** Where a byte stream is found. `scheme` is as the user wrote it, such as `tcp` or `rtu+tcp`. */
 export type Endpoint =
   | { kind: "network"; scheme: string; host: string; port: number }
   | { kind: "serial"; path: string }
-  | { kind: "file"; path: string };
+  | { kind: "file"; path: string }
+  | BleEndpoint
+  | CanEndpoint;
+
+/** Reads `ble://AA:BB:CC:DD:EE:FF`, with `?adapter=hci1` if need be, or `can://can0`. Undefined for any other scheme. */
+export function parseBusEndpoint(text: string, allowed: Buses): BleEndpoint | CanEndpoint | undefined {
+  const [, scheme, rest] = /^(ble|can):\/\/(.*?)\/?$/is.exec(text) ?? [];
+  if (!scheme) return undefined;
+  const kind = scheme.toLowerCase() as keyof Buses;
+  if (!allowed[kind]) {
+    throw new InputError(`This type of source cannot be read ${kind === "ble" ? "by Bluetooth" : "from a CAN bus"}.`);
+  }
+  if (kind === "can") {
+    // candump takes "any" for all interfaces at once.
+    if (/^\w[\w.-]{0,14}$/.test(rest) && rest !== "any") return { kind, interface: rest };
+    throw new InputError(`${quoted(rest)} is not a CAN interface. Write it as can://can0.`);
+  }
+  const [, device, adapter] = /^(.*?)(?:\/?\?adapter=(.*))?$/is.exec(rest)!;
+  const address = bluetoothAddress(device);
+  if (!address) throw new InputError(`${quoted(device)} is not a Bluetooth address. Write ble://AA:BB:CC:DD:EE:FF.`);
+  return { kind, address, ...adapter !== undefined && { adapter: readAdapter(adapter) } };
+}
 
 /** Reads `scheme://host[:port]` or the path of a serial port. `ports` lists the schemes allowed, with their defaults. */
 export function parseEndpoint(text: string, ports: Record<string, number>): Endpoint {
@@ -33,7 +77,9 @@ export function parseEndpoint(text: string, ports: Record<string, number>): Endp
 }
 
 /** Reads where a stream of bytes comes from: a serial port, `tcp://`, `udp://` to listen at, or `file://` to replay. */
-export function parseStreamEndpoint(text: string): Endpoint {
+export function parseStreamEndpoint(text: string, buses: Buses = {}): Endpoint {
+  const bus = parseBusEndpoint(text, buses);
+  if (bus) return bus;
   const path = /^file:\/\/([^\0]+)$/i.exec(text)?.[1];
   if (path) return { kind: "file", path };
   if (/^(tcp|udp):\/\/(\[.*\]|[^:]+)\/?$/i.test(text)) {
@@ -45,6 +91,10 @@ export function parseStreamEndpoint(text: string): Endpoint {
 export function formatEndpoint(endpoint: Endpoint): string {
   if (endpoint.kind === "file") return `file://${endpoint.path}`;
   if (endpoint.kind === "serial") return endpoint.path;
+  if (endpoint.kind === "can") return `can://${endpoint.interface}`;
+  if (endpoint.kind === "ble") {
+    return `ble://${endpoint.address}${endpoint.adapter ? `?adapter=${endpoint.adapter}` : ""}`;
+  }
   const { scheme, host, port } = endpoint;
   return `${scheme}://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }

@@ -1,3 +1,4 @@
+import { bluetoothAddress, readAdapter } from "../../transport/bluetooth_names.ts";
 import { brokerFields, type BrokerKeys, checkBroker, topicFilter } from "../../transport/broker_fields.ts";
 import * as field from "../../fields/fields.ts";
 import type { DeviceKind } from "../../model/device.ts";
@@ -27,22 +28,20 @@ export const keyField: field.Field<string> = field.scalar("the key of 32 hex dig
   return digits;
 }, { pattern: /^(0x)?[\s:-]*([0-9a-f][\s:-]*){32}$/i, digits: true });
 
-/** Undefined if the text is no Bluetooth address. */
+/** @deprecated Use `bluetoothAddress` from lib/transport/bluetooth_names.ts. */
 export function normalAddress(text: string): string | undefined {
-  const digits = text.replace(/[\s:_-]/g, "").toUpperCase();
-  return /^[0-9A-F]{12}$/.test(digits) ? digits.replace(/..(?!$)/g, "$&:") : undefined;
+  return bluetoothAddress(text);
 }
 
 const address = field.scalar("an address such as AA:BB:CC:DD:EE:FF", (text) => {
-  const normal = normalAddress(text);
+  const normal = bluetoothAddress(text);
   if (!normal) throw new InputError(`${quoted(text)} is not a Bluetooth address. Write it as AA:BB:CC:DD:EE:FF.`);
   return normal;
 }, { pattern: /^[:_-]*([0-9a-f][\s:_-]*){12}$/i, digits: true });
 
-export const adapterField: field.Field<string> = field.scalar("an adapter such as hci0", (text) => {
-  if (!/^hci\d{1,3}$/i.test(text)) throw new InputError(`${quoted(text)} is not an adapter. Write hci0 or hci1.`);
-  return text.toLowerCase();
-}, { pattern: /^hci\d{1,3}$/i });
+export const adapterField: field.Field<string> = field.scalar("an adapter such as hci0", readAdapter, {
+  pattern: /^hci\d{1,3}$/i,
+});
 
 export const bleSchema: field.Field<BleConfig> = field.lazy(() =>
   field.crossChecked(

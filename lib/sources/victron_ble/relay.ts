@@ -1,7 +1,7 @@
 // Advertisements that a gateway has heard, and passes on over MQTT.
 import type { MqttMessage } from "../../transport/broker.ts";
 import { parseHexData } from "./advertisement.ts";
-import { normalAddress } from "./config.ts";
+import { bluetoothAddress } from "../../transport/bluetooth_names.ts";
 
 const MAX_PAYLOAD_BYTES = 4096;
 
@@ -15,11 +15,12 @@ export function relayedData({ topic, payload, retained }: MqttMessage, address: 
   if (retained || payload.length > MAX_PAYLOAD_BYTES) return undefined;
   const text = new TextDecoder().decode(payload);
   const fields = jsonFields(text);
-  const from = [fields.get("id"), fields.get("address"), fields.get("mac")].map((id) => normalAddress(id ?? "")).find(
-    Boolean,
-  );
+  const from = [fields.get("id"), fields.get("address"), fields.get("mac")].map((id) => bluetoothAddress(id ?? ""))
+    .find(
+      Boolean,
+    );
   // A gateway's own address may be in the topic too.
-  const senders = from ? [from] : topic.split("/").map(normalAddress).filter(Boolean);
+  const senders = from ? [from] : topic.split("/").map(bluetoothAddress).filter(Boolean);
   if (senders.length && !senders.includes(address)) return undefined;
   if (payload[0] === 0x10) return payload;
   if (payload[0] === 0xe1 && payload[1] === 0x02) return payload.subarray(2);
