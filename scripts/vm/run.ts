@@ -22,5 +22,10 @@ Deno.mkdirSync(CACHE, { recursive: true });
 using lock = Deno.openSync(`${CACHE}/lock`, { write: true, create: true });
 // Runs share one card, so a second one waits here.
 await lock.lock(true);
-const files = (Deno.args.length ? Deno.args : known).map((name) => `tests/vm/${name}.ts`);
-Deno.exitCode = await deno("test", "-A", "--no-check", ...files) ? 0 : 1;
+const failed: string[] = [];
+// One run for each, since Deno tells why a test has failed only at the end of a run.
+for (const name of Deno.args.length ? Deno.args : known) {
+  if (!await deno("test", "-A", "--no-check", `tests/vm/${name}.ts`)) failed.push(name);
+}
+console.log(failed.length ? `Failed: ${failed.join(", ")}.` : "All passed.");
+Deno.exitCode = failed.length ? 1 : 0;

@@ -46,6 +46,13 @@ Deno.test("the Dockerfile's image, under Docker and Compose", async (t) => {
     await skerry.untilValue("house.voltage", 12.5);
   });
 
+  await t.step("scan, in a second container, refuses the port that the first is reading", async () => {
+    const { code, text } = await guest.attempt(
+      "cd /root/skerry && docker compose run --rm standalone scan /dev/ttyUSB0",
+    );
+    assert.deepEqual([code > 0, /in use/.test(text)], [true, true], text);
+  });
+
   await t.step("Bluetooth is heard through the host's BlueZ", async () => {
     await skerry.untilValue("starter.voltage", 12.9, () => radio.advertise(VICTRON, shuntAdvertisement(12.9, 1)));
   });

@@ -24,26 +24,32 @@ Deno.test("USB serial cables, through the kernel's FTDI driver", async (t) => {
     await skerry.untilValue("house.voltage", volts = 12.6);
   });
 
-  await t.step("its cable is followed to another port, when a second has taken the first", async () => {
+  await t.step("two cables that swap ports are each followed", async () => {
     await house.pullFrom(guest);
-    assert.equal(await other.plugInto(guest), connect);
-    assert.notEqual(await house.plugInto(guest), connect);
+    await sounder.pullFrom(guest);
+    await skerry.untilOffline("nav", /cable/i);
+    assert.equal(await sounder.plugInto(guest), connect);
+    await skerry.untilOffline("house", /belongs to "nav"/);
+    assert.equal(await house.plugInto(guest), nmea);
+    await skerry.untilValue("nav.depth", 4.2);
     await skerry.untilValue("house.voltage", volts = 12.7);
     const { value } = (await skerry.get("history?metrics=house.voltage&from=0")).series["house.voltage"];
     assert.deepEqual([...new Set(value)].filter((each) => each !== null), [12.5, 12.6, 12.7]);
   });
 
   await t.step("scan lists the cables, and knows the device on a free one", async () => {
+    const free = await other.plugInto(guest);
     assert.match((await skerry.cli("scan --listen 1s")).text, /by-id\/\S*OTHER/);
-    assert.match((await skerry.cli(`scan ${connect}`)).text, /SmartShunt.*at 24 V[^]*type: vedirect/);
+    assert.match((await skerry.cli(`scan ${free}`)).text, /SmartShunt.*at 24 V[^]*type: vedirect/);
   });
 
   await t.step("scan refuses a port that the service is reading, and leaves its speed alone", async () => {
     await skerry.untilValue("nav.depth", 4.2);
-    const { code, text } = await skerry.cli(`scan ${nmea}`);
+    const port = await guest.run("readlink -f /dev/serial/by-id/*SOUNDER*");
+    const { code, text } = await skerry.cli(`scan ${port}`);
     assert.deepEqual([code > 0, /Another program|in use|is reading/i.test(text)], [true, true], text);
     // QEMU's cable carries bytes at any speed, so the setting itself is looked at.
-    assert.equal(await guest.run(`stty -F ${nmea} speed`), "115200");
+    assert.equal(await guest.run(`stty -F ${port} speed`), "115200");
     await skerry.untilValue("nav.depth", 4.2);
   });
 });
