@@ -1,8 +1,9 @@
 // Which protocols a scan asks at an address. It loads none of them.
 import { type AnySourceType, DESCRIPTORS } from "./source_types.ts";
 
-/** Such as `tcp`, for every kind of address but a serial port. */
-export const SCAN_SCHEMES: string[] = [...new Set(DESCRIPTORS.flatMap(({ scan }) => scan?.schemes ?? []))];
+/** Such as `tcp`, for every kind of address that has a host. */
+export const SCAN_SCHEMES: string[] = [...new Set(DESCRIPTORS.flatMap(({ scan }) => scan?.schemes ?? []))]
+  .filter((scheme) => scheme !== "ble" && scheme !== "can");
 
 export function isSerialPort(address: string): boolean {
   return /^\.{0,2}\//.test(address);

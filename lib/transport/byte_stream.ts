@@ -20,13 +20,16 @@ export interface StreamHandlers {
 /** Opens a stream, or rejects with a TransportError. */
 export type Connect = (handlers: StreamHandlers, signal: AbortSignal) => Promise<ByteStream>;
 
+/** Runs pieces of work one at a time. */
+export type InTurn = <T>(work: () => T | Promise<T>) => Promise<T>;
+
 /** A connection failed. The message is for people, and never holds an address, since visitors see it. */
 export class TransportError extends Error {
   override name = "TransportError";
 }
 
 export class PortInUse extends TransportError {
-  constructor() {
-    super("The serial port is in use by another program or source");
+  constructor(message = "The serial port is in use by another program or source") {
+    super(message);
   }
 }

@@ -85,7 +85,7 @@ function start(tool: string, args: string[], options: Deno.CommandOptions): Deno
 const PROBLEMS: [complaint: RegExp, words: string][] = [
   [/no such device/i, `There is no such CAN interface. Is the adapter plugged in? "ip link" lists them.`],
   [/\bdown\b/i, `The CAN interface is down. Bring it up with "ip link set", at the bit rate of the bus.`],
-  [/not supported/i, "CAN sockets are not allowed here. The kernel needs can_raw, and a systemd unit AF_CAN."],
+  [/not supported/i, `Skerry may not use CAN. Add RestrictAddressFamilies=AF_CAN with "systemctl edit skerry".`],
   [
     /no buffer space/i,
     "Nothing on the CAN bus takes what Skerry sends. Check the wiring, the bit rate and listen-only.",

@@ -20,11 +20,16 @@ export interface Message {
 }
 
 /** A call was answered with an error, such as `org.bluez.Error.NotReady`. */
-export class DbusError extends Error {}
+export class DbusError extends Error {
+  /** `detail` is the text that came with it, which may hold an address. */
+  constructor(name?: string, readonly detail = "") {
+    super(name);
+  }
+}
 
 export interface SystemBus {
-  /** Rejects with a DbusError, or with a TransportError if the bus is gone. */
-  call(message: Message): Promise<unknown[]>;
+  /** Rejects with a DbusError, or with a TransportError if the bus is gone. No answer in time closes the bus. */
+  call(message: Message, timeout?: number): Promise<unknown[]>;
   /** Asks for the signals that match a rule. */
   match(rule: string): Promise<unknown>;
   close(): void;
@@ -40,7 +45,10 @@ function socketPath(address: string): string {
 }
 
 /** Rejects with a TransportError. */
-export async function openSystemBus(onSignal: (signal: Message) => void, onClose: () => void): Promise<SystemBus> {
+export async function openSystemBus(
+  onSignal: (signal: Message) => void,
+  onClose: (reason: string) => void,
+): Promise<SystemBus> {
   const stream = connect(socketPath(Deno.env.get("DBUS_SYSTEM_BUS_ADDRESS") || DEFAULT_ADDRESS));
   const connection = dbus.createConnection({ stream, authMethods: ["EXTERNAL"] });
   const waiting = new Map<number, PromiseWithResolvers<unknown[]>>();
@@ -51,7 +59,7 @@ export async function openSystemBus(onSignal: (signal: Message) => void, onClose
     gone = new TransportError(reason);
     stream.destroy();
     for (const { reject } of waiting.values()) reject(gone);
-    onClose();
+    onClose(reason);
   };
   connection.on("error", () => close());
   stream.on("close", () => close());
@@ -59,14 +67,14 @@ export async function openSystemBus(onSignal: (signal: Message) => void, onClose
     const call = waiting.get(message.replySerial);
     if (message.type === SIGNAL) onSignal(message);
     else if (message.type === METHOD_RETURN) call?.resolve(message.body ?? []);
-    else if (message.type === ERROR) call?.reject(new DbusError(message.errorName));
+    else if (message.type === ERROR) call?.reject(new DbusError(message.errorName, String(message.body?.[0] ?? "")));
   });
 
-  async function call(message: Message): Promise<unknown[]> {
+  async function call(message: Message, timeout = CALL_TIMEOUT): Promise<unknown[]> {
     if (gone) throw gone;
     const number = ++serial;
     const { promise } = waiting.getOrInsert(number, Promise.withResolvers());
-    const timer = setTimeout(() => close("Bluetooth does not answer"), CALL_TIMEOUT);
+    const timer = setTimeout(() => close("Bluetooth does not answer"), timeout);
     connection.message({ ...message, serial: number, flags: NO_AUTO_START });
     return await promise.finally(() => {
       clearTimeout(timer);

@@ -9,6 +9,7 @@ import {
   sourceFields,
   type StreamConfig,
   streamFields,
+  streamFieldsWith,
 } from "../common_fields.ts";
 
 /** @deprecated Ask a descriptor whether it `isMarine`. */
@@ -137,6 +138,7 @@ export const nmea2000Schema: field.Field<Nmea2000Config> = field.lazy(() =>
   field.crossChecked(
     field.group({
       ...wired("nmea2000", 115_200),
+      ...streamFieldsWith({ can: true }),
       format: field.optional(
         field.choice("format", ["text", "ngt1"] as const),
         "Format",
@@ -144,7 +146,12 @@ export const nmea2000Schema: field.Field<Nmea2000Config> = field.lazy(() =>
         "text",
       ),
     }),
-    checkStream,
+    (config, complain) => {
+      checkStream(config, complain);
+      if (config.connect?.kind !== "can") return;
+      if (config.format === "ngt1") complain(["format"], "This is for an NGT-1 on a serial port. Remove it.");
+      if (config.baud) complain(["baud"], `A CAN interface gets its bit rate from "ip link set". Remove this.`);
+    },
   )
 );
 

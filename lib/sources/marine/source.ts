@@ -29,7 +29,7 @@ export const runMarine: RunSources<WiredConfig> = eachSource(async (config, cont
       name: PROTOCOLS[type].name,
       serial: serialOf(config),
       patience: timeout,
-      silenceAdvice: "Are the instruments switched on?",
+      silenceAdvice: `Are the instruments switched on${connect.kind === "can" ? ", and is the bit rate 250000" : ""}?`,
       begin(wire) {
         const decoder = decoderFor(type, { ...config, ebl: connect.kind === "file" && /\.ebl$/i.test(connect.path) });
         const splitter = new LineSplitter();

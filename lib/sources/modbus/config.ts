@@ -1,10 +1,17 @@
 import * as field from "../../fields/fields.ts";
 import type { DeviceKind } from "../../model/device.ts";
-import { type Endpoint, formatEndpoint, parseEndpoint, type SerialSettings } from "../../transport/endpoint.ts";
+import {
+  type Endpoint,
+  formatEndpoint,
+  parseBusEndpoint,
+  parseEndpoint,
+  type SerialSettings,
+} from "../../transport/endpoint.ts";
 import { HOUR, MINUTE, SECOND } from "../../util/duration.ts";
 import { InputError, quoted } from "../../util/errors.ts";
 import { suggest } from "../../util/suggest.ts";
-import { kindField, lineKey, sourceFields } from "../common_fields.ts";
+import { kindField, lineKey, sourceFields, visitField } from "../common_fields.ts";
+import { BLUETOOTH_INTERVAL, BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT } from "./bluetooth.ts";
 import type { ModbusProfile, Register } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
 import { checkRegister, registerSchema } from "./register_config.ts";
@@ -18,6 +25,7 @@ export interface ModbusConfig {
   unit?: number;
   profile?: ProfileName;
   interval?: number;
+  visit?: number;
   timeout?: number;
   max_gap?: number;
   baud?: number;
@@ -31,6 +39,10 @@ export const MODBUS_PORTS = { "tcp": 502, "rtu+tcp": 502 };
 const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600];
 const MAX_REGISTERS = 500;
 const SERIAL_KEYS = [["baud", "baud"], ["parity", "parity"], ["stop_bits", "stopBits"]] as const;
+
+export function parseModbusEndpoint(text: string): Endpoint {
+  return parseBusEndpoint(text, { ble: true }) ?? parseEndpoint(text, MODBUS_PORTS);
+}
 
 export const serialFields = {
   baud: field.scalar("a baud rate", (text) => {
@@ -49,24 +61,35 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
       connect: field.described(
         field.scalar(
           "an address such as tcp://host:502 or /dev/ttyUSB0",
-          (text) => parseEndpoint(text, MODBUS_PORTS),
-          { pattern: /^(\.{0,2}\/|(rtu\+)?tcp:\/\/)/i },
+          parseModbusEndpoint,
+          { pattern: /^(\.{0,2}\/|((rtu\+)?tcp|ble):\/\/)/i },
         ),
         "Connection",
-        "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, or a serial port such as /dev/ttyUSB0.",
+        "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, a serial port such as /dev/ttyUSB0, or ble://AA:BB:CC:DD:EE:FF for a Renogy module.",
       ),
       unit: field.optional(
         field.integer(0, 255),
         "Unit id",
-        "The device's address on the bus. By default it is the profile's, or 1.",
+        "The device's address on the bus. By default it is the profile's, or 1; on Bluetooth it is 255.",
       ),
       profile: field.optional(
         field.choice("profile", Object.keys(PROFILES) as ProfileName[]),
         "Profile",
         `The model of device, which says what to read. Give this, "registers" or both.`,
       ),
-      interval: field.optional(field.duration(100, HOUR), "Interval", "The time between polls.", "1s"),
-      timeout: field.optional(field.duration(50, MINUTE), "Timeout", "How long to wait for one reply.", "1s"),
+      interval: field.optional(
+        field.duration(100, HOUR),
+        "Interval",
+        "The time between polls; on Bluetooth, 5s.",
+        "1s",
+      ),
+      visit: visitField,
+      timeout: field.optional(
+        field.duration(50, MINUTE),
+        "Timeout",
+        "How long to wait for one reply; on Bluetooth, 3s.",
+        "1s",
+      ),
       max_gap: field.optional(
         field.integer(0, 125),
         "Largest gap",
@@ -98,6 +121,14 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
 );
 
 function checkSource(config: ModbusConfig, complain: field.Complain): void {
+  if (config.visit && config.connect && config.connect.kind !== "ble") {
+    complain(["visit"], "This is for ble:// only. Remove it.");
+  } else if (config.visit && config.interval) {
+    complain(["interval"], `With "visit", each visit is one poll. Remove one of the two.`);
+  }
+  if (config.connect?.kind === "ble") {
+    for (const [key] of SERIAL_KEYS) if (config[key]) complain([key], "This is for serial ports only. Remove it.");
+  }
   if (config.connect?.kind === "network") {
     for (const [key] of SERIAL_KEYS) {
       if (config[key]) complain([key], "This is for serial ports only. Set it on the gateway, and remove it here.");
@@ -146,6 +177,7 @@ export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): Resolv
       delete computed[name];
     } else registers.set(name, { ...registers.get(name), ...override } as Register);
   }
+  const isBluetooth = config.connect?.kind === "ble";
   return {
     profile: {
       ...base,
@@ -154,23 +186,32 @@ export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): Resolv
       registers: Object.fromEntries(registers),
       computed,
     },
-    unit: config.unit ?? base.unit ?? 1,
-    interval: config.interval ?? SECOND,
-    timeout: config.timeout ?? SECOND,
+    unit: config.unit ?? (isBluetooth ? LONE_UNIT : base.unit ?? 1),
+    interval: config.visit ?? config.interval ?? (isBluetooth ? BLUETOOTH_INTERVAL : SECOND),
+    timeout: config.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT : SECOND),
     serial: {
       baud: config.baud ?? base.serial?.baud ?? 9600,
       parity: config.parity ?? base.serial?.parity ?? "none",
       stopBits: (config.stop_bits ?? base.serial?.stopBits ?? 1) as 1 | 2,
+      ...isBluetooth && { gatt: RENOGY_GATT },
     },
   };
 }
 
-/** Units on one cable can only have one speed and parity. */
+/** Units on one cable can only have one speed and parity, and those behind one Bluetooth module one connection. */
 export function checkSharedLines(all: { type: string }[], complain: field.Complain): void {
   const firstOnLine = new Map<string, ModbusConfig>();
   (all as ModbusConfig[]).forEach((config, i) => {
-    if (config?.type !== "modbus" || config.connect?.kind !== "serial") return;
+    if (config?.type !== "modbus" || (config.connect?.kind !== "serial" && config.connect?.kind !== "ble")) return;
     const first = firstOnLine.getOrInsert(lineKey(config.connect), config);
+    if (config.connect.kind === "ble") {
+      const differs = `"${first.id}" shares this Bluetooth connection, and has another`;
+      if (first.visit !== config.visit) complain([i, "visit"], `${differs} "visit". Set both alike.`);
+      if (formatEndpoint(first.connect) !== formatEndpoint(config.connect)) {
+        complain([i, "connect"], `${differs} adapter. Set both alike.`);
+      }
+      return;
+    }
     const [theirs, ours] = [first, config].map(({ connect, profile, baud, parity, stop_bits }) =>
       resolveSource({ connect, profile, baud, parity, stop_bits }).serial
     );

@@ -12,6 +12,8 @@ export interface Wire {
   framing: "tcp" | "rtu";
   /** Milliseconds that a byte takes on a serial line; 0 on a network. */
   byteTime: number;
+  /** In place of `DEAD_AFTER`, where a connection is slow to make. */
+  deadAfter?: number;
 }
 
 /** A peer that lost power leaves its socket open. After this long without a byte, try a new one. */
@@ -33,6 +35,8 @@ interface Waiter {
 export class Connection {
   #port = new LibraryPort();
   #stream?: ByteStream;
+  /** Resolves when the last stream has let its device go. */
+  #released?: Promise<unknown>;
   #received: Uint8Array = new Uint8Array();
   #waiter?: Waiter;
   #transaction = 0;
@@ -65,6 +69,20 @@ export class Connection {
       }
     }
     return await this.#request(unit, range, timeout, giveUp);
+  }
+
+  /** Connects now, and not at the next request. Throws a TransportError. */
+  async connect(): Promise<void> {
+    await this.#open();
+  }
+
+  /** Closes the stream. The next request opens another. */
+  hangUp(): void {
+    this.#drop();
+  }
+
+  async released(): Promise<void> {
+    await this.#released;
   }
 
   /** Sends once, and never again. `beforeSending` may throw to prevent it. Otherwise throws like `read`. */
@@ -100,8 +118,10 @@ export class Connection {
       // The port stays open, so that its lock is kept. If it cannot be set, opening it again will say why.
       await this.#stream?.restore?.().catch(() => this.#drop());
     }
+    if (!this.#stream && this.#released) await this.#released;
     if (!this.#stream && !this.signal.aborted) {
-      const onClose = () => this.#drop(new ConnectionLost("The connection closed before a reply came"));
+      const onClose = (reason?: string) =>
+        this.#drop(new ConnectionLost(reason ?? "The connection closed before a reply came"));
       this.#stream = await this.wire.connect({ onData: (bytes) => this.#receive(bytes), onClose }, this.signal);
       this.#lastHeard = this.#lastRight = this.clock.monotonic();
     }
@@ -142,7 +162,8 @@ export class Connection {
       if (exception) return settle(exception);
       const noise = this.#noise || this.#received.length > 0;
       reject(new NoAnswer(noise ? this.#garbled() : `No answer within ${formatDuration(timeout)}`));
-      if (!this.wire.byteTime && this.clock.monotonic() - this.#lastHeard > DEAD_AFTER) this.#drop();
+      const { byteTime, deadAfter = DEAD_AFTER } = this.wire;
+      if (!byteTime && this.clock.monotonic() - this.#lastHeard > deadAfter) this.#drop();
       this.#needsRestoring = Boolean(stream.restore) && this.clock.monotonic() - this.#lastRight > RESTORE_EVERY;
     };
 
@@ -187,6 +208,7 @@ export class Connection {
 
   #drop(error?: Error): void {
     this.#stream?.close();
+    if (this.#stream) this.#released = this.#stream.released?.();
     this.#stream = undefined;
     this.#proven = false;
     this.#received = new Uint8Array();

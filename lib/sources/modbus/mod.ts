@@ -17,7 +17,7 @@ export const modbus = defineSource({
   whyNoCapture: `A Modbus reply does not say which registers it holds. To see a device's values, use "skerry scan".`,
   scan: {
     load: async () => (await import("./scanner.ts")).modbusScanner,
-    schemes: Object.keys(MODBUS_PORTS),
+    schemes: [...Object.keys(MODBUS_PORTS), "ble"],
     asksOnSerial: true,
     flags: SCAN_FLAGS,
   },

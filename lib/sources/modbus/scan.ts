@@ -30,14 +30,23 @@ function identifying(profile: ModbusProfile): ModbusProfile {
   };
 }
 
-/** Asks one unit what it is, by reads alone. Undefined if nothing is there. Throws if the line itself fails. */
-export async function probeUnit(connection: Connection, unit: number, timeout: number): Promise<FoundUnit | undefined> {
+/**
+ * Asks one unit what it is, by reads alone. Undefined if nothing is there. Throws if the line itself fails.
+ * With a `make`, only the profiles whose names begin with it are tried.
+ */
+export async function probeUnit(
+  connection: Connection,
+  unit: number,
+  timeout: number,
+  make = "",
+): Promise<FoundUnit | undefined> {
   const matches: FoundUnit["matches"] = [];
   const heard = { data: false, refusal: false, gateway: false };
   let isSilent = false;
   for (const [name, whole] of Object.entries(PROFILES) as [ProfileName, ModbusProfile][]) {
+    if (!name.startsWith(make)) continue;
     // Some devices keep silent at a register that they lack. Where one is likely, it is asked for its own all the same.
-    if (isSilent && !usualUnits(whole).includes(unit)) continue;
+    if (isSilent && !make && !usualUnits(whole).includes(unit)) continue;
     const profile = identifying(whole);
     try {
       const { words } = await new RegisterReader(profile).fetch((range) => connection.read(unit, range, timeout), 0);

@@ -1,7 +1,8 @@
 import { TransportError } from "../../transport/byte_stream.ts";
-import { type Endpoint, formatEndpoint, parseEndpoint, type SerialSettings } from "../../transport/endpoint.ts";
+import { type Endpoint, formatEndpoint, type SerialSettings } from "../../transport/endpoint.ts";
 import { type Found, type ScanContext, scanFailure, type Scanner, type ScanResult } from "../scanner.ts";
-import { MODBUS_PORTS } from "./config.ts";
+import { BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT, RENOGY_NAMES, RENOGY_UNITS } from "./bluetooth.ts";
+import { parseModbusEndpoint } from "./config.ts";
 import type { Connection } from "./connection.ts";
 import { openLine } from "./line.ts";
 import { PROFILES } from "./profiles/mod.ts";
@@ -14,8 +15,16 @@ const DEFAULT_TIMEOUT = 250;
 const SAME_ANSWERS = 16;
 
 export const modbusScanner: Scanner<ModbusScanFlags> = {
+  bluetooth: {
+    make: "Renogy",
+    recognize({ address, name = "", rssi }) {
+      if (!RENOGY_NAMES.test(name)) return undefined;
+      const title = `Bluetooth: ${[name.trim(), "Renogy", rssi && `${rssi} dBm`].filter(Boolean).join(", ")}`;
+      return { title, advice: `To see what is behind it: skerry scan ble://${address}` };
+    },
+  },
   async ask(address, flags, context) {
-    const endpoint = parseEndpoint(address, MODBUS_PORTS);
+    const endpoint = parseModbusEndpoint(address);
     try {
       return await new UnitSearch(endpoint, flags, context).run();
     } catch (error) {
@@ -29,8 +38,9 @@ class UnitSearch {
   #timeout: number;
 
   constructor(private endpoint: Endpoint, private flags: ModbusScanFlags, private context: ScanContext) {
-    this.#units = flags.units ?? unitsToTry();
-    this.#timeout = flags.timeout ?? DEFAULT_TIMEOUT;
+    const isBluetooth = endpoint.kind === "ble";
+    this.#units = flags.units ?? (isBluetooth ? [...RENOGY_UNITS, LONE_UNIT] : unitsToTry());
+    this.#timeout = flags.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT / 2 : DEFAULT_TIMEOUT);
   }
 
   async run(): Promise<ScanResult> {
@@ -53,6 +63,7 @@ class UnitSearch {
   /** A sweep takes a minute at each speed, so the few likely units are asked first. */
   async #linesByLikelihood(): Promise<SerialSettings[]> {
     const lines = linesToTry(this.flags);
+    if (this.endpoint.kind === "ble") return [{ ...lines[0].serial, gatt: RENOGY_GATT }];
     if (this.endpoint.kind !== "serial" || lines.length === 1) return [lines[0].serial];
     for (const { serial, likely } of lines) {
       const answers = await this.#onLine(serial, async (connection) => {
@@ -68,10 +79,12 @@ class UnitSearch {
   async #onLine<T>(serial: SerialSettings, work: (connection: Connection) => Promise<T>): Promise<T> {
     const stop = new AbortController();
     const signal = AbortSignal.any([stop.signal, this.context.signal]);
+    const { connection } = openLine(this.endpoint, serial, { ...this.context, signal });
     try {
-      return await work(openLine(this.endpoint, serial, { ...this.context, signal }).connection);
+      return await work(connection);
     } finally {
       stop.abort();
+      await connection.released();
     }
   }
 
@@ -85,7 +98,7 @@ class UnitSearch {
         // Beyond the standard's ids, a device may answer as "whoever is there", beside its own id.
         const mayRepeat = !this.flags.units && !isStandardUnit(unit) && found.length > 0;
         if (mayRepeat && found.some((other) => comesWith(unit, other))) continue;
-        const answer = await probeUnit(connection, unit, this.#timeout);
+        const answer = await probeUnit(connection, unit, this.#timeout, this.endpoint.kind === "ble" ? "renogy" : "");
         if (!answer || (mayRepeat && !comesWith(unit, answer))) continue;
         found.push(answer);
         if (i + 1 !== SAME_ANSWERS || found.length < SAME_ANSWERS || new Set(found.map(profilesOf)).size > 1) continue;

@@ -1,10 +1,10 @@
 import { TransportError } from "../../transport/byte_stream.ts";
 import { formatEndpoint } from "../../transport/endpoint.ts";
 import { onEveryBeat, sleep } from "../../util/clock.ts";
-import { followingCable } from "../cables.ts";
 import { lineKey } from "../common_fields.ts";
 import { Pool } from "../pool.ts";
 import type { RunSources, SourceContext } from "../source.ts";
+import { networkFor } from "../source_network.ts";
 import { type ModbusConfig, resolveSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
 import { ModbusException } from "./errors.ts";
@@ -20,10 +20,10 @@ const REST_AFTER_REFUSAL = 4000;
 
 export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
   const { pool = new Pool(), clock, signal } = context;
-  await Promise.all(configs.map((config) => {
+  await Promise.all(configs.map(async (config) => {
     const { serial } = resolveSource(config);
     const setting = config.connect.kind === "serial" ? JSON.stringify(serial) : "";
-    const network = followingCable(config.id, context);
+    const network = networkFor(config.id, context);
     const open = (signal: AbortSignal) => openLine(config.connect, serial, { network, clock, signal });
     // By the name as it is written first, since a link leads nowhere or elsewhere while its cable is out.
     const line = pool.share(
@@ -32,7 +32,8 @@ export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
       (signal) => pool.share(`modbus ${lineKey(config.connect)} ${setting}`, signal, open),
     );
     context.offer?.(modbusPort(resolveSource(config), line, clock));
-    return pollUnit(config, line, context);
+    await pollUnit(config, line, context);
+    await line.connection.released();
   }));
 };
 
@@ -47,10 +48,13 @@ function pollUnit(
   sink.describe({ id, name, kind: profile.kind, interval, address, quantities: quantitiesOf(profile) });
 
   const registers = new RegisterReader(profile);
+  const isBluetooth = config.connect.kind === "ble";
   let answering = false;
   let lastFullTry = clock.monotonic();
 
   async function poll(giveUp?: AbortSignal): Promise<void> {
+    // That takes seconds, which would make the reading look old.
+    if (isBluetooth) await connection.connect();
     const began = clock.monotonic();
     const { words, refused } = await registers.fetch((range) => connection.read(unit, range, timeout, giveUp), began);
     const { values, impossible } = decodeProfile(profile, words);
@@ -60,7 +64,8 @@ function pollUnit(
   }
 
   return onEveryBeat(clock, interval, signal, async () => {
-    const fullTry = !answering && clock.monotonic() - lastFullTry > FULL_TRY_EVERY;
+    // On Bluetooth even a timely reply is slower than the time that a silent unit gets.
+    const fullTry = !answering && (isBluetooth || clock.monotonic() - lastFullTry > FULL_TRY_EVERY);
     if (fullTry) lastFullTry = clock.monotonic();
     try {
       await turns.take(answering ? "answering" : fullTry ? "protected" : "silent", poll);
@@ -74,6 +79,8 @@ function pollUnit(
       if (refusesAll) sink.fail(id, `Every register is refused. Check the profile and the unit id. ${error.message}`);
       else sink.fail(id, known ? error.message : `Unexpected fault (${(error as Error).name})`);
       if (refusesAll) await sleep(clock, REST_AFTER_REFUSAL, signal);
+    } finally {
+      if (config.visit && turns.isIdle) connection.hangUp();
     }
   });
 }

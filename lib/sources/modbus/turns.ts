@@ -18,6 +18,10 @@ export class Turns {
 
   constructor(private clock: Clock) {}
 
+  get isIdle(): boolean {
+    return !this.#current;
+  }
+
   /** Runs `work` in its turn. A `silent` unit waits behind the others, and unless `protected` may be cut short. */
   async take<T>(
     standing: "answering" | "silent" | "protected",

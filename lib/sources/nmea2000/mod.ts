@@ -6,7 +6,8 @@ export const nmea2000 = defineSource<Nmea2000Config>({
   ...wired,
   type: "nmea2000",
   title: "NMEA 2000",
-  reads: "A boat's network, through a gateway",
+  reads: "A boat's network, through a gateway or a CAN interface",
   schema: nmea2000Schema,
   capture: { load: () => loadLogReader("nmea2000") },
+  scan: { load: async () => (await import("./scanner.ts")).nmea2000Scanner },
 });
