@@ -205,6 +205,18 @@ Deno.test("values from before a change of unit keep their meaning when they are 
   assert.deepEqual((await display.history("m.energy")).value, inKwh.map(({ values }) => values.energy));
 });
 
+Deno.test("a counter whose unit has changed thirty times is refilled, each value in its own unit", async () => {
+  await using ends = await pair();
+  const readings = readingsOf("m.energy", hours("00", "05", 600, (i) => i % 2 ? i / 10 : 100 * i));
+  changing(ends.site, "history", (file) =>
+    readings.forEach((reading, i) => {
+      file.describe([{ id: "m", name: "m", kind: "meter", quantities: { energy: { unit: i % 2 ? "kWh" : "Wh" } } }]);
+      file.writeSealed([reading]);
+    }));
+  await ends.run();
+  assert.deepEqual((await ends.display.history("m.energy")).value, Array.from({ length: 30 }, (_, i) => i / 10));
+});
+
 Deno.test("a metric that the display holds without a unit is refilled too", async () => {
   await using ends = await pair();
   const readings = readingsOf("m.level", hours("00", "02", 600, noise));

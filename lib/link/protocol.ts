@@ -3,7 +3,7 @@ import * as z from "zod";
 import { ALARM_STATES, MAX_ALARMS, SEVERITIES } from "../model/alarm.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../model/command.ts";
 import { CONTROL_STATES, CONTROL_TYPES } from "../model/control.ts";
-import { DEVICE_KINDS, MAX_EARLIER_UNITS } from "../model/device.ts";
+import { DEVICE_KINDS, type QuantityInfo } from "../model/device.ts";
 import { withPresentKind } from "../model/earlier_kinds.ts";
 import { MAX_PATTERNS } from "../model/privacy/rules.ts";
 import { isMetricId, isName, isSiteId, MAX_METRICS_PER_SITE } from "../model/reading.ts";
@@ -82,6 +82,28 @@ const hello = z.object({
   heartbeat: z.int().min(1000).max(600_000),
 });
 
+/** History keeps every change of a unit, and a refill sends them all. */
+const MAX_PAST_UNITS = 1000;
+
+const quantityInfo = z.object({
+  unit: z.string().max(MAX_UNIT_LENGTH).optional(),
+  wraps: z.number().optional(),
+  coarse: z.boolean().optional(),
+  derived: z.boolean().optional(),
+  earlier: z.array(
+    z.object({
+      until: z.int().min(0).max(END_OF_TIME / 1000),
+      unit: z.string().max(16),
+      wraps: z.number().optional(),
+    }),
+  ).max(MAX_PAST_UNITS).optional(),
+});
+
+/** Whether a display would take this description of a quantity. */
+export function isSendable(info: QuantityInfo): boolean {
+  return quantityInfo.safeParse(info).success;
+}
+
 const devices = z.object({
   type: z.literal("devices"),
   devices: z.array(
@@ -94,19 +116,7 @@ const devices = z.object({
       address: words.optional(),
       quantities: z.record(
         name,
-        z.object({
-          unit: z.string().max(MAX_UNIT_LENGTH).optional(),
-          wraps: z.number().optional(),
-          coarse: z.boolean().optional(),
-          derived: z.boolean().optional(),
-          earlier: z.array(
-            z.object({
-              until: z.int().min(0).max(END_OF_TIME / 1000),
-              unit: z.string().max(16),
-              wraps: z.number().optional(),
-            }),
-          ).max(MAX_EARLIER_UNITS).optional(),
-        }),
+        quantityInfo,
       ),
     }).transform(withPresentKind),
   ).max(MAX_METRICS_PER_SITE),

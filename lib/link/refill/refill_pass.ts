@@ -4,7 +4,7 @@ import type { Series } from "../../store/series.ts";
 import type { Store } from "../../store/store.ts";
 import { shortHash } from "../../util/hash.ts";
 import { inChunks } from "../pack.ts";
-import { MAX_LABEL_LENGTH, MAX_UNIT_LENGTH } from "../protocol.ts";
+import { isSendable, MAX_LABEL_LENGTH } from "../protocol.ts";
 import type { Stretch } from "../stretches.ts";
 import { countBySlot, digestsOf, metricsOf, readHour, slotOf } from "./inventory.ts";
 import { HOUR_SECONDS, MAX_SPANS, SPAN_WIDTHS } from "./messages.ts";
@@ -112,9 +112,9 @@ export class RefillPass {
   }
 }
 
-/** An import may have brought longer texts than the link takes. A name can be cut, but a unit cannot. */
+/** History may hold more than the link takes. A name can be cut, but a unit cannot. */
 function sendable({ name, quantities, ...device }: DeviceInfo): DeviceInfo {
-  const fitting = Object.entries(quantities).filter(([, { unit = "" }]) => unit.length <= MAX_UNIT_LENGTH);
+  const fitting = Object.entries(quantities).filter(([, info]) => isSendable(info));
   return { ...device, name: name.slice(0, MAX_LABEL_LENGTH), quantities: Object.fromEntries(fitting) };
 }
 
