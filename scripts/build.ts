@@ -79,7 +79,10 @@ async function buildBrowser(): Promise<void> {
   );
   for (const path of others) Deno.copyFileSync(path, `${folder}/${path.replace("static/", "")}`);
   // The dashboard's first paint waits for one sheet, which holds nothing of the other pages.
-  for (const [name, paths] of Map.groupBy(sheets, (path) => /\/[1-5]-/.test(path) ? "styles.css" : "pages.css")) {
+  // One without a number is a single page's own.
+  const sheetOf = (path: string) =>
+    /\/[1-5]-/.test(path) ? "styles.css" : /\/\d-/.test(path) ? "pages.css" : path.replace(/.*\//, "");
+  for (const [name, paths] of Map.groupBy(sheets, sheetOf)) {
     const css = paths.map((path) => Deno.readTextFileSync(path)).join("").replace(/\/\*[^]*?\*\//g, "");
     Deno.writeTextFileSync(`${folder}/${name}`, css.replace(/\s+/g, " ").replace(/;? ?([{}]) ?|(?<=[:;,]) /g, "$1"));
   }
