@@ -24,46 +24,49 @@ import * as route20 from "./routes/api/v1/controls/[id]/[action].ts";
 import * as route21 from "./routes/api/v1/controls/emergency-stop.ts";
 import * as route22 from "./routes/api/v1/controls/index.ts";
 import * as route23 from "./routes/api/v1/controls/log.ts";
-import * as route24 from "./routes/api/v1/energy.ts";
-import * as route25 from "./routes/api/v1/events.ts";
-import * as route26 from "./routes/api/v1/forecast.ts";
-import * as route27 from "./routes/api/v1/health.ts";
-import * as route28 from "./routes/api/v1/history.ts";
-import * as route29 from "./routes/api/v1/metrics/[id].ts";
-import * as route30 from "./routes/api/v1/metrics/index.ts";
-import * as route31 from "./routes/api/v1/notifiers/[id]/try.ts";
-import * as route32 from "./routes/api/v1/notifiers/index.ts";
-import * as route33 from "./routes/api/v1/openapi.json.ts";
-import * as route34 from "./routes/api/v1/readings.ts";
-import * as route35 from "./routes/api/v1/recent.ts";
-import * as route36 from "./routes/api/v1/sites.ts";
-import * as route37 from "./routes/api/v1/state.ts";
-import * as route38 from "./routes/assets/[version]/[name].ts";
-import * as route39 from "./routes/controls.tsx";
-import * as route40 from "./routes/devices.tsx";
-import * as route41 from "./routes/history.tsx";
-import * as route42 from "./routes/index.tsx";
-import * as route43 from "./routes/login.tsx";
-import * as route44 from "./routes/logout.ts";
-import * as route45 from "./routes/manifest.webmanifest.ts";
-import * as route46 from "./routes/metrics.ts";
-import * as route47 from "./routes/overlay.tsx";
-import * as route48 from "./routes/signalk/index.ts";
-import * as route49 from "./routes/signalk/v1/api/[...path].ts";
-import * as route50 from "./routes/signalk/v1/api/index.ts";
-import * as route51 from "./routes/signalk/v1/auth/login.ts";
-import * as route52 from "./routes/signalk/v1/stream.ts";
-import * as route53 from "./routes/sites.tsx";
+import * as route24 from "./routes/api/v1/drift.ts";
+import * as route25 from "./routes/api/v1/energy.ts";
+import * as route26 from "./routes/api/v1/events.ts";
+import * as route27 from "./routes/api/v1/forecast.ts";
+import * as route28 from "./routes/api/v1/health.ts";
+import * as route29 from "./routes/api/v1/history.ts";
+import * as route30 from "./routes/api/v1/metrics/[id].ts";
+import * as route31 from "./routes/api/v1/metrics/index.ts";
+import * as route32 from "./routes/api/v1/notifiers/[id]/try.ts";
+import * as route33 from "./routes/api/v1/notifiers/index.ts";
+import * as route34 from "./routes/api/v1/openapi.json.ts";
+import * as route35 from "./routes/api/v1/readings.ts";
+import * as route36 from "./routes/api/v1/recent.ts";
+import * as route37 from "./routes/api/v1/sites.ts";
+import * as route38 from "./routes/api/v1/state.ts";
+import * as route39 from "./routes/assets/[version]/[name].ts";
+import * as route40 from "./routes/batteries.tsx";
+import * as route41 from "./routes/controls.tsx";
+import * as route42 from "./routes/devices.tsx";
+import * as route43 from "./routes/history.tsx";
+import * as route44 from "./routes/index.tsx";
+import * as route45 from "./routes/login.tsx";
+import * as route46 from "./routes/logout.ts";
+import * as route47 from "./routes/manifest.webmanifest.ts";
+import * as route48 from "./routes/metrics.ts";
+import * as route49 from "./routes/overlay.tsx";
+import * as route50 from "./routes/signalk/index.ts";
+import * as route51 from "./routes/signalk/v1/api/[...path].ts";
+import * as route52 from "./routes/signalk/v1/api/index.ts";
+import * as route53 from "./routes/signalk/v1/auth/login.ts";
+import * as route54 from "./routes/signalk/v1/stream.ts";
+import * as route55 from "./routes/sites.tsx";
 import * as island0 from "./islands/Alarms.tsx";
 import * as island1 from "./islands/Anchor.tsx";
-import * as island2 from "./islands/BoatDashboard.tsx";
-import * as island3 from "./islands/Controls.tsx";
-import * as island4 from "./islands/Dashboard.tsx";
-import * as island5 from "./islands/Devices.tsx";
-import * as island6 from "./islands/History.tsx";
-import * as island7 from "./islands/Overlay.tsx";
-import * as island8 from "./islands/SiteTable.tsx";
-import * as island9 from "./islands/ThemeButton.tsx";
+import * as island2 from "./islands/Batteries.tsx";
+import * as island3 from "./islands/BoatDashboard.tsx";
+import * as island4 from "./islands/Controls.tsx";
+import * as island5 from "./islands/Dashboard.tsx";
+import * as island6 from "./islands/Devices.tsx";
+import * as island7 from "./islands/History.tsx";
+import * as island8 from "./islands/Overlay.tsx";
+import * as island9 from "./islands/SiteTable.tsx";
+import * as island10 from "./islands/ThemeButton.tsx";
 
 export const manifest: Manifest = {
   routes: {
@@ -91,47 +94,50 @@ export const manifest: Manifest = {
     "api/v1/controls/emergency-stop.ts": route21,
     "api/v1/controls/index.ts": route22,
     "api/v1/controls/log.ts": route23,
-    "api/v1/energy.ts": route24,
-    "api/v1/events.ts": route25,
-    "api/v1/forecast.ts": route26,
-    "api/v1/health.ts": route27,
-    "api/v1/history.ts": route28,
-    "api/v1/metrics/[id].ts": route29,
-    "api/v1/metrics/index.ts": route30,
-    "api/v1/notifiers/[id]/try.ts": route31,
-    "api/v1/notifiers/index.ts": route32,
-    "api/v1/openapi.json.ts": route33,
-    "api/v1/readings.ts": route34,
-    "api/v1/recent.ts": route35,
-    "api/v1/sites.ts": route36,
-    "api/v1/state.ts": route37,
-    "assets/[version]/[name].ts": route38,
-    "controls.tsx": route39,
-    "devices.tsx": route40,
-    "history.tsx": route41,
-    "index.tsx": route42,
-    "login.tsx": route43,
-    "logout.ts": route44,
-    "manifest.webmanifest.ts": route45,
-    "metrics.ts": route46,
-    "overlay.tsx": route47,
-    "signalk/index.ts": route48,
-    "signalk/v1/api/[...path].ts": route49,
-    "signalk/v1/api/index.ts": route50,
-    "signalk/v1/auth/login.ts": route51,
-    "signalk/v1/stream.ts": route52,
-    "sites.tsx": route53,
+    "api/v1/drift.ts": route24,
+    "api/v1/energy.ts": route25,
+    "api/v1/events.ts": route26,
+    "api/v1/forecast.ts": route27,
+    "api/v1/health.ts": route28,
+    "api/v1/history.ts": route29,
+    "api/v1/metrics/[id].ts": route30,
+    "api/v1/metrics/index.ts": route31,
+    "api/v1/notifiers/[id]/try.ts": route32,
+    "api/v1/notifiers/index.ts": route33,
+    "api/v1/openapi.json.ts": route34,
+    "api/v1/readings.ts": route35,
+    "api/v1/recent.ts": route36,
+    "api/v1/sites.ts": route37,
+    "api/v1/state.ts": route38,
+    "assets/[version]/[name].ts": route39,
+    "batteries.tsx": route40,
+    "controls.tsx": route41,
+    "devices.tsx": route42,
+    "history.tsx": route43,
+    "index.tsx": route44,
+    "login.tsx": route45,
+    "logout.ts": route46,
+    "manifest.webmanifest.ts": route47,
+    "metrics.ts": route48,
+    "overlay.tsx": route49,
+    "signalk/index.ts": route50,
+    "signalk/v1/api/[...path].ts": route51,
+    "signalk/v1/api/index.ts": route52,
+    "signalk/v1/auth/login.ts": route53,
+    "signalk/v1/stream.ts": route54,
+    "sites.tsx": route55,
   },
   islands: {
     "Alarms": island0,
     "Anchor": island1,
-    "BoatDashboard": island2,
-    "Controls": island3,
-    "Dashboard": island4,
-    "Devices": island5,
-    "History": island6,
-    "Overlay": island7,
-    "SiteTable": island8,
-    "ThemeButton": island9,
+    "Batteries": island2,
+    "BoatDashboard": island3,
+    "Controls": island4,
+    "Dashboard": island5,
+    "Devices": island6,
+    "History": island7,
+    "Overlay": island8,
+    "SiteTable": island9,
+    "ThemeButton": island10,
   },
 };

@@ -1,14 +1,17 @@
 import type { PageProps } from "fresh";
 import type { VNode } from "preact";
 import ThemeButton from "../islands/ThemeButton.tsx";
+import { devicesWithCells } from "../lib/model/cells.ts";
 import { isBoat } from "../lib/model/vessel.ts";
 import { Icon, type IconName } from "../lib/ui/Icon.tsx";
+import { visibleOf } from "../lib/viewers/visibility.ts";
 import { preferenceOf, queryOf, titleOf } from "../lib/web/site_props.ts";
 import type { State } from "../lib/web/state.ts";
 
 const PAGES: [path: string, label: string, icon: IconName][] = [
   ["", "Dashboard", "other"],
   ["anchor", "Anchor", "anchor"],
+  ["batteries", "Batteries", "battery"],
   ["controls", "Controls", "controls"],
   ["history", "History", "history"],
   ["devices", "Devices", "devices"],
@@ -22,8 +25,11 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
   const current = PAGES.find(([page]) => page === path);
   const isOverlay = path === "overlay";
   const site = current || isOverlay ? all.find((site) => id ? site.id === id : all.length === 1) : undefined;
+  const state = site?.bus.state();
   const has: Record<string, boolean> = {
-    anchor: Boolean(site && isBoat(site.bus.state())),
+    anchor: Boolean(state && isBoat(state)),
+    batteries: path === "batteries" ||
+      Boolean(state && devicesWithCells({ metrics: visibleOf(viewer, state.metrics, site?.bus.privacy) }).length),
     controls: Boolean(site?.bus.panel),
   };
   const isPlainDashboard = !path && site && !has.anchor && !app.dashboard(site).panels;
@@ -39,7 +45,9 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
         <link rel="apple-touch-icon" href={app.assets.url("icon-192.png")} />
         <link rel="manifest" href="manifest.webmanifest" />
         <link rel="stylesheet" href={app.assets.url("styles.css")} />
-        {!isPlainDashboard && <link rel="stylesheet" href={app.assets.url("pages.css")} />}
+        {!isPlainDashboard && (
+          <link rel="stylesheet" href={app.assets.url(path === "batteries" ? "batteries.css" : "pages.css")} />
+        )}
       </head>
       <body>
         {!isOverlay && (

@@ -1,6 +1,7 @@
 // Measures Skerry beside a peer or a baseline, in the same run. Arguments choose benchmarks by name; by default all
 // but `soak`, which takes half an hour.
 import { backlog } from "./bench/backlog.ts";
+import { drift } from "./bench/drift.ts";
 import { fleet } from "./bench/fleet.ts";
 import { soak } from "./bench/soak.ts";
 import { uplink } from "./bench/uplink.ts";
@@ -20,6 +21,7 @@ const BENCHMARKS: Record<string, () => AsyncGenerator<Result>> = {
   wear,
   footprint,
   ranges: longRanges,
+  drift,
   uplink,
   fleet,
   victoria: () => fleet(true),

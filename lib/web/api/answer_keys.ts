@@ -3,6 +3,7 @@
 import type { Alarm, AlarmEvent, NotifierStatus } from "../../model/alarm.ts";
 import type { AnchorStatus } from "../../model/anchor.ts";
 import type { ControlPanel, Logs } from "../../model/control.ts";
+import type { Drift } from "../../model/drift.ts";
 import type { Forecast } from "../../model/forecast.ts";
 import type { Health } from "../../model/health.ts";
 import type { SiteList, SiteState } from "../../model/state.ts";
@@ -14,6 +15,7 @@ interface Returned {
   Anchor: AnchorStatus;
   ControlLog: Logs;
   Controls: ControlPanel;
+  Drift: { batteries: Record<string, Drift> };
   Forecast: Forecast;
   Health: Health;
   Notifiers: { notifiers: NotifierStatus[] };

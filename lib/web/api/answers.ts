@@ -238,6 +238,27 @@ const Energy = z.object({
   ),
 });
 
+const distances = {
+  spread: integer.describe("mV from the lowest cell to the highest"),
+  distances: z.array(integer).describe("mV from the mean, for each of `cells`"),
+};
+
+const DriftAtEnd = z.object({
+  samples: z.array(z.object({ time, voltage: number.describe("The cells' mean"), ...distances })),
+  lately: z.object({ ...distances, outliers: z.array(integer).describe("The cells that stand out") }).optional()
+    .describe("The median of the newest three samples, if there are so many"),
+});
+
+const Drift = z.object({
+  batteries: byKey(z.object({
+    cells: z.array(integer).describe("Empty where only the lowest and highest cell are known"),
+    judged_by: z.enum(["voltage", "soc"]).optional().describe("What tells that it is near full or empty"),
+    days: integer.describe("Each end has at most one sample in this many days"),
+    full: DriftAtEnd,
+    empty: DriftAtEnd,
+  })),
+});
+
 /** Each is a component of openapi.json, by this name. */
 export const ANSWERS = {
   Alarm,
@@ -247,6 +268,8 @@ export const ANSWERS = {
   ControlLog,
   Controls,
   Description: z.looseObject({}).describe("An OpenAPI 3.1 document"),
+  Drift,
+  DriftAtEnd,
   Energy,
   Error: z.object({ error: text.describe("What is wrong, and what to do") }),
   Forecast,

@@ -88,6 +88,13 @@ export const OPERATIONS = {
     parameters: { ...parameter.range, by: parameter.choice("by", PERIOD_KINDS, "day", "The period; day by default.") },
     answer: "Energy",
   },
+  getDrift: {
+    route: "GET /drift",
+    summary: "How far each battery's cells are from their mean, near full and near empty; by default over a year",
+    ofSite: true,
+    parameters: { device: parameter.text("Only this battery."), ...parameter.range },
+    answer: "Drift",
+  },
   getForecast: {
     route: "GET /forecast",
     summary: "Wind and sunshine, from 6 hours back to 42 ahead",
