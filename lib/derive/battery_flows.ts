@@ -1,6 +1,7 @@
 // A site may have several battery monitors: on banks of their own, on parallel strings, or twice on one bank, as when
 // a BMS and a shunt both report. Only the last must not be added up.
-import type { Doubt } from "../model/site_model.ts";
+import { BankFlows, type FoundBanks } from "./bank_flows.ts";
+import { ask, type BatteryQuestion } from "./battery_question.ts";
 import type { Tolerance } from "./evidence.ts";
 import { type Group, groupRepeats, type Likeness, MAX_COMPARED } from "./repeats.ts";
 import { type Candidate, devicesOf, listed, type Survey, voltageGap } from "./survey.ts";
@@ -13,19 +14,19 @@ const [LARGEST_SHARE, LARGEST_SHARE_OF_GATEWAY] = [0.62, 0.85];
 /** A gateway's copy of a monitor may be out of step with it for this many seconds. */
 const COPY_PATIENCE = 3;
 
-/** A doubt about which monitors add up, with the monitors that each of its answers counts. */
-export interface BatteryQuestion {
-  doubt: Doubt;
-  answers: { when: string; battery: string[] }[];
+export interface Batteries extends FoundBanks {
+  /** The monitor that a gateway has as its main. */
+  chosen?: string;
 }
 
 export class BatteryFlows {
   /** By gateway: the monitor whose figures it gives as the system's. */
   #copies = new Map<string, { of: string; misses: number }>();
+  #banks = new BankFlows();
 
-  /** To be called once a second. Gives the readings of each battery, and the monitor that a gateway has as its main. */
-  find(survey: Survey): { groups: Group[]; chosen?: string; question?: BatteryQuestion } {
-    const { config, memory } = survey.known;
+  /** To be called once a second. Gives the readings of each battery. */
+  find(survey: Survey): Batteries {
+    const { config, memory, originOf } = survey.known;
     const read = (id: string) => survey.candidate(id, ["power"], "battery");
     const monitors = survey.ofKind("battery").filter((id) => survey.measures(id, "power", true));
     // A gateway with no charge to tell has no monitor, and only estimates the battery's power.
@@ -37,8 +38,15 @@ export class BatteryFlows {
     const originals = new Map(gateways.map((id) => [id, this.#originalOf(id, monitors, survey)]));
     const choosing = gateways.find((id) => typeof survey.read(id, "soc") === "number");
     const chosen = choosing && (originals.get(choosing) ?? choosing);
+    const isPlain = (id: string) => !originOf(id).bms || (survey.devices.has(id) && survey.kindOf(id) !== "battery");
     if (config.battery) {
-      return { groups: [...new Set(config.battery)].map((id) => ({ same: [read(id)], parts: [] })), chosen };
+      const groups = [...new Set(config.battery)].filter(isPlain).map((id) => ({ same: [read(id)], parts: [] }));
+      const found = this.#banks.find(groups, survey);
+      const unfound = config.battery.filter((id) =>
+        !isPlain(id) && !found.banks.some(({ packs, monitors }) => [...packs, ...monitors].includes(id))
+      );
+      const awaited = [...new Set(unfound)].map((id) => ({ same: [read(id)], parts: [] }));
+      return { ...found, groups: [...groups, ...found.groups, ...awaited], chosen };
     }
 
     // A gateway that has lost its battery adds nothing to the monitors that are read through it.
@@ -52,20 +60,28 @@ export class BatteryFlows {
     // The main battery is awaited even before its source has found it again.
     const main = memory.main?.device;
     const isAwaited = main && !survey.devices.has(main) && !config.ignore?.includes(main) &&
-      survey.known.originOf(main).possible;
-    const { groups, likenesses } = groupRepeats([...ids, ...isAwaited ? [main] : []].map(read), survey, {
-      tolerance: SAME_BATTERY,
-      distinct: () => false,
-      mayAddUp: () => true,
-    });
+      originOf(main).possible;
+    const { groups, likenesses } = groupRepeats(
+      [...ids, ...isAwaited ? [main] : []].filter(isPlain).map(read),
+      survey,
+      {
+        tolerance: SAME_BATTERY,
+        distinct: () => false,
+        mayAddUp: () => true,
+      },
+    );
     const strings = lonelyString(groups, survey);
-    const question = likenesses.length
-      ? doubtLikenesses(likenesses, groups, survey)
-      : strings && doubtString(strings, groups, survey);
+    // The answers to a question are made of monitors, and not of a gateway's copies of them.
+    const asked = groups.map(({ same, parts }) => ({ same: [...same], parts }));
     for (const [gateway, original] of originals) {
       groups.find(({ same }) => devicesOf(same).includes(original!))?.same.push(read(gateway));
     }
-    return { groups, chosen, question };
+    const found = this.#banks.find(groups, survey);
+    asked.push(...found.groups);
+    const question = likenesses.length
+      ? doubtLikenesses(likenesses, asked, survey)
+      : strings && doubtString(strings, asked, survey);
+    return { ...found, groups: [...groups, ...found.groups], chosen, question: question ?? found.question };
   }
 
   #originalOf(gateway: string, monitors: string[], survey: Survey): string | undefined {
@@ -118,16 +134,6 @@ function doubtString([part, bank]: [Candidate, Candidate], groups: Group[], surv
     message: `The battery's power may be too large: ${string} may be a part of the bank that ${whole} reads, and ` +
       "Skerry adds them up.",
   }, [["If it is", all.filter((one) => one !== part)], ["If each has a battery of its own", all]]);
-}
-
-function ask(survey: Survey, about: Omit<Doubt, "fixes">, cases: [when: string, Candidate[]][]): BatteryQuestion {
-  const answers = cases.map(([when, counted]) => ({ when, battery: devicesOf(counted).sort() }));
-  const doubt = {
-    ...about,
-    fixes: answers.map(({ when, battery }) => ({ when, config: survey.lineFor({ battery }) })),
-  };
-  survey.doubts.push(doubt);
-  return { doubt, answers };
 }
 
 /** One doubt for all, since one line of config settles them all. */

@@ -28,6 +28,8 @@ export interface TotalsConfig {
   unmeasured?: boolean;
   /** Of the main battery, in Ah. */
   capacity?: number;
+  /** By a bank's name, or the id of any pack in it: how many of its packs are in series. */
+  series?: Record<string, number>;
 }
 
 export const expressionField: field.Field<string> = field.scalar(
@@ -149,6 +151,11 @@ export const totalsSchema: field.Field<TotalsConfig | false> = field.described(
         field.number(1, 1e6),
         "Capacity",
         "The main battery's Ah, for a monitor that does not tell its consumed charge.",
+      ),
+      series: field.optional(
+        field.byName(field.integer(1, 32), 50),
+        "Packs in series",
+        "By a bank's name, or the id of a pack in it: how many packs are in series. With 1, all are in parallel.",
       ),
     }))
   ),

@@ -64,6 +64,10 @@ export class Evidence {
     return this.memory.knows(fact) ? "apart" : this.#comparisons.get(key)?.verdict;
   }
 
+  hasProvedApart(key: string): boolean {
+    return this.memory.knows(`apart ${key}`);
+  }
+
   #observe(key: string, fact: string, a: Sample, b: Sample, tolerance: Tolerance): void {
     if (this.#comparisons.size > MAX_COMPARISONS) this.#comparisons.clear();
     const seen = this.#comparisons.getOrInsertComputed(key, () => (

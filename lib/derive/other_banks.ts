@@ -1,6 +1,6 @@
 // A second bank may be charged by an engine that has no meter, or feed a DC-DC charger that passes for a source. Its
 // readings look the same as those of a bank with loads and chargers of its own, so only the config can tell.
-import type { BatteryQuestion } from "./battery_flows.ts";
+import type { BatteryQuestion } from "./battery_question.ts";
 import { WORKING_WATTS } from "./evidence.ts";
 import type { Group } from "./repeats.ts";
 import { type Candidate, devicesOf, listed, type Survey } from "./survey.ts";

@@ -7,7 +7,7 @@ import { TELLING_WATTS } from "./evidence.ts";
 import { MainBattery } from "./main_battery.ts";
 import { OtherBanks } from "./other_banks.ts";
 import { productionFlows } from "./production_flows.ts";
-import { flowOfGroup } from "./repeats.ts";
+import { flowOfGroup, type Group } from "./repeats.ts";
 import { sourceMeters } from "./source_meters.ts";
 import { type Candidate, devicesOf, listed, type Survey } from "./survey.ts";
 import { isTransfer } from "./transfers.ts";
@@ -20,7 +20,7 @@ export class SiteModeller {
 
   /** To be called once a second. `all` has the ignored devices too. */
   build(survey: Survey, all: DeviceInfo[]): SiteModel {
-    const { groups, chosen, question } = this.#batteries.find(survey);
+    const { groups, chosen, question, outranked, banks } = this.#batteries.find(survey);
     const main = this.#main.choose(groups, chosen, survey);
     const batteries = groups.map(({ same }) => same[0]);
     const sources = sourceMeters(survey);
@@ -30,10 +30,10 @@ export class SiteModeller {
     const flows = [
       ...productionFlows(producers, devicesOf(transfers), survey),
       ...acInputFlows(survey),
-      ...groups.map((group) => flowOfGroup("battery_power", group)),
+      ...groups.flatMap((group) => batteryFlows(group, outranked.get(group) ?? [], survey)),
     ];
     if (flows.length) flows.push(...awaitedFlows(survey));
-    const hasBalance = groups.length > 0 && flows.length > groups.length;
+    const hasBalance = groups.length > 0 && flows.some(({ total }) => total !== "battery_power");
     if (!hasBalance) flows.push(...loadFlows(survey));
     if (flows.length) doubtUncounted(flows, devicesOf(transfers), survey);
     doubtEstimate(flows, batteries, survey);
@@ -41,12 +41,21 @@ export class SiteModeller {
       version: SITE_MODEL_VERSION,
       flows,
       ...main && { main },
+      ...banks.length > 0 && { banks },
       ignored: all.map(({ id }) => id).filter((id) => !survey.devices.has(id)).sort(),
       transfers: devicesOf(transfers),
       replaced: [],
       doubts: survey.doubts,
     };
   }
+}
+
+/** A bank that is counted by its packs has a flow for each. */
+function batteryFlows({ same, parts }: Group, outranked: Candidate[], survey: Survey): SiteFlow[] {
+  const packs = survey.packsWith(same[0].meter.device);
+  return packs.length > 1
+    ? packs.map((id) => flowOfGroup("battery_power", { same: [survey.candidate(id, ["power"], "battery")], parts: [] }))
+    : [flowOfGroup("battery_power", { same, parts: [...parts, ...outranked] })];
 }
 
 /** All that may put power on a battery's terminals. A flow may be in it twice, since only an upper bound is needed. */

@@ -1,3 +1,4 @@
+import { figuresOfPacks } from "../model/bank.ts";
 import type { DeviceInfo, DeviceKind } from "../model/device.ts";
 import type { Origin } from "../model/origin.ts";
 import { type Doubt, type FlowSort, liveWatts, type Meter, powerOfMeter } from "../model/site_model.ts";
@@ -10,7 +11,7 @@ import type { SiteMemory } from "./site_memory.ts";
 export type Measured = number | null | undefined;
 
 /** Monitors this close in voltage are taken to be wired together. */
-const PARALLEL = 0.03;
+export const PARALLEL = 0.03;
 
 /** A meter with what it reads now, before it is known whether it counts. */
 export interface Candidate {
@@ -34,8 +35,10 @@ export class Survey {
   readonly doubts: Doubt[] = [];
   /** By id, so that nothing depends on the order of the config. Those that it ignores are left out. */
   readonly devices: Map<string, DeviceInfo>;
+  /** By pack: all the packs of its bank. */
+  #banks = new Map<string, string[]>();
 
-  constructor(all: DeviceInfo[], readonly state: SiteState, readonly known: Knowledge) {
+  constructor(all: DeviceInfo[], public state: SiteState, readonly known: Knowledge) {
     const counted = all.filter(({ id }) => !known.config.ignore?.includes(id));
     this.devices = new Map(counted.sort((a, b) => a.id < b.id ? -1 : 1).map((device) => [device.id, device]));
   }
@@ -79,6 +82,26 @@ export class Survey {
     return { key: terms[0].metric, meter, sort, sample: watts === null ? undefined : { watts, time } };
   }
 
+  /** From now on, each of these packs reads what their bank does. So the rules for one battery hold for a bank too. */
+  readAsOne(packs: string[], series: number): void {
+    for (const pack of packs) this.#banks.set(pack, packs);
+    const metrics = { ...this.state.metrics };
+    const [live, last] = [false, true].map((old) => figuresOfPacks(this.state, { packs, series }, old));
+    for (const quantity of Object.keys(live) as (keyof typeof live)[]) {
+      const told = packs.flatMap((pack) => metrics[`${pack}.${quantity}`] ?? []);
+      if (!told.length && last[quantity] === null) continue;
+      const time = told.length ? Math.min(...told.map(({ time }) => time)) : this.state.time;
+      const metric = { unit: told[0]?.unit ?? "", time, value: last[quantity], stale: live[quantity] === null };
+      for (const pack of packs) metrics[`${pack}.${quantity}`] = metric;
+    }
+    this.state = { ...this.state, metrics };
+  }
+
+  /** The packs that are read as one with a device, or else the device alone. */
+  packsWith(device: string): string[] {
+    return this.#banks.get(device) ?? [device];
+  }
+
   shareGateway(a: string, b: string): boolean {
     const [first, second] = [this.known.originOf(a), this.known.originOf(b)];
     return Boolean(first.gateway) && first.route === second.route;
@@ -98,15 +121,21 @@ export class Survey {
   }
 
   lineFor(change: TotalsConfig): string {
-    return configLine({ ...this.known.config, ...change });
+    const battery = change.battery && [...new Set(change.battery.flatMap((id) => this.packsWith(id)))];
+    return configLine({ ...this.known.config, ...change, ...battery && { battery } });
   }
 }
 
 /** The whole of `totals`, since a config can have that key only once. */
 export function configLine(config: TotalsConfig): string {
-  const settings = Object.entries(config).filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${key}: ${Array.isArray(value) ? `[${value.join(", ")}]` : value}`);
-  return `totals: { ${settings.join(", ")} }`;
+  return `totals: ${inline(config)}`;
+}
+
+function inline(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.join(", ")}]`;
+  if (typeof value !== "object") return String(value);
+  const settings = Object.entries(value!).filter(([, one]) => one !== undefined);
+  return `{ ${settings.map(([key, one]) => `${key}: ${inline(one)}`).join(", ")} }`;
 }
 
 /** Undefined while one of them is silent. */

@@ -116,19 +116,21 @@ export class Totals {
     const parallel = (this.config.capacity ? batteries : [])
       .filter(({ meters, parts = [] }) => ![...meters, ...parts].some(({ device }) => device === main))
       .map(({ meters }) => meters[0].device)
+      .filter((id) => survey.packsWith(id)[0] === id && !survey.packsWith(main).includes(id))
       .filter((id) => survey.atOneVoltage(id, main));
     const amps = sum([current, ...parallel.map((id) => survey.read(id, "current"))]);
     if (soc === null || typeof amps !== "number") return { ...unknown, soc };
 
     this.#current.add(monotonic, amps);
     const mean = this.#current.mean();
-    const capacity = this.config.capacity ?? (this.#capacity?.of === main ? this.#capacity.ah : undefined);
+    const known = this.config.capacity ?? (survey.last(main, "full_capacity") || undefined);
+    const capacity = known ?? (this.#capacity?.of === main ? this.#capacity.ah : undefined);
     const timeFor = (ah: Measured) => {
       const seconds = typeof ah === "number" && ah >= 0 ? 3600 * ah / Math.abs(mean) : Infinity;
       return seconds < LONGEST ? 60 * Math.round(seconds / 60) : null;
     };
     // A battery that is not full and has consumed nothing does not tell what it has consumed.
-    const toFull = this.config.capacity ? this.config.capacity * (1 - soc / 100) : consumed || null;
+    const toFull = known ? known * (1 - soc / 100) : consumed || null;
     return {
       soc,
       // The monitor knows the battery's floor, and how its capacity shrinks under load.

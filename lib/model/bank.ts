@@ -13,17 +13,22 @@ export type BankFigures = Record<
   number | null
 >;
 
-function live({ metrics }: Latest, device: string, quantity: string): number | null {
+function live({ metrics }: Latest, device: string, quantity: string, old = false): number | null {
   const metric = metrics[`${device}.${quantity}`];
-  return typeof metric?.value === "number" && !metric.stale ? metric.value : null;
+  return typeof metric?.value === "number" && (old || !metric.stale) ? metric.value : null;
 }
 
 const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);
 
-/** What the packs add up to, whatever a monitor says. */
-export function figuresOfPacks(state: Latest, { packs, series = 1 }: Pick<SiteBank, "packs" | "series">): BankFigures {
+/** What the packs add up to, whatever a monitor says. With `old`, their last values count however old they are. */
+export function figuresOfPacks(
+  state: Latest,
+  { packs, series = 1 }: Pick<SiteBank, "packs" | "series">,
+  old = false,
+): BankFigures {
   const of = (quantity: string, decimals: number, combine: (all: number[]) => number) => {
-    const all = packs.map((pack) => live(state, pack, quantity));
+    const read = (pack: string, quantity: string) => live(state, pack, quantity, old);
+    const all = packs.map((pack) => quantity === "full_capacity" ? sizeOf(pack, read) : read(pack, quantity));
     return all.length && all.every((value) => value !== null) ? roundTo(combine(all), decimals) : null;
   };
   const inParallel = (all: number[]) => sum(all) / series;
@@ -53,10 +58,16 @@ export function figuresOfBank(state: Latest, bank: SiteBank): BankFigures {
 }
 
 /** In Ah. A pack that does not tell its size is taken to be like the others. */
-function sizesOf({ metrics }: Latest, packs: string[]): number[] {
-  const told = packs.map((pack) => Number(metrics[`${pack}.full_capacity`]?.value) || 0).map((ah) => Math.max(0, ah));
+function sizesOf(state: Latest, packs: string[]): number[] {
+  const told = packs.map((pack) => sizeOf(pack, (_, quantity) => live(state, pack, quantity, true)) ?? 0);
   const known = told.filter(Boolean);
   return told.map((ah) => ah || (known.length ? sum(known) / known.length : 1));
+}
+
+/** Some BMSes tell only what remains. Near empty, the quotient is mostly rounding. */
+function sizeOf(pack: string, read: (pack: string, quantity: string) => number | null): number | null {
+  const [full, remaining, soc] = ["full_capacity", "remaining_capacity", "soc"].map((name) => read(pack, name) ?? 0);
+  return full > 0 ? full : remaining > 0 && soc >= 5 ? 100 * remaining / soc : null;
 }
 
 function voltageOf(state: Latest, packs: string[], voltages: number[]): number {

@@ -4,7 +4,7 @@ import type { DeviceKind } from "../device.ts";
 const FLOW = /(^|_)(power|current)$/;
 const STORES: DeviceKind[] = ["battery", "system"];
 const MAKERS: DeviceKind[] = ["charger", "dc_source", "inverter", "meter", "system"];
-const CHARGE = { kinds: STORES, quantities: /^(soc|consumed|time_to_go|current)$/ };
+const CHARGE = { kinds: STORES, quantities: /^(soc|consumed|time_to_go|current|(full|remaining)_capacity)$/ };
 
 const PARTS = new Map<string, { kinds: DeviceKind[]; quantities: RegExp }>(Object.entries({
   "site.production": { kinds: MAKERS, quantities: /^(power|current|(array|pv|charger|alternator)_(\w+_)?power)$/ },
