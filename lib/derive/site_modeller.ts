@@ -21,12 +21,13 @@ export class SiteModeller {
   /** To be called once a second. `all` has the ignored devices too. */
   build(survey: Survey, all: DeviceInfo[]): SiteModel {
     const { groups, chosen, question, outranked, banks } = this.#batteries.find(survey);
-    const main = this.#main.choose(groups, chosen, survey);
+    const monitor = this.#main.choose(groups, chosen, survey);
+    const main = monitor && withCharge(monitor, outranked, survey);
     const batteries = groups.map(({ same }) => same[0]);
     const sources = sourceMeters(survey);
     const transfers = sources.filter((one) => isTransfer(one, () => feedersOf(sources, survey), batteries, survey));
     const producers = sources.filter((one) => !transfers.includes(one));
-    if (main) this.#otherBanks.doubt(groups, main, producers, survey, question);
+    if (monitor) this.#otherBanks.doubt(groups, monitor, producers, survey, question);
     const flows = [
       ...productionFlows(producers, devicesOf(transfers), survey),
       ...acInputFlows(survey),
@@ -48,6 +49,12 @@ export class SiteModeller {
       doubts: survey.doubts,
     };
   }
+}
+
+/** A meter that counts no charge leaves that to the BMSes under it. */
+function withCharge(main: string, outranked: Map<Group, Candidate[]>, { state: { metrics } }: Survey): string {
+  if (`${main}.soc` in metrics || !(`${main}.power` in metrics)) return main;
+  return outranked.entries().find(([{ same }]) => devicesOf(same).includes(main))?.[1][0].meter.device ?? main;
 }
 
 /** A bank that is counted by its packs has a flow for each. */

@@ -91,7 +91,9 @@ export class Survey {
       const told = packs.flatMap((pack) => metrics[`${pack}.${quantity}`] ?? []);
       if (!told.length && last[quantity] === null) continue;
       const time = told.length ? Math.min(...told.map(({ time }) => time)) : this.state.time;
-      const metric = { unit: told[0]?.unit ?? "", time, value: last[quantity], stale: live[quantity] === null };
+      // A bank that lacks a pack still has the quantity, and is only silent.
+      const value = last[quantity] ?? told[0].value;
+      const metric = { unit: told[0]?.unit ?? "", time, value, stale: live[quantity] === null };
       for (const pack of packs) metrics[`${pack}.${quantity}`] = metric;
     }
     this.state = { ...this.state, metrics };
