@@ -10,6 +10,7 @@ import { ANCHOR } from "../model/vessel.ts";
 import { outputTypeOf } from "../outputs/config.ts";
 import type { Offer } from "../sources/descriptor.ts";
 import { offerOf } from "../sources/offers.ts";
+import { originOf } from "../sources/origins.ts";
 import { descriptorOf, type SourceConfig } from "../sources/source_types.ts";
 import { closest, slipOf, suggest } from "../util/suggest.ts";
 import { isBoatConfig } from "./boat_checks.ts";
@@ -116,6 +117,14 @@ export function checkReferences(config: Draft, complain: Complain, mayPost: bool
     const problem = devices.filter((id) => id && !posted.includes(id) && !offerIn(sources, id)).map(problemWithDevice)
       .find(Boolean);
     if (problem) complain(["totals", key], problem);
+  }
+  const banks = sources.map((source) => "bank" in source && source.bank);
+  for (const key of Object.keys((config.totals && config.totals.series) || {})) {
+    if (!sources.length || banks.includes(key) || originOf(key, sources).bms === "pack") continue;
+    complain(
+      ["totals", "series", key],
+      `No bank and no pack is called "${key}". Give a source's "bank", or a pack's id.`,
+    );
   }
   for (const metric of Object.keys(config.writable ?? {}).filter(isMetricId)) {
     const problem = problemWith(metric);
