@@ -21,6 +21,8 @@ export interface Check extends Conduct {
   message(): string;
   /** It is raised anew if it is active with another message. */
   restate?: boolean;
+  /** It is raised anew if it has a cause that the message which was `told` lacks, unless it keeps being so. */
+  hasNewCause?(told: string): boolean;
   /** For an alarm that is listed even while it is not active: what it is for. */
   idleMessage?: string;
 }
@@ -165,7 +167,7 @@ export class AlarmBook {
     const due = condition && timers.held! >= wait - 100;
     // A warning that has become an alarm is news, even if the warning was acknowledged.
     const worse = raised && check.raise && (SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(raised.severity) ||
-      (check.restate && wordsOf(check) !== raised.message));
+      (check.restate && wordsOf(check) !== raised.message) || (!flapping && check.hasNewCause?.(raised.message)));
     const isUntold = this.#untold.delete(id);
 
     if (raised && due) {

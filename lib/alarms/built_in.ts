@@ -20,7 +20,7 @@ const DEFAULTS: Record<typeof BUILT_IN[number], Watch> = {
 function check(
   watches: WatchConfig,
   name: typeof BUILT_IN[number],
-  { subject, id, raise, message, severity }: Pick<Check, "id" | "raise" | "message" | "severity"> & { subject: string },
+  { subject, id, raise, message, severity, ...own }: Omit<Check, "clear"> & { subject: string },
 ): Check {
   const watch = watches[name];
   if (watch === false || watch?.ignore?.includes(subject)) {
@@ -28,7 +28,7 @@ function check(
   }
   const { for: wait, clear_for, severity: usual } = DEFAULTS[name];
   const clear = raise === undefined ? undefined : !raise;
-  return { id, message, raise, clear, for: wait, clear_for, severity: severity ?? usual, ...watch };
+  return { id, message, raise, clear, for: wait, clear_for, severity: severity ?? usual, ...own, ...watch };
 }
 
 /** `sources` holds the devices that should be talking, by the source that reads them. */
@@ -61,6 +61,8 @@ export function silenceChecks({ devices }: SiteState, sources: Map<string, strin
   });
 }
 
+/** A BMS's protection may let go again within seconds. Only a BMS has `remarks`, which themselves raise nothing. */
+const TRIP_WAIT = 2 * SECOND;
 const FINE = /^(ok|none|normal|off|0)$/;
 const FLAG = /^(\w+_)?(alarms?|faults?|error|error_code)$|^warning_reason$/;
 
@@ -91,14 +93,34 @@ export function deviceChecks({ devices, metrics }: SiteState, watches: WatchConf
         if (quantity === "error_code") return metrics[`${device}.error`] ? [] : `error ${value}`;
         return quantity.endsWith("_alarm") ? quantity.slice(0, -6) : `${value}`;
       });
+    const isCritical = live.some(({ trouble }) => trouble === "critical");
+    const isTripped = isCritical && `${device}.remarks` in metrics;
+    const blocked = () => isTripped ? blockedFlows(device, metrics) : "";
     return check(watches, "device_alarm", {
       id: `device.${device}`,
       subject: device,
       raise: live.length ? true : bad.length || flags.every(({ stale }) => stale) ? undefined : false,
-      severity: live.some(({ trouble }) => trouble === "critical") ? "critical" : "warning",
-      message: () => `${devices[device].name} reports ${[...new Set(words())].join(", ").replaceAll("_", " ")}`,
+      severity: isCritical ? "critical" : "warning",
+      message: () =>
+        `${devices[device].name} reports ${[...new Set(words())].join(", ").replaceAll("_", " ")}${blocked()}`,
+      // One protection may hold all winter, and must not hide the next.
+      ...isTripped && {
+        for: TRIP_WAIT,
+        hasNewCause: (told) =>
+          words().flatMap((text) => String(text).split(/, | and \d+ more/)).some((cause) =>
+            cause && !told.includes(` ${cause.replaceAll("_", " ")}`)
+          ),
+      },
     });
   });
+}
+
+function blockedFlows(device: string, metrics: SiteState["metrics"]): string {
+  const [charge, discharge] = ["may_charge", "may_discharge"].map((name) =>
+    metrics[`${device}.${name}`]?.value === "no"
+  );
+  if (charge && discharge) return ". Charging and discharging are blocked";
+  return charge ? ". Charging is blocked" : discharge ? ". Discharging is blocked" : "";
 }
 
 /** `where` tells a display's own trouble from that of the site, whose alarm it shows too. */
