@@ -4,7 +4,8 @@ import { DEVICE_KINDS } from "../model/device.ts";
 import { type Buses, type Endpoint, formatEndpoint, parseStreamEndpoint } from "../transport/endpoint.ts";
 import { realPath } from "../transport/serial_ports.ts";
 import { HOUR, SECOND } from "../util/duration.ts";
-import { InputError } from "../util/errors.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import { suggest } from "../util/suggest.ts";
 
 const DEFAULT_RECORD_BYTES = 10e6;
 const MIN_RECORD_BYTES = 100e3;
@@ -55,6 +56,13 @@ export const recordField = field.optional(
   "Keeps its raw input in the data folder, for a bug report: the newest 10MB, or the size that you give.",
   false,
 );
+
+const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600];
+
+export const baudField: field.Field<number> = field.scalar("a baud rate", (text) => {
+  if (BAUD_RATES.includes(Number(text))) return Number(text);
+  throw new InputError(`${quoted(text)} is not a baud rate. ${suggest(text, BAUD_RATES.map(String))}`);
+}, { choices: BAUD_RATES });
 
 export const scaleFields = {
   divisor: field.optional(

@@ -1,5 +1,6 @@
 // Finds what is at one address, by asking the protocols that can be there.
 import { TransportError } from "../transport/byte_stream.ts";
+import type { Network } from "../transport/connect.ts";
 import {
   type BleEndpoint,
   type CanEndpoint,
@@ -15,6 +16,9 @@ import { isSerialPort, SCAN_SCHEMES, typesAskingAt, withScheme } from "./scan_sc
 import { type Found, type ScanContext, scanFailure, type Scanner, type ScanResult } from "./scanner.ts";
 import { type AnySourceType, DESCRIPTORS } from "./source_types.ts";
 
+/** A plug that is put in makes a few. */
+const STRAY_BYTES = 20;
+
 /** By type of source: the values of its flags. */
 export type ScanOptions = Record<string, Record<string, unknown> | undefined>;
 
@@ -28,8 +32,17 @@ export async function findAt(address: string, context: ScanContext, options: Sca
   const askers = typesAskingAt(address);
   // This throws, with the forms that an address can have.
   if (!askers.length) parseEndpoint(withoutLogin(address), Object.fromEntries(SCAN_SCHEMES.map((one) => [one, 1])));
-  const heard = isSerialPort(address) && await hearAt(address, context);
-  return heard ? { found: [heard] } : await askAt(address, askers, context, options);
+  let overheard = 0;
+  const network: Network = (...line) => (handlers, signal) =>
+    context.network(...line)(
+      { ...handlers, onData: (bytes) => (overheard += bytes.length, handlers.onData(bytes)) },
+      signal,
+    );
+  const heard = isSerialPort(address) && await hearAt(address, { ...context, network });
+  if (heard) return { found: [heard] };
+  // A protocol's flag says that it is the one that is meant.
+  const meant = askers.filter(({ type }) => Object.values(options[type] ?? {}).some((value) => value !== undefined));
+  return await askAt(address, meant.length ? meant : askers, { ...context, isBusy: overheard > STRAY_BYTES }, options);
 }
 
 /** One make's requests could be another's commands, so only a protocol that knows the advertisement may ask. */

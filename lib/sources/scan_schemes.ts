@@ -16,5 +16,8 @@ export function withScheme(address: string): string {
 
 export function typesAskingAt(address: string): AnySourceType[] {
   const scheme = withScheme(address).split("://")[0].toLowerCase();
-  return DESCRIPTORS.filter(({ scan }) => isSerialPort(address) ? scan?.asksOnSerial : scan?.schemes?.includes(scheme));
+  const isSerial = isSerialPort(address);
+  const isLate = ({ scan }: AnySourceType) => Number(isSerial === Boolean(scan?.sweeps));
+  return DESCRIPTORS.filter(({ scan }) => isSerial ? scan?.asksOnSerial : scan?.schemes?.includes(scheme))
+    .sort((a, b) => isLate(a) - isLate(b));
 }

@@ -33,6 +33,8 @@ export interface ScanContext {
   clock: Clock;
   /** Ends the scan early. */
   signal: AbortSignal;
+  /** Something has been heard on the serial port that is being asked, so it may have a master already. */
+  isBusy?: boolean;
   /** What a Bluetooth device advertises. Throws a TransportError if it is not heard. By default BlueZ is asked. */
   sight?(endpoint: BleEndpoint): Promise<Sighting>;
   /** Says how far a long scan has come. */

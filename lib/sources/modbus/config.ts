@@ -8,9 +8,8 @@ import {
   type SerialSettings,
 } from "../../transport/endpoint.ts";
 import { HOUR, MINUTE, SECOND } from "../../util/duration.ts";
-import { InputError, quoted } from "../../util/errors.ts";
 import { suggest } from "../../util/suggest.ts";
-import { kindField, lineKey, sourceFields, visitField } from "../common_fields.ts";
+import { baudField, kindField, lineKey, sourceFields, visitField } from "../common_fields.ts";
 import { BLUETOOTH_INTERVAL, BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT } from "./bluetooth.ts";
 import type { ModbusProfile, Register } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
@@ -36,7 +35,6 @@ export interface ModbusConfig {
 }
 
 export const MODBUS_PORTS = { "tcp": 502, "rtu+tcp": 502 };
-const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600];
 const MAX_REGISTERS = 500;
 const SERIAL_KEYS = [["baud", "baud"], ["parity", "parity"], ["stop_bits", "stopBits"]] as const;
 
@@ -45,10 +43,7 @@ export function parseModbusEndpoint(text: string): Endpoint {
 }
 
 export const serialFields = {
-  baud: field.scalar("a baud rate", (text) => {
-    if (BAUD_RATES.includes(Number(text))) return Number(text);
-    throw new InputError(`${quoted(text)} is not a baud rate. ${suggest(text, BAUD_RATES.map(String))}`);
-  }, { choices: BAUD_RATES }),
+  baud: baudField,
   parity: field.choice("parity", ["none", "even", "odd"] as const),
   stop_bits: field.integer(1, 2),
 };

@@ -19,6 +19,7 @@ export const modbus = defineSource({
     load: async () => (await import("./scanner.ts")).modbusScanner,
     schemes: [...Object.keys(MODBUS_PORTS), "ble"],
     asksOnSerial: true,
+    sweeps: true,
     flags: SCAN_FLAGS,
   },
   writes: {

@@ -1,0 +1,36 @@
+// A recording is a line of hex for each frame. People also bring raw bytes, and hex from other programs' logs.
+
+type Take = (bytes: Uint8Array) => void;
+
+const MAX_LINE_LENGTH = 2 ** 16;
+const SEPARATORS = /0x|\\x|[\s.,:;-]/gi;
+
+/** Text has no control characters but white space. Every protocol here has some in its first bytes, or is text itself. */
+export function isText(start: Uint8Array): boolean {
+  const isMarked = (start[0] === 0xff && start[1] === 0xfe) || (start[0] === 0xfe && start[1] === 0xff);
+  return isMarked || start.every((byte) => byte >= 32 || [9, 10, 13, 26].includes(byte));
+}
+
+/** Undefined if it is not hex. A line that begins with ~ is a Pylontech frame as it was sent. */
+export function bytesOfLine(line: string): Uint8Array | undefined {
+  if (line.includes("~")) return new TextEncoder().encode(`${line.slice(line.indexOf("~"))}\r`);
+  const digits = line.replace(/\s*(\(\d+\)|#.*)$/, "").replace(SEPARATORS, "");
+  return /^([0-9a-f]{2})*$/i.test(digits) ? Uint8Array.fromHex(digits) : undefined;
+}
+
+/** Turns the chunks of a file that is being replayed into the bytes that the pack sent. */
+export function replayed(take: Take): Take {
+  let next: Take | undefined;
+  const unhex = byLines((line) => take(bytesOfLine(line) ?? new Uint8Array()));
+  return (chunk) => (next ??= isText(chunk) ? unhex : take)(chunk);
+}
+
+export function byLines(take: (line: string) => void): Take {
+  const decoder = new TextDecoder();
+  let rest = "";
+  return (chunk) => {
+    const lines = (rest + decoder.decode(chunk, { stream: true })).split(/[\r\n]/);
+    rest = lines.pop()!.slice(-MAX_LINE_LENGTH);
+    for (const line of lines) if (line.trim()) take(line.trim());
+  };
+}

@@ -1,0 +1,12 @@
+import { bmsDescriptor } from "../bms/descriptor.ts";
+import { defineSource } from "../descriptor.ts";
+import { jkBmsSchema, type JkConfig } from "./config.ts";
+
+export const jkBms = defineSource({
+  type: "jk-bms",
+  title: "JK BMS",
+  reads: "A JK BMS, by Bluetooth, UART or RS485",
+  manual: "jk-bms.md",
+  schema: jkBmsSchema,
+  ...bmsDescriptor<JkConfig>(async () => (await import("./protocol.ts")).JK, { cable: true, severalPacks: true }),
+});
