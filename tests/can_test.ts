@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
-import { FakeCan } from "./support/fake_can.ts";
+import { depthFrame, FakeCan } from "./support/fake_can.ts";
+import { run } from "./support/helpers.ts";
 import { Site } from "./support/site.ts";
 
-/** PGN 128267 from address 35. */
-const depth = (centimetres) => `0DF50B23#00${Uint8Array.of(centimetres, centimetres >> 8).toHex()}00000000FF`;
-
 Deno.test("scan finds NMEA 2000 on a CAN interface, which is then read, also after it was down", async () => {
-  using can = new FakeCan([depth(520), "356#B414"]);
+  using can = new FakeCan([depthFrame(520), "356#B414"]);
   await using site = new Site({}, can.env);
   const { stdout } = await site.cli("scan", "can://can0");
   assert.match(stdout, /NMEA 2000, from 1 sender\n/);
@@ -18,7 +16,7 @@ Deno.test("scan finds NMEA 2000 on a CAN interface, which is then read, also aft
   await says("other", /no such CAN interface/);
   can.down();
   await says("boat", /CAN interface is down/);
-  can.repeat([depth(530)]);
+  can.repeat([depthFrame(530)]);
   can.up();
   await site.untilValue("boat.depth", 5.3);
   assert.equal(await site.stop(), 0);
@@ -35,4 +33,14 @@ Deno.test("scan tells a missing interface, a silent bus and unknown frames apart
   assert.match(await scan(silent, "can://can1"), /can:\/\/can1: There is no such CAN interface/);
   assert.match(await scan(silent, "can://can0"), /Nothing arrives. Check the wiring and the bit rate/);
   assert.match(await scan(foreign, "can://can0"), /Frames arrive, but none that Skerry knows/);
+});
+
+Deno.test("written frames go out in order, and a line that is no frame ends the stream unsent", async () => {
+  using can = new FakeCan();
+  const script = `import { openCan } from "${import.meta.resolve("../lib/transport/can.ts")}";
+    const stream = openCan("can0", { onData() {}, onClose: console.log });
+    stream.write(new TextEncoder().encode("305#0000000000000000\\n306#01\\n--help\\n307#02\\n"));`;
+  const { text } = await run([Deno.execPath(), "eval", "--no-config", script], { env: can.env });
+  assert.match(text, /no CAN frame/);
+  assert.deepEqual(can.sent, ["305#0000000000000000", "306#01"]);
 });

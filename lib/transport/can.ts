@@ -64,7 +64,7 @@ export function openCan(name: string, handlers: StreamHandlers): ByteStream {
       for (const frame of new TextDecoder().decode(bytes).split(/\s+/).filter(Boolean)) {
         if (waiting >= MAX_WAITING_FRAMES) return;
         waiting++;
-        inTurn(() => open ? send(frame) : undefined).catch((error) => lost(error.message)).finally(() => waiting--);
+        inTurn(() => open ? send(frame).catch((error) => lost(error.message)) : undefined).finally(() => waiting--);
       }
     },
   };

@@ -42,6 +42,10 @@ export type Endpoint =
 
 /** Reads `ble://AA:BB:CC:DD:EE:FF`, with `?adapter=hci1` if need be, or `can://can0`. Undefined for any other scheme. */
 export function parseBusEndpoint(text: string, allowed: Buses): BleEndpoint | CanEndpoint | undefined {
+  const meant = /^(..:){5}..$/.test(text) && bluetoothAddress(text) ? "ble" : /^(v|sl)?can\d+$/.test(text) && "can";
+  if (meant && allowed[meant]) {
+    throw new InputError(`${quoted(text)} does not say how to connect. Write "${meant}://${text}".`);
+  }
   const [, scheme, rest] = /^(ble|can):\/\/(.*?)\/?$/is.exec(text) ?? [];
   if (!scheme) return undefined;
   const kind = scheme.toLowerCase() as keyof Buses;

@@ -18,6 +18,10 @@ const CANSEND = `#!/bin/sh
 name=$1 ${CHECK}
 echo "$2" >>"$folder/$name.sent"`;
 
+/** NMEA 2000's PGN 128267 from address 35. */
+export const depthFrame = (centimetres) =>
+  `0DF50B23#00${Uint8Array.of(centimetres, centimetres >> 8).toHex()}00000000FF`;
+
 /** Stands in for candump and cansend, with one interface. Give Skerry its `env`. */
 export class FakeCan {
   #folder = tempFolder();
