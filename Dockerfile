@@ -17,6 +17,7 @@ LABEL skerry.image=1
 # D-Bus accepts only a user id that the host has too, and 1000 is its first user's.
 RUN useradd --uid 1000 --user-group --groups dialout --no-create-home skerry \
   && install -d -o skerry -g skerry /data /config
+RUN apt-get update && apt-get install -y --no-install-recommends can-utils && rm -rf /var/lib/apt/lists/*
 COPY --from=mdns /libnss_mdns4.so.2 /usr/lib/
 # With mdns.allow, it does not first ask a DNS server about .local, which a site without a link would wait for.
 RUN sed -i 's/^hosts:.*/hosts: files mdns4 dns/' /etc/nsswitch.conf && printf '.local\n.local.\n' >/etc/mdns.allow

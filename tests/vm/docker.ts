@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { ROOT } from "../../scripts/files.ts";
 import { bootDebian } from "../../scripts/vm/machines.ts";
 import { imageArchive } from "../../scripts/vm/product.ts";
+import { depthFrame } from "../support/fake_can.ts";
 import { BLE_KEY, shuntAdvertisement } from "../support/sources.ts";
 import { shunt, UsbCable } from "./support/cable.ts";
 import { startNeighbour } from "./support/neighbour.ts";
@@ -26,6 +27,7 @@ Deno.test("the Dockerfile's image, under Docker and Compose", async (t) => {
       { id: "house", type: "vedirect", connect: "/dev/ttyUSB0" },
       { id: "nav", type: "nmea0183", connect: "tcp://sounder.local:10110" },
       { id: "starter", type: "victron-ble", adapter: "hci0", address: radio.address, key: BLE_KEY },
+      { id: "boat", type: "nmea2000", connect: "can://vcan0" },
     ];
     await guest.write("/root/skerry/config/skerry.yaml", JSON.stringify({ sources }));
     assert.match(await guest.run("/root/skerry/scripts/deploy.sh standalone"), /is running as standalone\.$/);
@@ -51,6 +53,11 @@ Deno.test("the Dockerfile's image, under Docker and Compose", async (t) => {
       "cd /root/skerry && docker compose run --rm standalone scan /dev/ttyUSB0",
     );
     assert.deepEqual([code > 0, /in use/.test(text)], [true, true], text);
+  });
+
+  await t.step("a CAN interface of the host's is read", async () => {
+    await guest.run("ip link add vcan0 type vcan && ip link set vcan0 up");
+    await skerry.untilValue("boat.depth", 5.2, () => guest.run(`cansend vcan0 ${depthFrame(520)}`));
   });
 
   await t.step("Bluetooth is heard through the host's BlueZ", async () => {
