@@ -5,8 +5,8 @@ import { VeDirectSimulator } from "../../../lib/sim/vedirect_simulator.ts";
 export class UsbCable {
   #server;
 
-  constructor(device, serial) {
-    this.#server = new StreamServer(device);
+  constructor(device, serial, pace) {
+    this.#server = new StreamServer(device, pace);
     this.serial = serial;
   }
 
