@@ -5,7 +5,7 @@ import { ROOT } from "../scripts/files.ts";
 import { Server } from "../scripts/skerry_process.ts";
 import { findTool } from "../scripts/tools.ts";
 import { chiaNode } from "./support/chia.ts";
-import { freePort, run, spawn, tempFolder, testWith, until } from "./support/helpers.ts";
+import { freePort, pause, run, spawn, tempFolder, testWith, until } from "./support/helpers.ts";
 import { meter } from "./support/link.ts";
 import { NEEDS_BROWSER, openPage } from "./support/page.ts";
 import { Site } from "./support/site.ts";
@@ -33,6 +33,8 @@ function installed(skerry, folder) {
   const options = (env) => ({ cwd: folder, clearEnv: true, env: { ...base, ...env } });
   return {
     run: (args, env) => run([skerry, ...args], options(env)),
+    spawn: (command, env) =>
+      new Deno.Command(skerry, { args: [command], ...options(env), stdout: "piped", stderr: "null" }).spawn(),
     start: (command, env) =>
       Server.start(new Deno.Command(skerry, { args: [command], ...options(env), stdout: "piped", stderr: "piped" })),
   };
@@ -148,6 +150,17 @@ testWith(
       async () => /serial ports or 1-Wire takes effect when/.test((await skerry.run(["health"], env)).text),
     );
     assert.equal(await server.stop("SIGTERM"), 0);
+
+    // A reload may come at any moment of a start, once the launcher has run its first lines.
+    const starting = skerry.spawn("serve", env);
+    const pidFile = (name) => Deno.readTextFileSync(`/proc/${starting.pid}/${name}`);
+    await until("the launcher is under way", () => pidFile(`task/${starting.pid}/children`));
+    let isServing = false;
+    const said = starting.stdout.getReader().read().finally(() => isServing = true);
+    for (; !isServing; await pause(20)) starting.kill("SIGHUP");
+    assert.match(new TextDecoder().decode((await said).value), /is serving/);
+    starting.kill("SIGTERM");
+    assert.equal((await starting.status).code, 0);
     assert.doesNotMatch(server.log, /NotCapable|Requires .* access/);
     await using wider = await skerry.start("serve");
     assert.equal(permissionsOf(wider), "all");

@@ -50,6 +50,20 @@ testWith(
   },
 );
 
+testWith({ tools }, "a scan keeps its port from first to last, though it opens it many times", async () => {
+  await using site = new Site(TRACER);
+  const port = `${site.path}/tty`;
+  using device = deviceAt(115_200, port, tracer);
+  await using _ = await cableTo(device, port);
+  const isFree = async () => (await run(["flock", "--nonblock", port, "true"])).code === 0;
+  const scan = site.cli("scan", "./tty", "--units", "1");
+  await until("it has the port", async () => !await isFree());
+  // This takes the port as soon as it is let go, and keeps it for longer than a scan would wait.
+  const rival = run(["flock", port, "sleep", "1"]);
+  assert.match((await scan).stdout, /profile: epever-tracer/);
+  await rival;
+});
+
 testWith({ tools }, "a source waits for a port that another holds, and says so", async () => {
   await using site = new Site(TRACER);
   using device = deviceAt(115_200, `${site.path}/tty`, tracer);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { FakeClock } from "../../tests/support/fake_clock.ts";
-import { tempFolder } from "../../tests/support/helpers.ts";
+import { tempFolder, until } from "../../tests/support/helpers.ts";
 import { readingsOf, TempHistory } from "../../tests/support/history.ts";
 import { DAY, HOUR } from "../util/duration.ts";
 import { listFolder } from "../util/files.ts";
@@ -38,6 +38,7 @@ Deno.test("the schedule makes a backup a day, and says so when its folder is not
     () => {},
   );
   schedule[Symbol.dispose](); // The test asks in place of the timer, so that it can wait for each run.
+  await until("it is told before the first run", () => schedule.notices().length);
   await schedule.runIfDue();
   assert.match(schedule.notices()[0].message, /backup folder is not there/);
   Deno.mkdirSync(folder);

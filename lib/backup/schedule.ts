@@ -10,6 +10,9 @@ import type { BackupSources } from "./create_backup.ts";
 import { scheduledName } from "./names.ts";
 
 const RETRY_AFTER = HOUR;
+const NO_FOLDER = "The backup folder is not there. Plug in or mount its disk, or create it.";
+
+const isThere = (path: string) => Deno.stat(path).then(() => true, () => false);
 
 /** Makes one backup a day. A site that was off at the set time catches up a minute after it starts. */
 export class BackupSchedule implements Disposable {
@@ -29,6 +32,8 @@ export class BackupSchedule implements Disposable {
   ) {
     this.#faults = new FaultLog("backup", log, clock);
     this.#stop = every(clock, MINUTE, () => this.runIfDue());
+    // Told at once, while the owner who has just set it is still looking.
+    isThere(config.folder).then((is) => is || (this.#problem ??= NO_FOLDER));
   }
 
   notices(): CodedNotice[] {
@@ -50,11 +55,8 @@ export class BackupSchedule implements Disposable {
 
   /** Resolves to what went wrong, if anything. */
   async #backUp(date: string, now: number): Promise<string | undefined> {
-    const isThere = (path: string) => Deno.stat(path).then(() => true, () => false);
     // It is not created: with the stick unplugged, that would put the backups on the card that they are to outlive.
-    if (!await isThere(this.config.folder)) {
-      return "The backup folder is not there. Plug in or mount its disk, or create it.";
-    }
+    if (!await isThere(this.config.folder)) return NO_FOLDER;
     const target = `${this.config.folder}/${scheduledName(date)}`;
     if (await isThere(target)) return undefined;
     const worker = this.#worker = startWorker("backup_worker", import.meta.url);

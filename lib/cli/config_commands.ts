@@ -28,10 +28,11 @@ export function schemaCommand(sourceType?: string): void {
 }
 
 export function checkCommand(chosenFile?: string): void {
-  const { config: { site, sources, derived, alarms, notifiers, outputs }, configFile, fromWendy } = loadSettings(
-    Deno.env.toObject(),
-    chosenFile,
-  );
+  const { config: { site, sources, derived, alarms, notifiers, outputs, controls = [] }, configFile, fromWendy } =
+    loadSettings(
+      Deno.env.toObject(),
+      chosenFile,
+    );
   if (!configFile && !fromWendy) {
     return say(`There is no skerry.yaml here, so Skerry would read no devices. "skerry init" writes one.`);
   }
@@ -48,6 +49,7 @@ export function checkCommand(chosenFile?: string): void {
     "alarm": alarms,
     "notifier": notifiers,
     "output": outputs,
+    "control": controls,
   }).filter((
     [, { length }],
   ) => length);

@@ -9,24 +9,41 @@ import { realPath } from "./serial_ports.ts";
 
 const MISSING = "The serial port does not exist. Is the cable plugged in?";
 
-/** Holds the port's lock until the stream has closed. A port that another holds is left as it is. */
-export async function openSerial(
-  path: string,
-  settings: SerialSettings,
-  handlers: StreamHandlers,
-): Promise<ByteStream> {
-  // A link may come to lead to another port, which this stream has no right to set.
+/** A port's lock, held across several streams. */
+export interface Reservation extends Disposable {
+  device: string;
+}
+
+export async function reservePort(path: string): Promise<Reservation> {
+  // A link may come to lead to another port, which its holder has no right to set.
   const device = realPath(path);
-  // A descriptor of its own, since the stream closes its one late, and the port may be wanted again at once.
+  // A descriptor of its own, since a stream closes its one late, and the port may be wanted again at once.
   const lock = openPort(device);
   try {
     if (!isatty(lock)) throw new TransportError("That path is not a serial port");
     await lockPort(lock);
-    await setLine(device, settings);
-    const stream = streamOf(openPort(device), handlers, () => closeSync(lock));
-    return { ...stream, restore: () => setLine(device, settings) };
   } catch (error) {
     closeSync(lock);
+    throw error;
+  }
+  return { device, [Symbol.dispose]: () => closeSync(lock) };
+}
+
+/** Holds the port's lock until the stream has closed, unless it is `reserved`. One that another holds is left as it is. */
+export async function openSerial(
+  path: string,
+  settings: SerialSettings,
+  handlers: StreamHandlers,
+  reserved?: Reservation,
+): Promise<ByteStream> {
+  const own = reserved?.device === realPath(path) ? undefined : await reservePort(path);
+  const { device } = own ?? reserved!;
+  const unlock = () => own?.[Symbol.dispose]();
+  try {
+    await setLine(device, settings);
+    return { ...streamOf(openPort(device), handlers, unlock), restore: () => setLine(device, settings) };
+  } catch (error) {
+    unlock();
     throw error;
   }
 }
