@@ -57,5 +57,7 @@ async function runUntil(stopped: Promise<void>, start: Start, demo: boolean): Pr
 }
 
 export function serveCommand(): Promise<void> {
+  // Once any signal has a listener, Deno ends on a SIGHUP that has none, though bin/skerry has it ignored.
+  Deno.addSignalListener("SIGHUP", () => {});
   return runUntil(stopSignal(), (outside) => startSite(Deno.env.toObject(), outside), false);
 }

@@ -1,3 +1,4 @@
+import { MAX_EARLIER_UNITS } from "../../../lib/model/device.ts";
 import { MINUTE, SECOND } from "../../../lib/util/duration.ts";
 import { removeIfThere } from "../../../lib/util/files.ts";
 import type { Stage } from "../stage.ts";
@@ -51,6 +52,8 @@ export const NUMBER_MISHAPS = {
     energy.excuse(turbine.id, 0.06);
   },
   unit(scene) {
+    // A display that loses its history learns only of the last so many.
+    if (scene.config.unitChanges++ >= MAX_EARLIER_UNITS) return;
     scene.config.unit = scene.config.unit === "Wh" ? "kWh" : "Wh";
     return reload(scene, `has the turbine's counter read in ${scene.config.unit}`);
   },

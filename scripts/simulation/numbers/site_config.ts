@@ -9,6 +9,7 @@ export const ZONE = "Europe/Oslo";
 export class SiteConfig {
   /** The unit in which the turbine's counter is read. */
   unit: "Wh" | "kWh" = "Wh";
+  unitChanges = 0;
   #devices: (Charger | Monitor | "gx")[];
   #batch?: string;
 
