@@ -10,6 +10,8 @@ const DEAD_BAND = 100;
 const IS_BESIDE: Tolerance = { alike: [0, 0], apart: [0, 5], within: true };
 /** A monitor on any part of a bank reads more than this share of what one pack does. */
 const LEAST_SHARE = 0.25;
+/** Packs that carry less or more than these shares of what a monitor reads are likelier to be a bank of their own. */
+const [LEAST_OF_BANK, MOST_OF_BANK] = [0.1, 2];
 /** After this long alike under load, the two are known to be of one bank, also at rest and after a restart. */
 const SECONDS_TO_LEARN = 60;
 /** Charges closer than this make the choice a matter of no account. */
@@ -79,8 +81,13 @@ export class BankMonitors {
     const gap = voltageGap(volts, series && series * bank.volts!);
     const isAtVoltage = !volts || gap! <= PARALLEL || bank.packs.every((pack) => isCutOff(pack, survey));
     if (verdict === "alike" && (!volts || gap! <= 2 * PARALLEL)) return "alike";
-    // At another voltage, only their powers can show that the packs are in series behind it.
-    if (!bank.volts || (volts ? series !== (bank.series ?? 1) : !sample)) return undefined;
+    if (!bank.volts || (!volts && !sample)) return undefined;
+    // At a higher voltage, only their powers can show that the packs may be in series behind it.
+    if (series! > 1 && !bank.series) {
+      const watts = heardWatts(bank, survey);
+      const share = Math.abs(watts) > WORKING_WATTS ? watts / sample?.watts! : 0;
+      return isAtVoltage && share > LEAST_OF_BANK && share < MOST_OF_BANK ? "unlike" : undefined;
+    }
     if (worksApart(key, bank, sample, isAtVoltage, survey)) return undefined;
     return verdict ? "unlike" : isAtVoltage ? "untried" : undefined;
   }
@@ -102,7 +109,7 @@ function compareSum(
   // A shunt that reads zero means it.
   const mayMiss = whole?.watts === 0 || originOf(monitor).bms || survey.kindOf(monitor) === "system";
   const deadBand = mayMiss ? DEAD_BAND * (whole?.watts ? 1 : count) : 0;
-  return evidence.compare(key, own, whole, { alike: [0.15, 5 * count], apart: [0.2, 30 * count], deadBand });
+  return evidence.compare(key, own, whole, { alike: [0.15, 5], apart: [0.2, 30 * count], deadBand });
 }
 
 /** Whether the two have shown that they are not wired together. */

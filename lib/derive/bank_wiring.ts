@@ -99,7 +99,8 @@ export class BankWiring {
 
     const shares = own * most > 0 && Math.abs(own) > Math.max(TELLING_WATTS, LEAST_SHARE * Math.abs(most));
     const fact = `parallel ${pair.join(" ")}`;
-    const hasShared = survey.known.memory.ever(fact, this.#hasHeld(fact, shares));
+    const works = shares && Math.abs(own) > WORKING_WATTS;
+    const hasShared = survey.known.memory.ever(fact, this.#hasHeld(fact, works));
     const isOutOfStep = !pair.some((id) => isCutOff(id, survey)) && (
       (voltageGap(survey.last(pack, "voltage"), survey.last(busiest, "voltage")) ?? 0) > PARALLEL ||
       (own * most < 0 && Math.abs(own) > WORKING_WATTS) ||
@@ -108,7 +109,7 @@ export class BankWiring {
     const times = pair.map((id) => survey.state.metrics[`${id}.power`].time);
     sign.since = isOutOfStep ? sign.since ?? Math.max(...times) : undefined;
     if (Math.min(...times) - sign.since! >= TIME_TO_TELL) sign.told = SECONDS_TOLD;
-    return sign.told > 0 || (!shares && !hasShared && spreadOfCharge(pair, survey) > DRIFT);
+    return sign.told > 0 || (!works && !hasShared && spreadOfCharge(pair, survey) > DRIFT);
   }
 }
 
