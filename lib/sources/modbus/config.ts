@@ -9,6 +9,7 @@ import {
 } from "../../transport/endpoint.ts";
 import { HOUR, MINUTE, SECOND } from "../../util/duration.ts";
 import { suggest } from "../../util/suggest.ts";
+import { bankField } from "../bank_field.ts";
 import { baudField, kindField, lineKey, sourceFields, visitField } from "../common_fields.ts";
 import { BLUETOOTH_INTERVAL, BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT } from "./bluetooth.ts";
 import type { ModbusProfile, Register } from "./profile.ts";
@@ -20,6 +21,7 @@ export interface ModbusConfig {
   type: "modbus";
   name?: string;
   kind?: DeviceKind;
+  bank?: string;
   connect: Endpoint;
   unit?: number;
   profile?: ProfileName;
@@ -53,6 +55,7 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
     field.group({
       ...sourceFields("modbus"),
       kind: kindField,
+      bank: bankField,
       connect: field.described(
         field.scalar(
           "an address such as tcp://host:502 or /dev/ttyUSB0",
@@ -134,6 +137,9 @@ function checkSource(config: ModbusConfig, complain: field.Complain): void {
   }
   // Against a misspelt profile, overrides cannot be judged.
   if (Object.hasOwn(config, "profile") && !config.profile) return;
+  if (config.bank && !isPack(config)) {
+    complain(["bank"], `This is for a battery's BMS: a profile of one, or your own registers with "kind: battery".`);
+  }
   if (typeof (config.registers ?? {}) !== "object" || Array.isArray(config.registers)) return;
   const base: Record<string, Register> = config.profile ? PROFILES[config.profile].registers : {};
   const { profile } = resolveSource(config);
@@ -151,6 +157,11 @@ function checkSource(config: ModbusConfig, complain: field.Complain): void {
       checkRegister(profile.registers[name], profile, (key, message) => complain(["registers", name, key], message));
     }
   }
+}
+
+/** One's own registers are taken for those of a BMS once they are given a bank. */
+export function isPack({ profile, kind, bank }: Pick<ModbusConfig, "profile" | "kind" | "bank">): boolean {
+  return profile ? Boolean((PROFILES[profile] as ModbusProfile).pack) : kind === "battery" && Boolean(bank);
 }
 
 export interface ResolvedSource {

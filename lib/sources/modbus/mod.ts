@@ -1,9 +1,10 @@
 import { formatEndpoint } from "../../transport/endpoint.ts";
+import { packOrigin } from "../bank_field.ts";
 import { defineSource, entryFor } from "../descriptor.ts";
 import { SUM_OF_SERVICE } from "../victron/sums.ts";
-import { checkSharedLines, MODBUS_PORTS, modbusSchema, resolveSource } from "./config.ts";
+import { checkSharedLines, isPack, MODBUS_PORTS, modbusSchema, resolveSource } from "./config.ts";
 import { whyReadOnly } from "./encode.ts";
-import { quantitiesOf, tableOf } from "./profile.ts";
+import { PACK_QUANTITIES, quantitiesOf, tableOf } from "./profile.ts";
 import { SCAN_FLAGS } from "./scan_flags.ts";
 
 export const modbus = defineSource({
@@ -42,11 +43,16 @@ export const modbus = defineSource({
   },
   canShareLine: (a, b) =>
     a.connect.kind !== "serial" || JSON.stringify(resolveSource(a).serial) === JSON.stringify(resolveSource(b).serial),
-  offer: (source, device) =>
-    device === source.id
-      ? { quantities: Object.keys(quantitiesOf(resolveSource(source).profile)), complete: true }
-      : undefined,
-  origin({ profile, connect }) {
+  offer(source, device) {
+    if (device !== source.id) return undefined;
+    const { profile } = resolveSource(source);
+    return {
+      quantities: [...Object.keys(quantitiesOf(profile)), ...profile.pack ? PACK_QUANTITIES : []],
+      complete: true,
+    };
+  },
+  origin({ profile, connect, kind, bank }) {
+    if (isPack({ profile, kind, bank })) return packOrigin({ bank });
     if (!profile) return {};
     const service = /^victron-(.*)/.exec(profile)?.[1];
     if (!service) return { route: "cable", foreign: true };

@@ -49,6 +49,13 @@ export function planReads(profile: ModbusProfile): Read[] {
   return reads;
 }
 
+/** Cuts a read at each of the addresses where a device's blocks begin. */
+export function cutIntoBlocks({ parts }: Read, blocks: number[] = []): Read[] {
+  return [...Map.groupBy(parts, ({ address }) => blocks.filter((first) => first <= address).length).values()].map(
+    readOf,
+  );
+}
+
 /** Halves a refused read at its widest gap, where a hole is likeliest. Undefined if it is one register already. */
 export function splitRead({ parts }: Read): [Read, Read] | undefined {
   let best = 0;

@@ -2,6 +2,7 @@ import type { DeviceKind, QuantityInfo } from "../../model/device.ts";
 import { standardUnit } from "../../model/quantities.ts";
 import type { SerialSettings } from "../../transport/endpoint.ts";
 import { tidy } from "../../util/decimal.ts";
+import type { Condition } from "../bms/conditions.ts";
 
 export const TABLES = ["holding", "input", "coil", "discrete"] as const;
 export type Table = typeof TABLES[number];
@@ -54,6 +55,35 @@ export interface Register {
 /** A value made of other quantities. It has none if any of them has none. */
 export type Formula = { sum: string[] } | { product: string[]; decimals: number };
 
+/**
+ * What makes a profile that of a battery's BMS. Its registers are named as a pack's quantities are, and it may have
+ * hidden ones called `cell_count`, `sensor_count` and `balancing_bits`.
+ */
+export interface PackRules {
+  /** By hidden register, and then by bit: what the BMS complains of. */
+  flags: Record<string, Record<number, Condition | null>>;
+  /** Its cells are given in coarse steps, so they add up to its voltage only roughly. */
+  isCoarse?: boolean;
+}
+
+/** What a pack may have beside its profile's registers. */
+export const PACK_QUANTITIES = [
+  "soc",
+  "min_cell_voltage",
+  "max_cell_voltage",
+  "min_cell_temperature",
+  "max_cell_temperature",
+  "balancing",
+  "balancing_cells",
+  "may_charge",
+  "may_discharge",
+  "charge_blocked_by",
+  "discharge_blocked_by",
+  "alarm",
+  "alarm_reason",
+  "remarks",
+];
+
 export interface ModbusProfile {
   kind: DeviceKind;
   /** Defaults for a source that uses the profile. */
@@ -66,11 +96,14 @@ export interface ModbusProfile {
   word_order?: WordOrder;
   /** How many unwanted registers a read may span to save a request. */
   max_gap?: number;
+  /** Addresses at which a new request begins, since the device gives no more than one block at a time. */
+  blocks?: number[];
   registers: Record<string, Register>;
   /** The first formula that has a value gives it, unless a register of the same name has one. */
   computed?: Record<string, Formula[]>;
   /** The ranges by which `skerry scan` knows the device. */
   identify?: Record<string, [min: number, max: number]>;
+  pack?: PackRules;
 }
 
 export function tableOf(register: Register, profile: ModbusProfile): Table {

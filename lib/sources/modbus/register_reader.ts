@@ -1,5 +1,5 @@
 import { ModbusException } from "./errors.ts";
-import { planReads, type Range, type Read, splitRead } from "./plan.ts";
+import { cutIntoBlocks, planReads, type Range, type Read, splitRead } from "./plan.ts";
 import type { ModbusProfile } from "./profile.ts";
 
 /** After this long the merged plan is tried again: firmware is updated, and a booting device refuses too much. */
@@ -22,7 +22,8 @@ export class RegisterReader {
   /** Throws what `read` throws, and the last refusal if the device refuses every register. */
   async fetch(read: (range: Range) => Promise<number[]>, now: number): Promise<Fetched> {
     if (now - this.#plannedAt > REPLAN_AFTER || !this.#plan.length) {
-      [this.#plan, this.#refused, this.#plannedAt] = [planReads(this.profile), [], now];
+      const plan = planReads(this.profile).flatMap((read) => cutIntoBlocks(read, this.profile.blocks));
+      [this.#plan, this.#refused, this.#plannedAt] = [plan, [], now];
     }
     const words = new Map<string, number[]>();
     for (let i = 0; i < this.#plan.length;) {

@@ -1,6 +1,7 @@
 import type { Value } from "../../model/reading.ts";
 import type { Connection } from "./connection.ts";
 import { decodeProfile } from "./decode.ts";
+import { decodePack } from "./decode_pack.ts";
 import { ModbusException, NoAnswer } from "./errors.ts";
 import type { ModbusProfile } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
@@ -57,15 +58,22 @@ export async function probeUnit(
         return typeof value === "number" && value >= min && value <= max;
       });
       // Many servers answer zeros for addresses that they do not have.
-      if (fits && [...words.values()].flat().some(Boolean)) matches.push({ profile: name, values });
+      if (!fits || ![...words.values()].flat().some(Boolean)) continue;
+      const all = whole.pack &&
+        await new RegisterReader(whole).fetch((range) => connection.read(unit, range, timeout), 0);
+      if (!all || !decodePack(whole, all.words).mismatch) matches.push({ profile: name, values });
     } catch (error) {
       if (error instanceof ModbusException) heard[error.fromGateway ? "gateway" : "refusal"] = true;
       else if (!(error instanceof NoAnswer)) throw error;
+    } finally {
+      isSilent = !heard.data && !heard.refusal && !heard.gateway;
     }
-    isSilent = !heard.data && !heard.refusal && !heard.gateway;
   }
   // A Renogy's temperatures pass for the voltage of a GX's battery. But a GX would have said that it lacks some service.
   if (!heard.gateway) matches.sort((a, b) => Number(isOfGx(a.profile)) - Number(isOfGx(b.profile)));
+  // Cells that add up to a voltage are no coincidence, as a few values in their ranges may be.
+  const hasCells = ({ profile }: FoundUnit["matches"][number]) => Number("pack" in PROFILES[profile]);
+  matches.sort((a, b) => hasCells(b) - hasCells(a));
   // A GX refuses an unknown address whether or not the unit exists, so refusals alone prove nothing behind a gateway.
   return heard.data || (heard.refusal && !heard.gateway) ? { unit, matches } : undefined;
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { FakeClock } from "../../../tests/support/fake_clock.ts";
+import { battery, EG4, PACE, RENOGY } from "../../../tests/support/modbus_batteries.ts";
 import { rover, tracer } from "../../../tests/support/modbus_devices.ts";
 import { sourcesOf } from "../../../tests/support/sources.ts";
 import { configLines } from "../../cli/scan_output.ts";
@@ -87,4 +88,23 @@ Deno.test("every profile's own units and line are among those that a scan tries"
     const line = linesToTry({}).find(({ serial }) => JSON.stringify(serial) === JSON.stringify(wanted));
     for (const unit of usualUnits(profile)) assert.ok(unitsToTry().includes(unit) && line.likely.includes(unit), name);
   }
+});
+
+Deno.test("a scan tells batteries apart by their cells, also one that keeps silent at registers that it lacks", async () => {
+  const units = {
+    1: battery(PACE),
+    2: battery(EG4),
+    3: battery(PACE),
+    48: battery(RENOGY, null),
+    247: battery(RENOGY),
+  };
+  assert.deepEqual((await scanBus(9600, units)).seen, [
+    "pace-bms 1 9600",
+    "eg4-ll 2 9600",
+    "pace-bms 3 9600",
+    "renogy-battery 48 9600",
+    "renogy-battery 247 9600",
+  ]);
+  const { found } = await scanBus(9600, { 1: battery({ ...PACE, 1: 2400 }) }, { units: [1] });
+  assert.ok(!found.some(({ source }) => source.profile === "pace-bms"));
 });

@@ -7,8 +7,10 @@ import type { RunSources, SourceContext } from "../source.ts";
 import { networkFor } from "../source_network.ts";
 import { type ModbusConfig, resolveSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
+import { decodePack, type PackDecoded } from "./decode_pack.ts";
 import { ModbusException } from "./errors.ts";
 import { type Line, openLine } from "./line.ts";
+import { PackDescription } from "./pack_description.ts";
 import { modbusPort } from "./port.ts";
 import { quantitiesOf } from "./profile.ts";
 import { RegisterReader } from "./register_reader.ts";
@@ -45,7 +47,9 @@ function pollUnit(
   const { id, name = id } = config;
   const { profile, unit, interval, timeout } = resolveSource(config);
   const address = `${formatEndpoint(config.connect)} unit ${unit}`;
-  sink.describe({ id, name, kind: profile.kind, interval, address, quantities: quantitiesOf(profile) });
+  const device = { id, name, kind: profile.kind, interval, address, quantities: quantitiesOf(profile) };
+  const pack = profile.pack && new PackDescription(device, sink);
+  if (!pack) sink.describe(device);
 
   const registers = new RegisterReader(profile);
   const isBluetooth = config.connect.kind === "ble";
@@ -57,7 +61,9 @@ function pollUnit(
     if (isBluetooth) await connection.connect();
     const began = clock.monotonic();
     const { words, refused } = await registers.fetch((range) => connection.read(unit, range, timeout, giveUp), began);
-    const { values, impossible } = decodeProfile(profile, words);
+    const decoded: PackDecoded = (pack ? decodePack : decodeProfile)(profile, words);
+    if (decoded.mismatch) return sink.fail(id, `${decoded.mismatch}. Is the profile right for this battery?`);
+    const [values, impossible] = [pack?.complete(decoded.values) ?? decoded.values, decoded.impossible];
     // Stamped with when the poll began, by the clock as it stands now: it may have been set meanwhile.
     const time = Math.ceil(clock.now() - (clock.monotonic() - began));
     sink.publish({ device: id, time, values }, warning(refused.filter((name) => values[name] === null), impossible));
