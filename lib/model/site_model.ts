@@ -145,6 +145,11 @@ export function shownFlows({ flows }: SiteModel, total: FlowTotal): SiteFlow[] {
   );
 }
 
+/** The packs whose charge together is the site's. Empty where that is one device's. */
+export function mainPacks({ main, banks = [] }: SiteModel): string[] {
+  return banks.find(({ packs }) => packs.length > 1 && packs.includes(main!))?.packs ?? [];
+}
+
 /** The doubts as banners, of which a page has room for few. The link takes 1000 characters of each. */
 export function doubtNotices(model?: SiteModel): CodedNotice[] {
   const doubts = model?.doubts ?? [];

@@ -3,6 +3,7 @@ import { SITE, splitMetric } from "../model/reading.ts";
 import {
   doubtId,
   type FlowTotal,
+  mainPacks,
   type Meter,
   powerOfFlow,
   type SiteFlow,
@@ -77,6 +78,17 @@ export function TotalsMakeup(): VNode | null {
 
 function rowsOf(name: keyof typeof TITLES, model: SiteModel, state: SiteState): VNode | VNode[] {
   if (model.replaced.includes(name)) return <Note>Your own formula in the config.</Note>;
+  if (name === "soc" && mainPacks(model).length) {
+    return mainPacks(model).map((pack) => (
+      <li key={pack}>
+        <span>{nameOf(state, pack)}</span>
+        <Figure id={`${pack}.soc`} ageless />
+        <p class="caption">
+          <code>{pack}.soc</code>, a pack of the main bank
+        </p>
+      </li>
+    ));
+  }
   if (name === "soc") {
     return model.main
       ? (

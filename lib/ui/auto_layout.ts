@@ -1,6 +1,7 @@
 // The charts and headline figures that follow from a site's devices, with no set-up.
 import type { Panel, PanelMetric } from "../model/panels.ts";
 import { SITE, splitMetric } from "../model/reading.ts";
+import { mainPacks } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import { DAY } from "../util/duration.ts";
 import { labelOf } from "./format.ts";
@@ -95,10 +96,11 @@ export function headlineMetrics(state: SiteState): PanelMetric[] {
     return player ? [{ metric: `${player.id}.${quantity}`, label: label || player.name }] : [];
   };
   const production = total(state, "production", "Production", 1);
+  const charged = state.model && mainPacks(state.model).length ? SITE : state.model?.main;
   const figures = [
     ...production.length ? production : first("power", "", "source", "load", "other", "battery"),
-    ...state.model?.main && state.metrics[`${state.model.main}.soc`]
-      ? [{ metric: `${state.model.main}.soc`, label: "Charge" }]
+    ...charged && state.metrics[`${charged}.soc`]
+      ? [{ metric: `${charged}.soc`, label: "Charge" }]
       : first("soc", "Charge", "battery", "system"),
     ...first("voltage", "Battery", "battery", "system", "source", "other"),
     ...total(state, "consumption", "Consumption", CONSUMPTION_COLOUR),
