@@ -3,7 +3,7 @@ import type { SiteBank } from "../model/site_model.ts";
 import { type BankMonitor, BankMonitors } from "./bank_monitors.ts";
 import { BankWiring } from "./bank_wiring.ts";
 import { ask, type BatteryQuestion } from "./battery_question.ts";
-import { type PackBank, PackBanks } from "./pack_banks.ts";
+import { type PackBank, packBanks } from "./pack_banks.ts";
 import type { Group } from "./repeats.ts";
 import { type Candidate, devicesOf, listed, type Survey } from "./survey.ts";
 
@@ -17,7 +17,6 @@ export interface FoundBanks {
 }
 
 export class BankFlows {
-  #packs = new PackBanks();
   #monitors = new BankMonitors();
   #wiring = new BankWiring();
 
@@ -25,7 +24,7 @@ export class BankFlows {
   find(monitors: Group[], survey: Survey): FoundBanks {
     const { config } = survey.known;
     const read = (id: string) => survey.candidate(id, ["power"], "battery");
-    const all = this.#packs.find(survey);
+    const all = packBanks(survey);
     const [wholes, above] = [new Map<PackBank, Group>(), new Map<PackBank, BankMonitor>()];
     const isCounted = (bank: PackBank) => !above.has(bank) && config.battery?.includes(bank.packs[0]) !== false;
     for (const bank of all) {

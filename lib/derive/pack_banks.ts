@@ -1,11 +1,9 @@
 // Each BMS reads its own pack, so packs never repeat each other, however alike they read. The question is only which
 // of them are wired together.
-import { listed, type Survey, voltageGap } from "./survey.ts";
+import { type Survey, voltageGap } from "./survey.ts";
 
 /** Packs this close are of one nominal voltage. One that has switched itself off may be this far from its bank. */
 export const SAME_NOMINAL = 0.2;
-const SECONDS_TO_APPEAR = 120;
-const FOUND = "pack ";
 
 /** Packs that are taken to be wired together, or one BMS that speaks for a whole bank. */
 export interface PackBank {
@@ -19,49 +17,23 @@ export interface PackBank {
   series?: number;
 }
 
-export class PackBanks {
-  #secondsAbsent = 0;
-
-  /** To be called once a second. Those that a BMS speaks for as a whole come first. */
-  find(survey: Survey): PackBank[] {
-    const { config, originOf } = survey.known;
-    const withBms = (bms: string) => survey.ofKind("battery").filter((id) => originOf(id).bms === bms);
-    const present = withBms("pack");
-    const packs = [...present, ...this.#awaited(present, survey)].sort();
-    // `battery` may count some packs and leave others out, which are then of another bank.
-    const sets = Map.groupBy(packs, (id) => `${originOf(id).bank ?? ""} ${config.battery?.includes(id)}`).values();
-    const bankOf = (packs: string[], isWhole: boolean): PackBank => {
-      const name = originOf(packs[0]).bank;
-      const series = Object.entries(config.series ?? {}).find(([key]) => key === name || packs.includes(key))?.[1];
-      const heard = packs.flatMap((id) => survey.last(id, "voltage") || []).sort((a, b) => a - b);
-      return { name, packs, isWhole, volts: heard[heard.length >> 1], series: isWhole ? 1 : series };
-    };
-    return [
-      ...withBms("bank").map((id) => bankOf([id], true)),
-      ...sets.flatMap((set) => originOf(set[0]).bank ? [set] : byVoltage(set, survey)).map((set) => bankOf(set, false)),
-    ];
-  }
-
-  /** A source that finds its packs knows nothing, after a restart, of one that has stopped answering. */
-  #awaited(present: string[], survey: Survey): string[] {
-    const { config, memory, originOf } = survey.known;
-    for (const id of present) memory.ever(FOUND + id, survey.last(id, "power") !== undefined);
-    const absent = memory.subjectsOf(FOUND).filter((id) => {
-      if (survey.devices.has(id)) return false;
-      const isExpected = originOf(id).bms === "pack" && !config.ignore?.includes(id);
-      if (!isExpected) memory.forget(FOUND + id);
-      return isExpected;
-    });
-    this.#secondsAbsent = absent.length ? this.#secondsAbsent + 1 : 0;
-    if (this.#secondsAbsent > SECONDS_TO_APPEAR) {
-      survey.doubts.push({
-        totals: ["battery_power", "consumption", "soc"],
-        message: `The battery's totals may be missing, since Skerry has not found ${listed(absent)} again.`,
-        fixes: [{ when: "If that is for good", config: survey.lineWith("ignore", absent) }],
-      });
-    }
-    return absent;
-  }
+/** Those that a BMS speaks for as a whole come first. */
+export function packBanks(survey: Survey): PackBank[] {
+  const { config, originOf } = survey.known;
+  const withBms = (bms: string) => survey.ofKind("battery").filter((id) => originOf(id).bms === bms);
+  // `battery` may count some packs and leave others out, which are then of another bank.
+  const sets = Map.groupBy(withBms("pack"), (id) => `${originOf(id).bank ?? ""} ${config.battery?.includes(id)}`)
+    .values();
+  const bankOf = (packs: string[], isWhole: boolean): PackBank => {
+    const name = originOf(packs[0]).bank;
+    const series = Object.entries(config.series ?? {}).find(([key]) => key === name || packs.includes(key))?.[1];
+    const heard = packs.flatMap((id) => survey.last(id, "voltage") || []).sort((a, b) => a - b);
+    return { name, packs, isWhole, volts: heard[heard.length >> 1], series: isWhole ? 1 : series };
+  };
+  return [
+    ...withBms("bank").map((id) => bankOf([id], true)),
+    ...sets.flatMap((set) => originOf(set[0]).bank ? [set] : byVoltage(set, survey)).map((set) => bankOf(set, false)),
+  ];
 }
 
 function byVoltage(packs: string[], survey: Survey): string[][] {

@@ -44,11 +44,6 @@ export class SiteMemory {
     return this.knows(fact);
   }
 
-  /** What follows `prefix` in each fact that begins so. */
-  subjectsOf(prefix: string): string[] {
-    return [...this.#facts.values().filter((fact) => fact.startsWith(prefix)).map((fact) => fact.slice(prefix.length))];
-  }
-
   forget(fact: string): void {
     if (this.#facts.delete(fact)) this.#factsChanged = true;
   }

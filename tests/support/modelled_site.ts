@@ -9,6 +9,8 @@ const modbus = (host, profile) => ({ type: "modbus", connect: `tcp://${host}.tes
 export const VIA = {
   gx: (service) => modbus("gx", `victron-${service}`),
   cable: () => ({ type: "vedirect", connect: `/dev/ttyUSB${ports++}` }),
+  pack: (bank) => ({ ...modbus("rack", "pace-bms"), bank }),
+  can: (bank) => ({ type: "battery-can", connect: `can://can${ports++}`, bank }),
   tristar: () => modbus("tristar", "tristar-mppt"),
 };
 
