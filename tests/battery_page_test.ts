@@ -47,8 +47,7 @@ Deno.test("the battery page is offered only to those who can see a cell, and dri
 });
 
 /** Batteries on one Modbus line. Each has numbers in thousandths and texts, and is silent once deleted. */
-function batteriesOnModbus(batteries) {
-  const unitOf = (id) => ids.indexOf(id) + 1;
+function batteriesOnModbus(batteries, banks) {
   const ids = Object.keys(batteries);
   const line = new ModbusSimulator(({ unit, address, count }) => {
     const values = batteries[ids[unit - 1]];
@@ -61,7 +60,8 @@ function batteriesOnModbus(batteries) {
     type: "modbus",
     kind: "battery",
     connect: line.url,
-    unit: unitOf(id),
+    unit: ids.indexOf(id) + 1,
+    bank: banks[id],
     registers: Object.fromEntries(
       Object.entries(batteries[id]).map(([name, value], address) => [
         name,
@@ -74,13 +74,14 @@ function batteriesOnModbus(batteries) {
 
 const cells = (...voltages) => Object.fromEntries(voltages.map((volts, i) => [`cell_${i + 1}_voltage`, volts]));
 
-testWith(NEEDS_BROWSER, "a display's battery page shows cells, blocks and drift, and nothing old as live", async () => {
+testWith(NEEDS_BROWSER, "a display's battery page shows cells, a bank and drift, and nothing old as live", async () => {
   const batteries = {
-    left: { soc: 60, voltage: 13.25, current: 5, ...cells(3.31, 3.35, 3.29, 3.3), balancing_cells: "2" },
+    left: { soc: 60, voltage: 13.25, current: 5, power: 60, ...cells(3.31, 3.35, 3.29, 3.3), balancing_cells: "2" },
     right: {
       soc: 40,
       voltage: 13.25,
       current: 3,
+      power: 40,
       ...cells(3.32, 3.32, 3.32, 3.28),
       temperature: 2,
       may_charge: "no",
@@ -89,7 +90,7 @@ testWith(NEEDS_BROWSER, "a display's battery page shows cells, blocks and drift,
     },
     rack: { soc: 50, voltage: 52.8, min_cell_voltage: 3.295, max_cell_voltage: 3.307, max_charge_current: 25 },
   };
-  using line = batteriesOnModbus(batteries);
+  using line = batteriesOnModbus(batteries, { left: "house", right: "house" });
   await using display = await startDisplay("");
   await using _source = await Site.start({ site: { id: "cabin" }, sources: line.sources }, {
     SKERRY_ROLE: "source",
@@ -114,6 +115,10 @@ testWith(NEEDS_BROWSER, "a display's battery page shows cells, blocks and drift,
   await sees(`${right} .remarks`, /Charging is blocked: <b>too cold<\/b> to charge\..*The heater is on/);
   await sees(`${right} .details`, "35.6 °F");
   await sees(rack, /Lowest cell3\.295 V.*Spread12 mV.*only its lowest and highest cell.*Charge25\.0 A/);
+  await sees(".bank", /House2 packs in parallel50 %13\.25 V8\.0 A100 W/);
+  await sees(".bank", /3\.280 V Right, cell 4.*3\.350 V Left, cell 2.*70 mV.*Charging is blocked in Right/);
+  const [one, other] = [await page.locator(left).boundingBox(), await page.locator(right).boundingBox()];
+  assert.equal(one.y, other.y);
 
   await sees("[data-drift=left] summary", /Watch.*Cell 3 is \d+ mV high near full and \d+ mV low near empty/);
   await sees("[data-drift=right] summary", /Even.*Near empty there is not enough to go by/);
@@ -125,6 +130,10 @@ testWith(NEEDS_BROWSER, "a display's battery page shows cells, blocks and drift,
   delete batteries.right;
   await sees(`${left} .extremes`, /Lowest3\.200 V cell 1/);
   await sees(`${right}.old .remarks`, /^When last heard: Charging is blocked[^.]*\.$/);
+  await sees(
+    ".bank",
+    /parallel–Lowest3\.200 V.*No live readings from Right\. The lowest and highest cell are those of the rest\.$/,
+  );
   assert.equal(await page.locator(`${right} .cell-bars.old`).count(), 1);
   assert.ok(await page.locator("[data-drift=right] [data-end=empty]").isVisible(), "it stays open through readings");
 

@@ -7,7 +7,7 @@ import { Meter } from "../Icon.tsx";
 import { deviceName } from "../labels.ts";
 import { USUAL_COLOUR } from "../roles.ts";
 import { useView } from "../view.ts";
-import { Extremes, Fact } from "./Facts.tsx";
+import { Extremes } from "./Facts.tsx";
 import type { Pack } from "./pack.ts";
 import { blockOf, DIRECTIONS, listed } from "./pack_words.ts";
 
@@ -16,7 +16,9 @@ export function BankPanel({ bank, packs }: { bank: SiteBank; packs: Pack[] }): V
   const { state, connected } = useView();
   const { soc, voltage, current, power, remaining_capacity, full_capacity } = figuresOfBank(state, bank);
   const heard = packs.filter(({ cellsAreOld, lowest }) => lowest && !(connected && cellsAreOld));
-  const silent = connected ? packs.filter(({ live, cellsAreOld }) => !live || cellsAreOld) : [];
+  const isSilent = (id: string) =>
+    state.devices[id]?.status !== "online" || packs.some((pack) => pack.id === id && pack.cellsAreOld);
+  const silent = connected ? [...bank.monitors.slice(0, 1), ...bank.packs].filter(isSilent) : [];
   const cells = heard.flatMap(({ name, lowest, highest }) =>
     [lowest, highest].flatMap((cell) => cell ? { ...cell, pack: name } : [])
   ).sort((a, b) => a.volts - b.volts);
@@ -34,12 +36,17 @@ export function BankPanel({ bank, packs }: { bank: SiteBank; packs: Pack[] }): V
         <p class="headline">
           <Amount value={soc} unit="%" />
           <span class="flows">
-            <Amount value={voltage} unit="V" />
-            <Amount value={current} unit="A" />
-            <Amount value={power} unit="W" />
+            {Object.entries({ V: voltage, A: current, W: power }).map(([unit, value]) =>
+              value !== null && <Amount key={unit} value={value} unit={unit} />
+            )}
           </span>
         </p>
         <Meter percent={soc} colour={USUAL_COLOUR.battery} />
+        {remaining_capacity !== null && full_capacity !== null && (
+          <p class="caption">
+            <Amount value={remaining_capacity} unit="Ah" /> left of <Amount value={full_capacity} unit="Ah" />
+          </p>
+        )}
       </div>
       <Extremes
         lowest={cells[0]}
@@ -48,20 +55,11 @@ export function BankPanel({ bank, packs }: { bank: SiteBank; packs: Pack[] }): V
         )}
         old={!connected}
       />
-      {full_capacity !== null && (
-        <dl class="facts">
-          <Fact label="Remaining">
-            <Amount value={remaining_capacity} unit="Ah" />{" "}
-            <span class="caption">
-              of <Amount value={full_capacity} unit="Ah" />
-            </span>
-          </Fact>
-        </dl>
-      )}
       <ul class="remarks">
         {silent.length > 0 && (
           <li class="notice warning">
-            {`No live readings from ${listed(silent.map(({ name }) => name))}, whose cells are left out here.`}
+            {`No live readings from ${listed(silent.map((id) => deviceName(state, id)))}.`}
+            {heard.length > 0 && bank.packs.some(isSilent) && " The lowest and highest cell are those of the rest."}
           </li>
         )}
         {(["discharge", "charge"] as const).map((direction) => {

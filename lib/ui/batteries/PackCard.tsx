@@ -9,29 +9,38 @@ import { Extremes, Fact } from "./Facts.tsx";
 import type { Pack } from "./pack.ts";
 import { blockOf, DIRECTIONS, remarksOf } from "./pack_words.ts";
 
-/** Under each heading, a label and the quantities that may hold it. A second is a GX's name for the same. */
-const DETAILS: Record<string, [label: string, ...quantities: string[]][]> = {
-  Temperatures: [
-    ["Cells", "temperature"],
-    ...Array.from({ length: 15 }, (_, i): [string, string] => [`Sensor ${i + 2}`, `sensor_${i + 2}_temperature`]),
-    ["Coldest cell", "min_cell_temperature"],
-    ["Warmest cell", "max_cell_temperature"],
-    ["MOSFETs", "mosfet_temperature"],
-    ["Ambient", "ambient_temperature"],
-  ],
-  Limits: [
-    ["Charge to", "charge_voltage_limit", "max_charge_voltage"],
-    ["Charge", ...DIRECTIONS.charge.limits],
-    ["Discharge", ...DIRECTIONS.discharge.limits],
-  ],
-  Capacity: [
-    ["Remaining", "remaining_capacity"],
-    ["When full", "full_capacity"],
-    ["Health", "soh", "health"],
-    ["Cycles", "cycles"],
-    ["Modules", "modules"],
-  ],
-};
+/** A second quantity is a GX's name for the same. The unit is for a sender that has given none. */
+type Row = [label: string, unit: string, ...quantities: string[]];
+
+function temperatureRows({ quantities }: Pack): Row[] {
+  const sensors = quantities.flatMap((quantity): Row[] => {
+    const number = /^sensor_(\d+)_temperature$/.exec(quantity)?.[1];
+    return number ? [[`Sensor ${number}`, "", quantity]] : [];
+  });
+  const extremes: Row[] = [["Coldest cell", "", "min_cell_temperature"], ["Warmest cell", "", "max_cell_temperature"]];
+  return [
+    [sensors.length ? "Sensor 1" : "Cells", "", "temperature"],
+    ...sensors.length ? sensors : extremes,
+    ["MOSFETs", "", "mosfet_temperature"],
+    ["Board", "", "board_temperature"],
+    ["Air", "", "ambient_temperature"],
+  ];
+}
+
+const LIMITS: Row[] = [
+  ["Charge", "A", ...DIRECTIONS.charge.limits],
+  ["Up to", "V", "charge_voltage_limit", "max_charge_voltage"],
+  ["Discharge", "A", ...DIRECTIONS.discharge.limits],
+  ["Down to", "V", "discharge_voltage_limit"],
+];
+
+const CAPACITY: Row[] = [
+  ["Left", "Ah", "remaining_capacity"],
+  ["Full", "Ah", "full_capacity"],
+  ["Health", "%", "soh", "health"],
+  ["Cycles", "", "cycles"],
+  ["Modules", "", "modules"],
+];
 
 /** `reach` is the scale of its bars. */
 export function PackCard({ pack, reach }: { pack: Pack; reach: number }): VNode {
@@ -87,27 +96,30 @@ function Remarks({ pack }: { pack: Pack }): VNode {
   );
 }
 
-function Details({ pack: { id, live, metric } }: { pack: Pack }): VNode {
+function Details({ pack }: { pack: Pack }): VNode {
+  const { id, live, metric } = pack;
   return (
     <div class="details">
-      {Object.entries(DETAILS).map(([heading, rows]) => {
-        const facts = rows.flatMap(([label, ...quantities]) => {
-          const quantity = quantities.find((name) => typeof metric(name)?.value === "number");
-          return quantity
-            ? (
-              <Fact key={label} label={label}>
-                <Figure id={`${id}.${quantity}`} ageless={!live} />
-              </Fact>
-            )
-            : [];
-        });
-        return facts.length > 0 && (
-          <section key={heading}>
-            <h3>{heading}</h3>
-            <dl>{facts}</dl>
-          </section>
-        );
-      })}
+      {Object.entries({ Temperatures: temperatureRows(pack), Limits: LIMITS, Capacity: CAPACITY }).map(
+        ([heading, rows]) => {
+          const facts = rows.flatMap(([label, unit, ...quantities]) => {
+            const quantity = quantities.find((name) => typeof metric(name)?.value === "number");
+            return quantity
+              ? (
+                <Fact key={label} label={label}>
+                  <Figure id={`${id}.${quantity}`} ageless={!live} suffix={unit} />
+                </Fact>
+              )
+              : [];
+          });
+          return facts.length > 0 && (
+            <section key={heading}>
+              <h3>{heading}</h3>
+              <dl>{facts}</dl>
+            </section>
+          );
+        },
+      )}
     </div>
   );
 }

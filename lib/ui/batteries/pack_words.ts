@@ -26,7 +26,7 @@ export function listed(items: (string | number)[]): string {
 /** Victron's reasons are names, such as `low_voltage`. */
 function wordsOf({ metric }: Told, quantity: string): string | undefined {
   const value = metric(quantity)?.value;
-  return typeof value === "string" && value && value !== "none" ? value.replaceAll("_", " ") : undefined;
+  return typeof value === "string" && !["", "none", "unknown"].includes(value) ? value.replaceAll("_", " ") : undefined;
 }
 
 export function blockOf(pack: Told, direction: Direction): Remark | undefined {
@@ -40,9 +40,10 @@ export function blockOf(pack: Told, direction: Direction): Remark | undefined {
   const [may, by] = [`may_${direction}`, `${direction}_blocked_by`];
   const reason = wordsOf(pack, by);
   if (reason) return remark(by, `: ${reason}`);
-  if (pack.metric(may)?.value === "no") {
+  const refusal = [may, by].find((quantity) => pack.metric(quantity)?.value === (quantity === may ? "no" : "unknown"));
+  if (refusal) {
     const alarm = wordsOf(pack, "alarm_reason");
-    return remark(may, alarm ? `, and the battery reports ${alarm}` : ". No reason is given");
+    return remark(refusal, alarm ? `, and the battery reports ${alarm}` : ". No reason is given");
   }
   const limit = limits.find((quantity) => pack.metric(quantity)?.value === 0);
   return limit ? remark(limit, ": the battery has set its limit to 0 A") : undefined;
@@ -80,11 +81,12 @@ export function remarksOf(pack: Told): Remark[] {
   const blocks = [blockOf(pack, "discharge"), blockOf(pack, "charge")];
   const isAlarm = value("alarm") === "alarm";
   const reason = wordsOf(pack, "alarm_reason") ?? wordsOf(pack, "warning_reason");
-  const isSaid = reason && blocks.some((block) => block?.text.includes(reason));
+  const isSaid = (words?: string) => words && blocks.some((block) => block?.text.includes(words));
+  const notes = wordsOf(pack, "remarks");
   return [
     ...blocks,
     when(
-      (isAlarm || value("alarm") === "warning") && !isSaid,
+      (isAlarm || value("alarm") === "warning") && !isSaid(reason),
       isAlarm ? "error" : "warning",
       "alarm",
       `${isAlarm ? "Alarm" : "Warning"}: ${reason ?? "no reason is given"}`,
@@ -96,6 +98,6 @@ export function remarksOf(pack: Told): Remark[] {
     when(value("balancer") === "out_of_balance", "warning", "balancer", "The cells are out of balance"),
     balancingOf(pack),
     when(value("heating") === "yes", "info", "heating", "The heater is on"),
-    when(wordsOf(pack, "remarks"), "info", "remarks", `The battery notes: ${wordsOf(pack, "remarks")}`),
+    when(notes && !isSaid(notes), "info", "remarks", `The battery notes: ${notes}`),
   ].filter((remark) => remark !== undefined);
 }

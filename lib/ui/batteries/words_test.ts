@@ -8,6 +8,8 @@ const said = (values) =>
 Deno.test("a block is explained by the best reason that the battery gives, and that reason is said once", () => {
   const healthy = { may_charge: "yes", charge_blocked_by: "none", alarm: "ok", balancing: "no", modules_offline: 0 };
   assert.deepEqual(said(healthy), []);
+  const full = "a cell is full";
+  assert.deepEqual(said({ charge_blocked_by: full, remarks: full }), ["Charging is blocked: a cell is full."]);
   const cold = "too cold to charge";
   assert.deepEqual(said({ may_charge: "no", charge_blocked_by: cold, alarm: "alarm", alarm_reason: cold }), [
     "Charging is blocked: too cold to charge.",
@@ -15,7 +17,9 @@ Deno.test("a block is explained by the best reason that the battery gives, and t
   assert.deepEqual(said({ may_discharge: "no", alarm: "alarm", alarm_reason: "low_voltage" }), [
     "Discharging is blocked, and the battery reports low voltage.",
   ]);
-  assert.deepEqual(said({ may_charge: "no" }), ["Charging is blocked. No reason is given."]);
+  assert.deepEqual(said({ may_charge: "no", charge_blocked_by: "unknown" }), [
+    "Charging is blocked. No reason is given.",
+  ]);
   assert.deepEqual(said({ may_charge: "yes", max_charge_current: 0 }), [
     "Charging is blocked: the battery has set its limit to 0 A.",
   ]);
