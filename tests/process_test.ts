@@ -75,6 +75,18 @@ Deno.test("init writes a starter that check accepts; bad usage and bad config ex
   assert.match((await site.cli("check")).stdout, /skerry.yaml is valid/);
 });
 
+Deno.test("the demo's pack is under its shunt, and has a past without gaps", async () => {
+  await using site = new Site();
+  site.server = await startSkerry("demo", { cwd: site.path, env: site.env });
+  const { model } = await site.untilState(
+    "the pack speaks",
+    ({ metrics }) => metrics["pack.cell_16_voltage"]?.stale === false,
+  );
+  assert.deepEqual([model.banks, model.main], [[{ name: "house", packs: ["pack"], monitors: ["house"] }], "house"]);
+  const { mean } = await site.history("pack.cell_11_voltage", "from=-6d&points=500");
+  assert.ok(mean.slice(0, -1).every((volts) => volts > 3 && volts < 3.65));
+});
+
 Deno.test("the demo is live, labelled, has a past, and touches no real config or data", async () => {
   await using site = new Site("broken: [", { SKERRY_DATA: "real" });
   site.server = await startSkerry("demo", { cwd: site.path, env: { ...site.env, TMPDIR: site.path } });

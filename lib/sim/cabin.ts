@@ -1,7 +1,7 @@
 import type { Value } from "../model/reading.ts";
 import { householdLoad, noise, sunshine, windSpeed } from "./weather.ts";
 
-const CAPACITY_AH = 300;
+export const CAPACITY_AH = 300;
 const OHMS = 0.018;
 
 export type CabinValues = Record<"house" | "wind" | "solar" | "stream" | "inverter" | "water", Record<string, Value>>;

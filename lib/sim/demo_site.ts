@@ -1,5 +1,7 @@
 import { TOTALS } from "../derive/totals.ts";
+import { standardUnit } from "../model/quantities.ts";
 import { type Reading, SITE } from "../model/reading.ts";
+import { PACK_UNITS } from "../sources/bms/pack_values.ts";
 import { decodeProfile } from "../sources/modbus/decode.ts";
 import { quantitiesOf } from "../sources/modbus/profile.ts";
 import { type ProfileName, PROFILES } from "../sources/modbus/profiles/mod.ts";
@@ -10,10 +12,12 @@ import { roundTo } from "../util/decimal.ts";
 import { HOUR } from "../util/duration.ts";
 import { StateFile } from "../util/state_file.ts";
 import { Cabin, type CabinValues } from "./cabin.ts";
+import { cabinPack, packValues } from "./cabin_pack.ts";
 import { encodeRegisters } from "./encode_registers.ts";
 import { Genset, GENSET_REGISTERS } from "./genset.ts";
 import { type Answer, ModbusSimulator, type Request } from "./modbus_simulator.ts";
 import { Mk2Simulator } from "./mk2_simulator.ts";
+import { jbdPack } from "./packs/jbd_pack.ts";
 import { StreamServer } from "./stream_server.ts";
 import { shuntBlocks, VeDirectSimulator } from "./vedirect_simulator.ts";
 import { writeW1Sensor } from "./w1_simulator.ts";
@@ -53,10 +57,15 @@ const GENERATOR = {
   heartbeat: "10s",
   on_boot: "resume",
 };
+const PACK = { id: "pack", name: "Lithium pack" };
 const FRIDGE = { id: "fridge", name: "Fridge", address: "28-0316a2795cff" };
 
 /** How far back the past reaches at each pace, in seconds. Coarser further back, so that the demo starts at once. */
-const PAST = [{ back: 7 * 86_400, step: 120 }, { back: 86_400, step: 30 }, { back: 900, step: 1 }];
+const PAST = [
+  { back: 7 * 86_400, step: 120, packStep: 360 },
+  { back: 86_400, step: 30, packStep: 120 },
+  { back: 900, step: 1, packStep: 2 },
+];
 
 /** Runs the cabin on to a second, and gives what Skerry would read from its devices' registers then. */
 export function demoReadings(cabin: Cabin, second: number): Reading[] {
@@ -76,7 +85,7 @@ function totalsOf(readings: Reading[]): Reading {
   return { device: SITE, time: readings[0].time, values };
 }
 
-/** The cabin behind a simulated TriStar, GX, SmartShunt, MK3, generator and thermometer, with a week of its past. */
+/** The cabin behind a simulated TriStar, GX, SmartShunt, BMS, MK3, generator and thermometer, with a week of its past. */
 export class DemoSite implements Disposable {
   #cabin: Cabin;
   #now?: { second: number; values: CabinValues };
@@ -88,6 +97,7 @@ export class DemoSite implements Disposable {
   #genset = new Genset();
   #gensetRelay = new ModbusSimulator((request) => this.#genset.answer(request, this.#second()));
   #shunt = new StreamServer(new VeDirectSimulator(() => shuntBlocks(this.#values().house), { 0x010a: "HQ2400DEMO1" }));
+  #bms = new StreamServer(jbdPack(() => cabinPack(this.#values().house)));
   #mk3 = new StreamServer(
     new Mk2Simulator(() => ({ ...this.#values().inverter, ac_out_power: this.#values().inverter.ac_out_l1 })),
   );
@@ -131,6 +141,7 @@ export class DemoSite implements Disposable {
       registers: GENSET_REGISTERS,
     });
     sources.push({ ...FRIDGE, type: "ds18b20", path: this.#oneWire });
+    sources.push({ ...PACK, type: "jbd-bms", connect: this.#bms.url, bank: "house" });
     return JSON.stringify({
       site: { id: "demo", name: "Lake cabin", timezone: this.timezone, latitude: 45, longitude: this.#longitude },
       sources,
@@ -153,15 +164,24 @@ export class DemoSite implements Disposable {
     )));
     file.describe([{ id: FRIDGE.id, name: FRIDGE.name, kind: "sensor", quantities: { temperature: { unit: "°C" } } }]);
     file.describe([{ id: SITE, name: "Site", kind: "system", quantities: TOTALS }]);
+    const ofPack = Object.keys(packValues(cabinPack({ voltage: 52, current: 0, soc: 50, temperature: 15 })));
+    const quantities = Object.fromEntries(
+      ofPack.map((name) => [name, { unit: PACK_UNITS[name] ?? standardUnit(name) }]),
+    );
+    file.describe([{ ...PACK, kind: "battery", quantities }]);
     const start = this.#second();
     let second = start - PAST[0].back;
-    PAST.forEach(({ step }, i) => {
+    PAST.forEach(({ step, packStep }, i) => {
       const readings: Reading[] = [];
       for (; second <= (PAST[i + 1] ? start - PAST[i + 1].back : this.#second()); second += step) {
         const measured = demoReadings(this.#cabin, second);
         readings.push(...measured, totalsOf(measured));
         if (step > 1 || second % 10 === 0) {
           readings.push({ device: FRIDGE.id, time: second * 1000, values: { temperature: fridgeTemperature(second) } });
+        }
+        if (second % packStep < step) {
+          const house = measured.find(({ device }) => device === "house")!;
+          readings.push({ device: PACK.id, time: house.time, values: packValues(cabinPack(house.values)) });
         }
         if (readings.length > 3000) file.writeSealed(readings.splice(0));
       }
@@ -170,7 +190,9 @@ export class DemoSite implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const server of [this.#tristar, this.#gx, this.#gensetRelay, this.#shunt, this.#mk3]) server[Symbol.dispose]();
+    for (const server of [this.#tristar, this.#gx, this.#gensetRelay, this.#shunt, this.#bms, this.#mk3]) {
+      server[Symbol.dispose]();
+    }
     this.#stopFridge();
     this.#weather.shutdown();
     Deno.removeSync(this.#oneWire, { recursive: true });
