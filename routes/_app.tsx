@@ -28,7 +28,9 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
   const state = site?.bus.state();
   const has: Record<string, boolean> = {
     anchor: Boolean(state && isBoat(state)),
+    // A pack that has yet to speak will have cells.
     batteries: path === "batteries" ||
+      Boolean(state?.model?.banks?.some(({ packs }) => packs.some((id) => !state.metrics[`${id}.voltage`]))) ||
       Boolean(state && devicesWithCells({ metrics: visibleOf(viewer, state.metrics, site?.bus.privacy) }).length),
     controls: Boolean(site?.bus.panel),
   };
