@@ -43,8 +43,21 @@ async function buildServer(): Promise<void> {
     Deno.writeTextFileSync("manifest.gen.ts", manifest);
   }
   await bundle("--code-splitting", "--outdir", DRAFT, "main.ts", ...EXTERNALS);
+  deferUnusedCode();
   for (const path of WORKERS) {
     await bundle("-o", `${DRAFT}/${path.replace(/.*\/|\.ts$/g, "")}.js`, path);
+  }
+}
+
+/**
+ * Deno reads ahead every file that an `import()` names in plain text, and keeps it. It is kept from seeing commands and
+ * protocols, which load when they are chosen. The rest stays in sight, so that an alarm can still be sent after an
+ * upgrade has replaced the files of a running Skerry.
+ */
+function deferUnusedCode(): void {
+  const chosen = /\bimport\(("\.\/(?:\w+_commands?|capture|scanner|protocol|source)-\w+\.js")\)/g;
+  for (const path of filesUnder(DRAFT).filter((path) => path.endsWith(".js"))) {
+    Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace(chosen, "import(String($1))"));
   }
 }
 

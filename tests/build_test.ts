@@ -38,3 +38,11 @@ Deno.test("the built product keeps no file open that it has finished writing", a
   assert.ok(open.some((path) => path.endsWith("history.db")));
   assert.deepEqual(open.filter((path) => path.includes("anchor.json")), []);
 });
+
+Deno.test("a start does not read ahead the commands and protocols that it may never use", async () => {
+  const args = ["info", "--json", "--no-config", new URL("../dist/main.js", import.meta.url).href];
+  const { stdout } = await new Deno.Command(Deno.execPath(), { args }).output();
+  const files = JSON.parse(new TextDecoder().decode(stdout)).modules.map(({ specifier }) => specifier);
+  assert.ok(files.some((file) => /permissions-/.test(file)));
+  assert.deepEqual(files.filter((file) => /\/(mcp_command|capture|scanner|source)-/.test(file)), []);
+});
