@@ -13,6 +13,8 @@ export function textOf({ shown }: View, id: string, value: Value, stored?: strin
   const { unit, convert } = shown(id, stored);
   // A position needs all of its digits.
   if (typeof value === "number" && /(latitude|longitude)$/.test(id)) return [value.toFixed(5), unit];
+  // Cells differ by millivolts.
+  if (typeof value === "number" && unit === "V" && /cell_(\d+_)?voltage$/.test(id)) return [value.toFixed(3), unit];
   return formatValue(typeof value === "number" ? convert(value) : value, unit);
 }
 

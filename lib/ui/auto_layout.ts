@@ -52,7 +52,9 @@ function siteLines(state: SiteState): PanelMetric[] {
 
 /** Power, voltage and current, as far as the site has them. */
 export function liveCharts(state: SiteState): Panel[] {
-  const players = playersOf(state);
+  // A bank's monitor draws what its packs add up to.
+  const measured = state.model?.banks?.flatMap(({ packs, monitors }) => monitors.length ? packs : []) ?? [];
+  const players = playersOf(state).filter(({ id }) => !measured.includes(id));
   const batteries = players.filter(({ role }) => role === "battery");
   const used = total(state, "consumption", "Loads", CONSUMPTION_COLOUR);
   // Consumption has the inverter's draw in it.
