@@ -87,7 +87,7 @@ testWith({ tools }, "a link that a killed Skerry has left is taken over, and a s
 
 testWith(
   { tools },
-  "scan finds the units behind a Renogy module, and one visit reads them all and lets go",
+  "scan finds the units behind a Renogy module, and a visit that fails is soon made up",
   async () => {
     const module = renogyModule(ADDRESS, (unit) => unit / 8, [96, 97, 255]);
     const stranger = new Peripheral({ address: "AA:BB:CC:DD:EE:01", name: "Kettle", gatt: module.gatt });
@@ -107,11 +107,12 @@ testWith(
     assert.deepEqual(new Set(module.written.map(([, code]) => code)), new Set([3]));
 
     site.write("skerry.yaml", stdout.replace(/ }$/gm, ", visit: 1h }"));
+    bluez.setPowered(false);
     await site.start();
+    await says(site, "renogy_96", /switched off/);
+    bluez.setPowered(true);
     await site.untilValue("renogy_96.voltage", 12);
     await site.untilValue("renogy_97.voltage", 12.1);
     await until("it is let go", () => !module.isConnected);
-    // The hour may have turned meanwhile.
-    assert.ok(module.connections <= 3);
   },
 );

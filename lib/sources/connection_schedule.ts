@@ -17,9 +17,13 @@ export class ConnectionSchedule {
     if (!this.visit) this.#failures = 0;
   }
 
+  visited(now: number): void {
+    [this.#failures, this.#lastVisit] = [0, now];
+  }
+
   /** How long to stay away after a visit. Times are monotonic. */
   afterVisit(began: number, now: number): number {
-    [this.#failures, this.#lastVisit] = [0, now];
+    this.visited(now);
     // However slow the visit was, the phone app gets its chance.
     return Math.max(this.visit! / 2, began + this.visit! - now);
   }

@@ -2,6 +2,7 @@ import { TransportError } from "../../transport/byte_stream.ts";
 import { formatEndpoint } from "../../transport/endpoint.ts";
 import { onEveryBeat, sleep } from "../../util/clock.ts";
 import { lineKey } from "../common_fields.ts";
+import { ConnectionSchedule } from "../connection_schedule.ts";
 import { Pool } from "../pool.ts";
 import type { RunSources, SourceContext } from "../source.ts";
 import { networkFor } from "../source_network.ts";
@@ -69,7 +70,24 @@ function pollUnit(
     sink.publish({ device: id, time, values }, warning(refused.filter((name) => values[name] === null), impossible));
   }
 
+  const visits = new ConnectionSchedule(config.connect.kind, config.visit);
+
+  /** The next visit may be an hour away, so a module that cannot be reached is tried again sooner. */
+  async function beginVisit(): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        await turns.take("answering", () => connection.connect());
+        return visits.visited(clock.monotonic());
+      } catch (error) {
+        if (!signal.aborted && visits.isOutage(clock.monotonic())) sink.fail(id, explain(error), true);
+        await sleep(clock, visits.afterFault(), signal);
+      }
+    }
+  }
+
   return onEveryBeat(clock, interval, signal, async () => {
+    if (config.visit) await beginVisit();
+    if (signal.aborted) return;
     // On Bluetooth even a timely reply is slower than the time that a silent unit gets.
     const fullTry = !answering && (isBluetooth || clock.monotonic() - lastFullTry > FULL_TRY_EVERY);
     if (fullTry) lastFullTry = clock.monotonic();
@@ -81,14 +99,18 @@ function pollUnit(
       answering = false;
       registers.replan();
       const refusesAll = error instanceof ModbusException && error.refusesRange;
-      const known = error instanceof ModbusException || error instanceof TransportError;
       if (refusesAll) sink.fail(id, `Every register is refused. Check the profile and the unit id. ${error.message}`);
-      else sink.fail(id, known ? error.message : `Unexpected fault (${(error as Error).name})`);
+      else sink.fail(id, explain(error));
       if (refusesAll) await sleep(clock, REST_AFTER_REFUSAL, signal);
     } finally {
       if (config.visit && turns.isIdle) connection.hangUp();
     }
   });
+}
+
+function explain(error: unknown): string {
+  const known = error instanceof ModbusException || error instanceof TransportError;
+  return known ? error.message : `Unexpected fault (${(error as Error).name})`;
 }
 
 function warning(refused: string[], impossible: string[]): string | undefined {
