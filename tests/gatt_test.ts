@@ -39,7 +39,8 @@ testWith(
       for (const i of modules.keys()) await site.untilValue(`r${i}.voltage`, volts + 5 * i);
     }
     await allAreRead();
-    assert.equal(bluez.mostConnecting, 1);
+    assert.deepEqual([bluez.mostConnecting, bluez.mostScanning], [1, 1]);
+    bluez.signalsConnections = false;
 
     modules[3].leave();
     await until("it is missed", async () => (await site.get("state")).metrics["r3.voltage"].stale);

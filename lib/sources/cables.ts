@@ -9,13 +9,13 @@ import type { SourceContext } from "./source.ts";
 type Pin = { path: string; cable: string };
 
 /** A network on which a source that names `/dev/ttyUSBn` keeps to the cable that it first found there. */
-export function followingCable(source: string, { network, identities }: SourceContext): Network {
+export function followingCable(source: string, { network, identities, pool }: SourceContext): Network {
   return (endpoint, serial) => async (handlers, signal) => {
     const mayMove = identities && endpoint.kind === "serial" && /^\/dev\/tty(USB|ACM)\d+$/.test(endpoint.path);
     const now = mayMove
       ? { ...endpoint, path: findCable(source, endpoint.path, listSerialPorts(), identities) }
       : endpoint;
-    return await network(now, serial)(handlers, signal);
+    return await network(now, serial, pool)(handlers, signal);
   };
 }
 

@@ -2,10 +2,10 @@
 import { type ByteStream, TransportError } from "../transport/byte_stream.ts";
 import type { SerialSettings } from "../transport/endpoint.ts";
 import { every, sleep } from "../util/clock.ts";
+import { followingCable } from "./cables.ts";
 import type { StreamConfig } from "./common_fields.ts";
 import { ConnectionSchedule } from "./connection_schedule.ts";
 import type { SourceContext } from "./source.ts";
-import { networkFor } from "./source_network.ts";
 
 const REPLAY_AFTER = 1000;
 /** Far above any serial line. A sender on the network could otherwise keep the process busy. */
@@ -83,7 +83,7 @@ async function readUntilFault(
   let [unexplained, thisSecond] = [0, 0];
   let stream: ByteStream;
   try {
-    stream = await networkFor(id, context)(connect, protocol.serial)({
+    stream = await followingCable(id, context)(connect, protocol.serial)({
       onData(bytes) {
         if ((thisSecond += bytes.length) > MAX_BYTES_PER_SECOND) return end("More arrives than the limit of 200 kB/s");
         unexplained += bytes.length;

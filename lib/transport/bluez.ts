@@ -14,6 +14,7 @@ import {
   propertiesIn,
   startDiscovery,
 } from "./bluez_objects.ts";
+import type { Sharing } from "./byte_stream.ts";
 import { dictionary, type Message, openSystemBus, type SystemBus, unwrap } from "./dbus.ts";
 
 const RETRY_AFTER = 2000;
@@ -45,6 +46,16 @@ export interface ScanListener {
   onProblem(problem: string | undefined): void;
 }
 
+/** Sources use one scan, since BlueZ answers only one of the clients that start a scan at the same moment. */
+export function sharedScan(
+  sharing: Sharing,
+  adapter: string | undefined,
+  clock: Clock,
+  signal: AbortSignal,
+): BluetoothScan {
+  return sharing.share(`bluez ${adapter}`, signal, (signal) => new BluetoothScan(adapter, clock, signal));
+}
+
 /** Scans until its signal aborts, and starts again whenever D-Bus, BlueZ or the adapter has been away. */
 export class BluetoothScan {
   readonly stopped: Promise<void>;
@@ -59,6 +70,15 @@ export class BluetoothScan {
   constructor(private adapter: string | undefined, clock: Clock, signal: AbortSignal) {
     signal.addEventListener("abort", () => this.#bus?.close() ?? this.#changed.abort());
     this.stopped = this.#run(clock, signal);
+  }
+
+  get adapterPath(): string | undefined {
+    return this.#scanning;
+  }
+
+  /** Why nothing can be heard, while that is so. */
+  get problem(): string | undefined {
+    return this.#problem;
   }
 
   /** Returns a function that stops listening. */

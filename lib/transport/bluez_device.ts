@@ -1,5 +1,5 @@
-// One device as BlueZ sees it, over a connection to the bus of its own. When that closes, BlueZ ends its scan and
-// its notifications, but not the radio link.
+// One device as BlueZ sees it, over a connection to the bus of its own. When that closes, BlueZ ends its
+// notifications, but not the radio link.
 import {
   ADAPTER,
   BLUEZ,
@@ -19,6 +19,7 @@ import { TransportError } from "./byte_stream.ts";
 import { dictionary, type Message, openSystemBus, type SystemBus } from "./dbus.ts";
 import type { BleEndpoint } from "./endpoint.ts";
 
+const PROPERTIES = "org.freedesktop.DBus.Properties";
 const CHANGES = `type='signal',sender='${BLUEZ}',member='PropertiesChanged'`;
 
 export class BluezDevice {
@@ -46,6 +47,15 @@ export class BluezDevice {
 
   call(member: string, timeout?: number): Promise<unknown> {
     return this.bus.call({ destination: BLUEZ, path: this.path, interface: DEVICE, member }, timeout);
+  }
+
+  /** Reads `properties` afresh. */
+  async refresh(): Promise<void> {
+    this.properties = undefined;
+    const request = { destination: BLUEZ, path: this.path, interface: PROPERTIES, member: "GetAll" };
+    const [pairs] = await this.bus.call({ ...request, signature: "s", body: [DEVICE] }).catch(() => []);
+    // A signal may have come right behind the answer.
+    if (pairs) this.properties = Object.assign(propertiesIn(pairs), this.properties);
   }
 
   /** Has BlueZ drop what it remembers of the device, unless that includes something that the owner has set up. */
@@ -89,16 +99,8 @@ export class BluezDevice {
       `${CHANGES},path='${this.adapter.path}'`,
       `type='signal',sender='${BLUEZ}',interface='${OBJECT_MANAGER}'`,
     ].map(this.bus.match));
-    // Asked for only now, so that no change falls between the answer and the signals.
-    const [pairs] = await this.bus.call({
-      destination: BLUEZ,
-      path: this.path,
-      interface: "org.freedesktop.DBus.Properties",
-      member: "GetAll",
-      signature: "s",
-      body: [DEVICE],
-    }).catch(() => []);
-    if (pairs) this.properties = { ...propertiesIn(pairs), ...this.properties };
+    // Only now, so that no change falls between the answer and the signals.
+    await this.refresh();
   }
 
   #take({ member, path, body: [subject, details, withdrawn] = [] }: Message): void {

@@ -59,7 +59,7 @@ export function poweredAdapters(objects: BluezObject[], name?: string): BluezObj
   return powered;
 }
 
-/** Scans until it is stopped, or until this connection to the bus closes. */
+/** Scans until this connection to the bus closes. */
 export async function startDiscovery(bus: SystemBus, { path, properties }: BluezObject): Promise<void> {
   const adapter = { destination: BLUEZ, path, interface: ADAPTER };
   const filter = [["Transport", ["s", "le"]], ["DuplicateData", ["b", true]]];
@@ -68,13 +68,9 @@ export async function startDiscovery(bus: SystemBus, { path, properties }: Bluez
     if (!/InProgress/.test(error.message)) throw error;
     if (properties.Discovering) return;
     // BlueZ counts us as scanning, and the adapter is not.
-    await stopDiscovery(bus, path);
+    await bus.call({ ...adapter, member: "StopDiscovery" }).catch(() => {});
     await bus.call({ ...adapter, member: "StartDiscovery" });
   });
-}
-
-export async function stopDiscovery(bus: SystemBus, path: string): Promise<void> {
-  await bus.call({ destination: BLUEZ, path, interface: ADAPTER, member: "StopDiscovery" }).catch(() => {});
 }
 
 /** `doing` is as it goes in "BlueZ cannot …". */

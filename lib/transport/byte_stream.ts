@@ -20,8 +20,10 @@ export interface StreamHandlers {
 /** Opens a stream, or rejects with a TransportError. */
 export type Connect = (handlers: StreamHandlers, signal: AbortSignal) => Promise<ByteStream>;
 
-/** Runs pieces of work one at a time. */
-export type InTurn = <T>(work: () => T | Promise<T>) => Promise<T>;
+/** Keeps the things that several connections use together. Each lives until its last user's signal has aborted. */
+export interface Sharing {
+  share<T>(key: string, signal: AbortSignal, open: (signal: AbortSignal) => T): T;
+}
 
 /** A connection failed. The message is for people, and never holds an address, since visitors see it. */
 export class TransportError extends Error {

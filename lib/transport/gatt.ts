@@ -1,8 +1,10 @@
 // A Bluetooth device as a byte stream: its notifications are the data, and writes go to one characteristic.
+import { systemClock } from "../util/clock.ts";
 import { takingTurns } from "../util/in_turn.ts";
+import { sharedScan } from "./bluez.ts";
 import { BluezDevice } from "./bluez_device.ts";
-import { BLUEZ, CHARACTERISTIC, explainBluez, listObjects, startDiscovery, stopDiscovery } from "./bluez_objects.ts";
-import { type ByteStream, type InTurn, PortInUse, type StreamHandlers, TransportError } from "./byte_stream.ts";
+import { BLUEZ, CHARACTERISTIC, explainBluez, listObjects } from "./bluez_objects.ts";
+import { type ByteStream, PortInUse, type Sharing, type StreamHandlers, TransportError } from "./byte_stream.ts";
 import { DbusError } from "./dbus.ts";
 import type { BleEndpoint, GattProfile } from "./endpoint.ts";
 import { findChannel, type GattChannel } from "./gatt_characteristics.ts";
@@ -17,9 +19,10 @@ const NOT_HEARD = "It is not heard. Is it in range, with the phone app closed, a
 const NO_LINK = "It does not take the connection. Is it in range, with the phone app closed?";
 const LINK_LOST = "The Bluetooth connection was lost";
 
+const ALONE: Sharing = { share: (_, signal, open) => open(signal) };
+
 export interface GattOptions {
-  /** Shared by all who connect, since an adapter makes one connection at a time. */
-  inTurn?: InTurn;
+  sharing?: Sharing;
   patience?: number;
 }
 
@@ -29,12 +32,12 @@ export async function openGatt(
   profile: GattProfile,
   handlers: StreamHandlers,
   signal: AbortSignal,
-  { inTurn = takingTurns(), patience = PATIENCE }: GattOptions = {},
+  { sharing = ALONE, patience = PATIENCE }: GattOptions = {},
 ): Promise<ByteStream> {
   let link: GattLink | undefined;
   try {
     link = new GattLink(await BluezDevice.watch(endpoint), signal, patience);
-    await link.connect(inTurn);
+    await link.connect(endpoint, sharing);
     return await link.subscribe(profile, handlers);
   } catch (error) {
     await link?.release();
@@ -50,20 +53,24 @@ class GattLink {
 
   constructor(private device: BluezDevice, private signal: AbortSignal, private patience: number) {}
 
-  async connect(inTurn: InTurn): Promise<void> {
+  async connect({ adapter }: BleEndpoint, sharing: Sharing): Promise<void> {
     const { device } = this;
     if (device.properties?.Connected) return await this.#awaitServices();
-    // BlueZ connects only to what it has heard. It has a signal strength only for what it has heard in this scan.
-    await startDiscovery(device.bus, device.adapter);
-    if (!await this.#until(() => device.properties?.RSSI !== undefined)) throw new TransportError(NOT_HEARD);
-    const endTurn = await turnOf(inTurn, this.signal);
+    const attempt = new AbortController();
     try {
+      // BlueZ connects only to what it has heard, and has a signal strength only for what this scan has heard.
+      let scan = sharedScan(sharing, adapter, systemClock, attempt.signal);
+      if (scan.adapterPath && scan.adapterPath !== device.adapter.path) {
+        scan = sharedScan(sharing, device.adapter.path.split("/").at(-1), systemClock, attempt.signal);
+      }
+      const isHeard = await this.#until(() => device.properties?.RSSI !== undefined);
+      if (!isHeard) throw new TransportError(scan.problem ?? NOT_HEARD);
+      await this.#takeTurn(sharing, attempt.signal);
       await this.#link();
       await this.#awaitServices();
     } finally {
-      endTurn();
+      attempt.abort();
     }
-    await stopDiscovery(device.bus, device.adapter.path);
   }
 
   async subscribe(profile: GattProfile, handlers: StreamHandlers): Promise<ByteStream> {
@@ -95,16 +102,30 @@ class GattLink {
     device.bus.close();
   }
 
+  /** An adapter makes one connection at a time. The turn lasts until `ended` aborts. A stop ends the waiting. */
+  async #takeTurn(sharing: Sharing, ended: AbortSignal): Promise<void> {
+    let hasBegun = false;
+    const over = new Promise((resolve) => ended.addEventListener("abort", resolve));
+    sharing.share(`connecting ${this.device.adapter.path}`, ended, takingTurns)(() => {
+      hasBegun = true;
+      this.device.onChange();
+      return over;
+    });
+    while (!await this.#until(() => hasBegun));
+  }
+
   async #link(): Promise<void> {
     const { device } = this;
     for (let tries = 1;; tries++) {
-      await this.#until(() => true);
       let outcome: true | Error | undefined;
       this.#isOurs = true;
       device.call("Connect", 4 * this.patience).then(() => outcome = true, (error) => outcome = error)
         .then(() => device.onChange());
       await this.#until(() => outcome);
-      if (outcome === true || /AlreadyConnected/.test(outcome?.message ?? "")) return;
+      if (outcome === true || /AlreadyConnected/.test(outcome?.message ?? "")) {
+        // A busy BlueZ may never signal that the device is connected.
+        return await device.refresh();
+      }
       const wasSpoilt = outcome instanceof DbusError && /abort/i.test(outcome.detail);
       if (wasSpoilt && tries < CONNECT_TRIES) continue;
       if (outcome && !/Failed|InProgress|UnknownObject|UnknownMethod/.test(outcome.message)) throw outcome;
@@ -116,14 +137,7 @@ class GattLink {
   async #awaitServices(): Promise<void> {
     const { device } = this;
     this.#isOurs = true;
-    // The answer to Connect can come before the signal that says so.
-    let wasLinked = false;
-    const isSettled = () => {
-      const { Connected, ServicesResolved } = device.properties ?? {};
-      wasLinked ||= Boolean(Connected);
-      return Connected ? ServicesResolved : wasLinked;
-    };
-    this.#isSuspect = !await this.#until(isSettled);
+    this.#isSuspect = !await this.#until(() => !device.properties?.Connected || device.properties.ServicesResolved);
     if (this.#isSuspect) throw new TransportError("It connects, but does not list its services. Is the signal weak?");
     this.#checkLink();
   }
@@ -174,19 +188,6 @@ class GattLink {
     const reason = this.#whyUnlinked();
     if (reason) throw new TransportError(reason);
   }
-}
-
-/** Waits for a turn, and gives the function that ends it. If `signal` aborts, it stops waiting. */
-function turnOf(inTurn: InTurn, signal: AbortSignal): Promise<() => void> {
-  const [begun, ended] = [Promise.withResolvers<() => void>(), Promise.withResolvers<void>()];
-  const begin = () => {
-    signal.removeEventListener("abort", begin);
-    begun.resolve(ended.resolve);
-  };
-  signal.addEventListener("abort", begin);
-  if (signal.aborted) begin();
-  inTurn(() => (begin(), ended.promise));
-  return begun.promise;
 }
 
 /** On a characteristic, it is the device that refuses, and not the bus. */

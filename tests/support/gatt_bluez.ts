@@ -32,6 +32,10 @@ export class GattBluez {
   connectFailures = [];
   /** The most calls of Connect that were ever under way together. */
   mostConnecting = 0;
+  /** The most clients that ever scanned together. The real one loses answers when several start at once. */
+  mostScanning = 0;
+  /** The real one leaves that signal out when it is busy. */
+  signalsConnections = true;
   #bus = new Bluez();
   env = this.#bus.env;
   #connection;
@@ -101,7 +105,7 @@ export class GattBluez {
     SetDiscoveryFilter() {},
     StartDiscovery: ({ sender }) => {
       if (this.#scanners.has(sender)) throw refusal("org.bluez.Error.InProgress", "Operation already in progress");
-      this.#scanners.add(sender);
+      this.mostScanning = Math.max(this.mostScanning, this.#scanners.add(sender).size);
       this.#change(HCI0, { Discovering: true });
     },
     StopDiscovery: ({ sender }) => this.#stopDiscovery(sender),
@@ -165,7 +169,8 @@ export class GattBluez {
       notify: (bytes) => this.#change(`${service}/char0001`, { Value: [...bytes] }),
       lost: () => this.#unlink(path),
     });
-    this.#change(path, { Connected: true });
+    if (this.signalsConnections) this.#change(path, { Connected: true });
+    else this.#objects.get(path).properties.Connected = true;
     setTimeout(() => {
       if (!peripheral.isConnected) return;
       this.#add(service, SERVICE, { UUID: longUuid(peripheral.gatt.service ?? "fff0") });

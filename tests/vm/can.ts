@@ -11,12 +11,11 @@ Deno.test("CAN, through the kernel's SocketCAN and can-utils", async (t) => {
   await using guest = await bootDebian();
   const addVirtual = () => guest.run("ip link add vcan0 type vcan");
   await addVirtual();
-  const skerry = await GuestSkerry.install(guest, {
-    sources: [
-      { id: "boat", type: "nmea2000", connect: "can://vcan0" },
-      { id: "card", type: "nmea2000", connect: "can://can0" },
-    ],
-  });
+  const sources = [
+    { id: "boat", type: "nmea2000", connect: "can://vcan0" },
+    { id: "card", type: "nmea2000", connect: "can://can0" },
+  ];
+  const skerry = await GuestSkerry.install(guest, { sources });
   const reads = (id, from, centimetres) =>
     skerry.untilValue(`${id}.depth`, centimetres / 100, () => guest.run(`cansend ${from} ${depthFrame(centimetres)}`));
 
@@ -40,6 +39,14 @@ Deno.test("CAN, through the kernel's SocketCAN and can-utils", async (t) => {
   await t.step("scan lists the interface while the service reads it", async () => {
     await guest.run(`systemd-run --quiet sh -c 'while sleep 1; do cansend vcan0 ${depthFrame(540)}; done'`);
     assert.match((await skerry.cli("scan --listen 10s")).text, /type: nmea2000, connect: "can:\/\/vcan0"/);
+  });
+
+  await t.step("a battery's keep-alive goes out, and its frames are read", async () => {
+    await skerry.configure({
+      sources: [...sources, { id: "bank", type: "battery-can", connect: "can://vcan0", keep_alive: true }],
+    });
+    assert.match(await guest.run("candump -L -n 1 vcan0,305:7FF"), /vcan0 305#0{16}$/);
+    await skerry.untilValue("bank.voltage", 52.62, () => guest.run("cansend vcan0 356#8E14F9FFB400"));
   });
 
   await t.step("the manual's rule brings a card up, listening only", async () => {

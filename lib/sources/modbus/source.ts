@@ -1,11 +1,11 @@
 import { TransportError } from "../../transport/byte_stream.ts";
 import { formatEndpoint } from "../../transport/endpoint.ts";
 import { onEveryBeat, sleep } from "../../util/clock.ts";
+import { followingCable } from "../cables.ts";
 import { lineKey } from "../common_fields.ts";
 import { ConnectionSchedule } from "../connection_schedule.ts";
 import { Pool } from "../pool.ts";
 import type { RunSources, SourceContext } from "../source.ts";
-import { networkFor } from "../source_network.ts";
 import { type ModbusConfig, resolveSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
 import { decodePack, type PackDecoded } from "./decode_pack.ts";
@@ -26,7 +26,7 @@ export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
   await Promise.all(configs.map(async (config) => {
     const { serial } = resolveSource(config);
     const setting = config.connect.kind === "serial" ? JSON.stringify(serial) : "";
-    const network = networkFor(config.id, context);
+    const network = followingCable(config.id, context);
     const open = (signal: AbortSignal) => openLine(config.connect, serial, { network, clock, signal });
     // By the name as it is written first, since a link leads nowhere or elsewhere while its cable is out.
     const line = pool.share(

@@ -1,6 +1,5 @@
 import { brokerOf } from "../../transport/broker_fields.ts";
 import { formatBroker } from "../../transport/broker.ts";
-import type { BluetoothScan } from "../../transport/bluez.ts";
 import { sleep } from "../../util/clock.ts";
 import { DeviceFeed } from "../device_feed.ts";
 import { Pool } from "../pool.ts";
@@ -65,12 +64,8 @@ class Listener {
 async function scanLocally(config: BleConfig, context: SourceContext): Promise<void> {
   const { pool = new Pool(), clock, signal } = context;
   const listener = new Listener(config, config.address, context);
-  const bluez = await import("../../transport/bluez.ts");
-  const scan: BluetoothScan = pool.share(
-    `bluez ${config.adapter}`,
-    signal,
-    (signal) => new bluez.BluetoothScan(config.adapter, clock, signal),
-  );
+  const { sharedScan } = await import("../../transport/bluez.ts");
+  const scan = sharedScan(pool, config.adapter, clock, signal);
   const stop = scan.listen({
     onProblem: (problem) => listener.setDeaf(problem),
     onSighting({ address, manufacturerData, cached }) {

@@ -1,25 +1,24 @@
 import assert from "node:assert/strict";
-import { GattBluez } from "../../tests/support/gatt_bluez.ts";
-import { testWith, until } from "../../tests/support/helpers.ts";
-import { Peripheral } from "../../tests/support/peripheral.ts";
-import { takingTurns } from "../util/in_turn.ts";
-import { openGatt } from "./gatt.ts";
+import { GattBluez } from "./support/gatt_bluez.ts";
+import { testWith, until } from "./support/helpers.ts";
+import { Peripheral } from "./support/peripheral.ts";
+import { Pool } from "../lib/sources/pool.ts";
+import { openGatt } from "../lib/transport/gatt.ts";
 
 const address = "AA:BB:CC:DD:EE:FF";
+const realVariable = Deno.env.get;
 const GATT = { service: "FFE0", notify: "FFE1", write: "FFE1" };
 
 function test(name, body) {
   testWith({ tools: ["dbus"] }, name, async () => {
     const echo = new Peripheral({ address, gatt: GATT, device: (bytes) => bytes });
     await using bluez = await GattBluez.start(echo);
+    // A real variable would reach the test files that run beside this one.
+    Deno.env.get = (name) => bluez.env[name] ?? realVariable(name);
     const [heard, reasons] = [[], []];
     const handlers = { onData: (bytes) => heard.push(...bytes), onClose: (reason) => reasons.push(reason) };
     const open = ({ gatt = GATT, signal = new AbortController().signal, adapter, ...options } = {}) => {
-      // The address is read at once, and other tests share this process's environment.
-      Deno.env.set("DBUS_SYSTEM_BUS_ADDRESS", bluez.env.DBUS_SYSTEM_BUS_ADDRESS);
-      const opening = openGatt({ kind: "ble", address, adapter }, gatt, handlers, signal, options);
-      Deno.env.delete("DBUS_SYSTEM_BUS_ADDRESS");
-      return opening;
+      return openGatt({ kind: "ble", address, adapter }, gatt, handlers, signal, options);
     };
     await until("BlueZ is there", () => open({ adapter: "hci7" }).catch(({ message }) => /called hci7/.test(message)));
     await body({ echo, bluez, open, heard, reasons });
@@ -57,18 +56,19 @@ test("a device that is absent, or of another type, is named so and left unconnec
 });
 
 test("a stop calls off an attempt that hangs, and one that waits for its turn", async ({ echo, bluez, open }) => {
-  const [inTurn, first, second] = [takingTurns(), new AbortController(), new AbortController()];
+  const [sharing, first, second] = [new Pool(), new AbortController(), new AbortController()];
   bluez.connectFailures = ["hang"];
-  const hanging = assert.rejects(open({ inTurn, signal: first.signal }), /Stopped/);
+  const hanging = assert.rejects(open({ sharing, signal: first.signal }), /Stopped/);
   await until("it is connecting", () => bluez.mostConnecting);
   let isWaiting = false;
-  const waiting = open({ inTurn: (work) => (isWaiting = true, inTurn(work)), signal: second.signal });
+  const share = (key, ...rest) => (isWaiting ||= key.startsWith("connecting"), sharing.share(key, ...rest));
+  const waiting = open({ sharing: { share }, signal: second.signal });
   await until("the second waits", () => isWaiting);
   second.abort();
   await assert.rejects(waiting, /Stopped/);
   first.abort();
   await hanging;
-  const stream = await open({ inTurn });
+  const stream = await open({ sharing });
   stream.close();
   await stream.released();
   assert.deepEqual([echo.connections, echo.isConnected], [1, false]);
