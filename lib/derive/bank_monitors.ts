@@ -1,7 +1,7 @@
 // A BMS misses small currents, and its charge drifts. So a monitor on the same bank is counted in place of the packs.
 import { figuresOfPacks } from "../model/bank.ts";
 import { type Sample, TELLING_WATTS, type Tolerance, type Verdict, WORKING_WATTS } from "./evidence.ts";
-import { heardWatts, isCutOff, multipleOf, type PackBank } from "./pack_banks.ts";
+import { DRIFT, heardWatts, isCutOff, multipleOf, type PackBank } from "./pack_banks.ts";
 import { type Group, MAX_COMPARED } from "./repeats.ts";
 import { devicesOf, PARALLEL, type Survey, together, voltageGap } from "./survey.ts";
 
@@ -55,9 +55,8 @@ export class BankMonitors {
 
     const [{ group, fit, series = 1 }] = found;
     const isWhole = fit === "named" || fit === "alike" || found.length === 1;
-    const charge = figuresOfPacks(survey.state, bank).soc ?? survey.last(bank.packs[0], "soc");
     const isAtStake = Math.abs(heardWatts(bank, survey)) > WORKING_WATTS ||
-      Math.abs(survey.last(group.same[0].meter.device, "soc")! - charge!) > SAME_CHARGE;
+      gapInCharge(bank, group.same[0].meter.device, survey) > SAME_CHARGE;
     const isInDoubt = fit === "unlike" || (fit === "untried" && isAtStake) ||
       (fit === "alike" && bank.packs.length % series > 0 && !bank.series);
     return { ...found[0], isWhole, isInDoubt: isInDoubt && !config.battery };
@@ -80,7 +79,10 @@ export class BankMonitors {
 
     const gap = voltageGap(volts, series && series * bank.volts!);
     const isAtVoltage = !volts || gap! <= PARALLEL || bank.packs.every((pack) => isCutOff(pack, survey));
-    if (verdict === "alike" && (!volts || gap! <= 2 * PARALLEL)) return "alike";
+    if (verdict === "alike" && (!volts || gap! <= 2 * PARALLEL)) {
+      // A starter battery's small draw may happen to match a light load.
+      return seconds || !(gapInCharge(bank, monitor, survey) > DRIFT) ? "alike" : "untried";
+    }
     if (!bank.volts || (!volts && !sample)) return undefined;
     // At a higher voltage, only their powers can show that the packs may be in series behind it.
     if (series! > 1 && !bank.series) {
@@ -91,6 +93,12 @@ export class BankMonitors {
     if (worksApart(key, bank, sample, isAtVoltage, survey)) return undefined;
     return verdict ? "unlike" : isAtVoltage ? "untried" : undefined;
   }
+}
+
+/** NaN if either tells no charge. */
+function gapInCharge(bank: PackBank, monitor: string, survey: Survey): number {
+  const ofPacks = figuresOfPacks(survey.state, bank).soc ?? bank.packs.flatMap((id) => survey.last(id, "soc") ?? [])[0];
+  return Math.abs(survey.last(monitor, "soc")! - ofPacks!);
 }
 
 function compareSum(

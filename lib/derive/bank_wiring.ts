@@ -1,7 +1,7 @@
 // Packs of one voltage are taken to be in parallel. Their power adds up however they are wired, but their charge does
 // not, so the owner is asked at any sign that they are in series, or are two banks.
 import { TELLING_WATTS, WORKING_WATTS } from "./evidence.ts";
-import { isCutOff, multipleOf, type PackBank, SAME_NOMINAL } from "./pack_banks.ts";
+import { DRIFT, isCutOff, multipleOf, type PackBank, SAME_NOMINAL } from "./pack_banks.ts";
 import { listed, PARALLEL, type Survey, voltageGap } from "./survey.ts";
 
 const CHARGE = ["soc", "time_to_empty", "time_to_full"];
@@ -14,8 +14,6 @@ const SECONDS_TO_LEARN = 60;
 const SHARED_WATTS = 150;
 const LEAST_SHARE = 0.05;
 const NEARLY_FULL = 90;
-/** The charges of packs in parallel drift apart, but seldom by more than this. */
-const DRIFT = 20;
 /** Charges closer than this make the wiring a matter of no account. */
 const SAME_CHARGE = 6;
 

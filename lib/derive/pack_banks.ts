@@ -4,6 +4,8 @@ import { type Survey, voltageGap } from "./survey.ts";
 
 /** Packs this close are of one nominal voltage. One that has switched itself off may be this far from its bank. */
 export const SAME_NOMINAL = 0.2;
+/** The charge that a BMS counts drifts, but seldom by more than this. */
+export const DRIFT = 20;
 
 /** Packs that are taken to be wired together, or one BMS that speaks for a whole bank. */
 export interface PackBank {

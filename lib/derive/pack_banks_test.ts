@@ -115,6 +115,15 @@ Deno.test("a starter battery's shunt does not outrank the house's packs", () => 
   }
 });
 
+Deno.test("a starter battery whose small draw happens to match a light load is in doubt", () => {
+  for (const volts of [13.3, 26.5]) {
+    const site = siteOf({ a: pack(-17, 55), b: pack(-12, 55), starter: shunt(-25, 100, volts) });
+    expect(site, {}, /counts starter in place of a and b/);
+  }
+  const unheard = ["battery", null, VIA.pack()];
+  expect(siteOf({ a: unheard, b: pack(0, 55), starter: shunt(0, 100) }), {}, /counts starter in place of a and b/);
+});
+
 Deno.test("packs of two voltages, or of two names, are two banks", () => {
   const devices = { a: pack(-300, 50, 52), b: pack(-300, 60, 52), radio: pack(-5, 100) };
   expect(siteOf(devices), { battery_power: -605, soc: 55 });
