@@ -1,4 +1,5 @@
-// The devices that Skerry reads itself: solar chargers over VE.Direct, and the rest over Modbus TCP.
+// The devices that Skerry reads itself: solar chargers over VE.Direct, packs as a JBD BMS does, and the rest over Modbus TCP.
+import { jbdPack } from "../../../lib/sim/packs/jbd_pack.ts";
 import { textBlock } from "../../../lib/sim/vedirect_simulator.ts";
 import { type ByteStream, type StreamHandlers, TransportError } from "../../../lib/transport/byte_stream.ts";
 import type { Network } from "../../../lib/transport/connect.ts";
@@ -10,6 +11,7 @@ import { serialOf } from "./gx.ts";
 import type { Charger, Monitor, PowerSystem } from "./power_system.ts";
 
 const FIRST_PORT = 5100;
+const CELL_VOLTS = 3.2;
 const devicesOf = (system: PowerSystem) => [...system.chargers, ...system.monitors];
 
 export function portOf(system: PowerSystem, device: Charger | Monitor): number {
@@ -22,6 +24,7 @@ export function cablesOf(stage: Stage, system: PowerSystem, life: Life): Network
     await stage.time.sleep(2);
     if (!life.isAlive) return never();
     if (device.cable.trouble) throw new TransportError("No connection");
+    if ("pack" in device) return bms(device, life, handlers);
     return "counter" in device && !device.isWind
       ? veDirect(system, device, life, handlers)
       : modbus(device, life, handlers);
@@ -47,6 +50,25 @@ function veDirect({ volts }: PowerSystem, charger: Charger, life: Life, handlers
     }));
   });
   return { write() {}, close };
+}
+
+function bms(monitor: Monitor, life: Life, handlers: StreamHandlers): ByteStream {
+  let isOpen = true;
+  const pack = jbdPack(() => ({
+    cells: Array(Math.round(monitor.volts / CELL_VOLTS)).fill(CELL_VOLTS),
+    current: monitor.power / monitor.volts,
+    soc: monitor.charge,
+    temperature: 15,
+    capacity: monitor.pack!.capacity,
+  }));
+  return {
+    close: () => isOpen = false,
+    write: (request) =>
+      life.clock.after(3, () => {
+        const reply = isOpen && !monitor.cable.trouble && pack.answer(request);
+        if (reply) handlers.onData(reply);
+      }),
+  };
 }
 
 /** Watts at 0, and from 1 on either a 32-bit count of Wh, or volts, amps and charge. */

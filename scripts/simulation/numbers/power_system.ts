@@ -57,6 +57,8 @@ export interface Monitor {
   power: number;
   charge: number;
   cable: Fallible<"silent">;
+  /** Where it is a pack's own BMS: the pack's Ah, and by how many points its charge is off the bank's. */
+  pack?: { capacity: number; lead: number };
 }
 
 export class PowerSystem {
@@ -93,9 +95,19 @@ export class PowerSystem {
     const monitor = (id: string, reach: Reach, share: number, volts: number) =>
       this.monitors.push({ id, reach, share, volts, power: 0, charge: 100, cable: cable(id) });
     const share = dice.pick([0.49, 0.35]);
-    if (this.gx || dice.chance(0.6)) {
-      monitor("house", this.gx ? dice.pick<Reach>(["gx", "gx", "both"]) : "cable", 1, this.volts);
-    } else ["port", "starboard"].forEach((id, n) => monitor(id, "cable", n ? share : 1 - share, this.volts));
+    const hasShunt = this.gx || dice.chance(0.6);
+    if (hasShunt) monitor("house", this.gx ? dice.pick<Reach>(["gx", "gx", "both"]) : "cable", 1, this.volts);
+    const sizes = dice.chance(hasShunt ? 0.3 : 0.6) ? this.#drawPacks() : [];
+    const bank = sizes.reduce((sum, ah) => sum + ah, 0);
+    sizes.forEach((capacity, n) => {
+      monitor(`pack_${n + 1}`, "cable", capacity / bank, this.volts);
+      // Under a shunt, all have drifted. Without one, only their mean by capacity is right.
+      const lead = hasShunt ? -8 : sizes.length < 2 ? 0 : n ? 1.5 : -1.5 * (bank - capacity) / capacity;
+      this.monitors.at(-1)!.pack = { capacity, lead };
+    });
+    if (!hasShunt && !sizes.length) {
+      ["port", "starboard"].forEach((id, n) => monitor(id, "cable", n ? share : 1 - share, this.volts));
+    }
     if (dice.chance(0.4)) monitor("starter", reach(), 0, dice.pick([12.7, 25.4]));
     if (this.gx && dice.chance(0.7)) {
       this.ac = {
@@ -105,6 +117,14 @@ export class PowerSystem {
         load: 0,
       };
     }
+  }
+
+  /** In Ah. A BMS counts to 327 A, so a low voltage takes more packs. */
+  #drawPacks(): number[] {
+    const equal = [200, 200];
+    return this.stage.dice.pick(
+      this.volts > 50 ? [[280], equal, [50, 280]] : this.volts > 20 ? [equal, [50, 280]] : [equal],
+    );
   }
 
   get production(): number {
@@ -140,7 +160,8 @@ export class PowerSystem {
       ac.solar = ac.solarAt === "Output" || (ac.solarAt && ac.input) ? Math.round(2000 * sun) : 0;
     }
     for (const monitor of this.monitors) {
-      if (monitor.share) [monitor.power, monitor.charge] = [this.batteryPower * monitor.share, this.charge];
+      if (!monitor.share) continue;
+      [monitor.power, monitor.charge] = [this.batteryPower * monitor.share, this.charge + (monitor.pack?.lead ?? 0)];
     }
   }
 }

@@ -45,6 +45,7 @@ export class SiteConfig {
         registers: { power: { address: 0, type: "i16" }, ...registers },
       }
     );
+    if ("pack" in device) return { ...place, type: "jbd-bms", interval: "15s" };
     if (!("counter" in device)) {
       const current = { address: 2, type: "i16", divisor: 10 };
       return modbus("battery", { voltage: { address: 1, divisor: 100 }, current, soc: { address: 3, divisor: 10 } });

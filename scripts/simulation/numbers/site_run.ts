@@ -23,6 +23,8 @@ import "../../../lib/sites/display_sources.ts";
 import "../../../lib/sites/sites.ts";
 import "../../../lib/viewers/event_hub.ts";
 import "../../../lib/link/mod.ts";
+import "../../../lib/sources/bms/source.ts";
+import "../../../lib/sources/jbd_bms/protocol.ts";
 import "../../../lib/sources/modbus/source.ts";
 import "../../../lib/sources/vedirect/source.ts";
 import "../../../lib/sources/venus_mqtt/source.ts";

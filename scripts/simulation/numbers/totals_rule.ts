@@ -23,6 +23,7 @@ export async function checkTotals(stage: Stage, system: PowerSystem, site: Host)
     const allowed = quantity === "soc" ? PERCENT : WATTS + untellable + SHARE * Math.abs(truth);
     const isRight = Math.abs(Number(value) - truth) <= allowed;
     const verdict = stale || value === null ? "missing" : isRight ? "right" : isWarnedOf ? "warned of" : undefined;
+    if (verdict && system.monitors.some(({ pack }) => pack)) stage.count(`with packs, ${verdict}`);
     if (verdict) stage.count(`totals ${verdict}`);
     else stage.fail("total", `site.${quantity} is ${value} and should be ${Math.round(truth)}, with no warning.`);
   }
