@@ -54,7 +54,8 @@ mkdir -p config
 touch .env
 commit=$(git describe --always --abbrev=12 --dirty --exclude '*' 2>/dev/null || true)
 docker build --build-arg "SKERRY_COMMIT=$commit" --tag skerry:candidate . || fail "The build failed. Nothing was changed."
-docker run --rm --network none --entrypoint skerry-smoke skerry:candidate ||
+# The smoke test asks for health itself. Docker's checks would only compete with it on a slow machine.
+docker run --rm --no-healthcheck --network none --entrypoint skerry-smoke skerry:candidate ||
   fail "The new image cannot run the demo. Nothing was changed."
 SKERRY_TAG=candidate docker compose --profile "$role" run --rm --no-deps "$role" check ||
   fail "The new image finds mistakes in the config. Nothing was changed."

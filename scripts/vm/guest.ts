@@ -45,21 +45,21 @@ export class Guest implements AsyncDisposable {
   }
 
   /** Runs a script as root, one at a time. It stops at its first failure. `text` has stdout and stderr. */
-  async attempt(script: string): Promise<Outcome> {
+  async attempt(script: string, patience = PATIENCE): Promise<Outcome> {
     this.#screen = "";
     // A terminal takes only short lines.
     const lines = encode(script).toBase64().replace(/.{76}/g, "$&\n");
     await this.#type(
-      `base64 -d >/run/script <<. ; timeout ${PATIENCE / 1000} sh -e /run/script >/run/said 2>&1 </dev/null; ` +
+      `base64 -d >/run/script <<. ; timeout ${patience / 1000} sh -e /run/script >/run/said 2>&1 </dev/null; ` +
         `echo "<$?:"; base64 /run/said; echo ":>"; rm /run/said\n${lines}\n.`,
     );
-    const [, code, said] = await this.#waitFor(/<(\d+):([\w+/=\s]*):>/);
+    const [, code, said] = await this.#waitFor(/<(\d+):([\w+/=\s]*):>/, undefined, patience);
     return { code: Number(code), text: new TextDecoder().decode(Uint8Array.fromBase64(said)).trim() };
   }
 
   /** The output of a script that must succeed. */
-  async run(script: string): Promise<string> {
-    const { code, text } = await this.attempt(script);
+  async run(script: string, patience = PATIENCE): Promise<string> {
+    const { code, text } = await this.attempt(script, patience);
     if (code) throw new Error(`This ended with status ${code} in the guest:\n${script}\n\n${text}`);
     return text;
   }
@@ -112,9 +112,9 @@ export class Guest implements AsyncDisposable {
   }
 
   /** `nudge` is called about once a second meanwhile. */
-  async #waitFor(pattern: RegExp, nudge?: () => Promise<void>): Promise<RegExpExecArray> {
+  async #waitFor(pattern: RegExp, nudge?: () => Promise<void>, patience = PATIENCE): Promise<RegExpExecArray> {
     // A script that hangs is ended in the guest first, which leaves the shell fit for the next one.
-    for (let turn = 1, deadline = Date.now() + PATIENCE + 30_000; !this.#ended && Date.now() < deadline; turn++) {
+    for (let turn = 1, deadline = Date.now() + patience + 30_000; !this.#ended && Date.now() < deadline; turn++) {
       const match = pattern.exec(this.#screen);
       if (match) return match;
       if (turn % 50 === 0) await nudge?.();

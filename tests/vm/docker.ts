@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { ROOT } from "../../scripts/files.ts";
+import { PATIENCE } from "../../scripts/vm/guest.ts";
 import { bootDebian } from "../../scripts/vm/machines.ts";
 import { imageArchive } from "../../scripts/vm/product.ts";
 import { depthFrame } from "../support/fake_can.ts";
@@ -20,19 +21,32 @@ Deno.test("the Dockerfile's image, under Docker and Compose", async (t) => {
   await guest.run(`docker load <${await guest.attach(archive, "image")}`);
   await startNeighbour(guest, "sounder", 10110, "$SDDPT,4.2,0.0*51");
 
-  await t.step("deploy.sh runs the smoke test, checks the config, and starts a healthy container", async () => {
-    // The guest has no network to build with, so its Dockerfile only names the image that buildah has built.
-    await guest.run("cd /root/skerry && echo FROM skerry:built >Dockerfile && mkdir config");
-    const sources = [
-      { id: "house", type: "vedirect", connect: "/dev/ttyUSB0" },
-      { id: "nav", type: "nmea0183", connect: "tcp://sounder.local:10110" },
-      { id: "starter", type: "victron-ble", adapter: "hci0", address: radio.address, key: BLE_KEY },
-      { id: "boat", type: "nmea2000", connect: "can://vcan0" },
-    ];
-    await guest.write("/root/skerry/config/skerry.yaml", JSON.stringify({ sources }));
-    assert.match(await guest.run("/root/skerry/scripts/deploy.sh standalone"), /is running as standalone\.$/);
-    assert.equal((await skerry.get("health")).commit, Deno.readTextFileSync(`${ROOT}/dist/commit`));
-  });
+  const deployed = await t.step(
+    "deploy.sh runs the smoke test, checks the config, and starts a healthy container",
+    async () => {
+      // The guest has no network to build with, so its Dockerfile only names the image that buildah has built.
+      await guest.run("cd /root/skerry && echo FROM skerry:built >Dockerfile && mkdir config");
+      const sources = [
+        { id: "house", type: "vedirect", connect: "/dev/ttyUSB0" },
+        { id: "nav", type: "nmea0183", connect: "tcp://sounder.local:10110" },
+        { id: "starter", type: "victron-ble", adapter: "hci0", address: radio.address, key: BLE_KEY },
+        { id: "boat", type: "nmea2000", connect: "can://vcan0" },
+      ];
+      await guest.write("/root/skerry/config/skerry.yaml", JSON.stringify({ sources }));
+      // The image's own check, with the time that an emulated processor needs for it.
+      const healthcheck = { timeout: "10m", interval: "1h", start_period: "1h" };
+      await guest.write(
+        "/root/skerry/docker-compose.override.yml",
+        JSON.stringify({ services: { standalone: { healthcheck } } }),
+      );
+      assert.match(
+        await guest.run("/root/skerry/scripts/deploy.sh standalone", 3 * PATIENCE),
+        /is running as standalone\.$/,
+      );
+      assert.equal((await skerry.get("health")).commit, Deno.readTextFileSync(`${ROOT}/dist/commit`));
+    },
+  );
+  if (!deployed) return;
 
   await t.step("a device is found by its .local name, also after the host's Avahi has restarted", async () => {
     await skerry.untilValue("nav.depth", 4.2);
