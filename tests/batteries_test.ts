@@ -97,6 +97,6 @@ Deno.test("a bank on CAN is found and read, its limits age apart from its voltag
 
 Deno.test("a recording replays as a source", async () => {
   await using site = new Site({ sources: [{ id: "b", type: "jk-bms", connect: "file://jk.hex", repeat: true }] });
-  site.write("jk.hex", `${packs.jkCellInfo(packOf()).toHex()}\n`);
+  site.write("jk.hex", packs.jkCellInfo(packOf()).toHex());
   await (await site.start()).untilValue("b.soc", 80);
 });

@@ -86,6 +86,10 @@ export class Bench {
     return this;
   }
 
+  hear(path, bytes) {
+    this.#port(path).handlers.onData(bytes);
+  }
+
   async run(seconds) {
     for (let i = 0; i < seconds; i++) {
       await this.clock.advance(500);

@@ -29,6 +29,8 @@ export class Conversation<Config extends BmsConfig> implements Line {
   readonly addresses?: number[];
   rounds = 0;
   received = 0;
+  /** How many sound frames have come from a pack. */
+  replies = 0;
   onlyListens = false;
   #finder: FrameFinder;
   #decoder: Decoder;
@@ -53,7 +55,8 @@ export class Conversation<Config extends BmsConfig> implements Line {
         continue;
       }
       const isRequest = this.protocol.isRequest?.(frame) ?? false;
-      this.onlyListens ||= isRequest;
+      if (isRequest) this.onlyListens = true;
+      else this.replies++;
       this.#pass(frame, !isRequest);
       if (!isRequest) this.#onFrame?.(frame);
     }

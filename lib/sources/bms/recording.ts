@@ -21,16 +21,18 @@ export function bytesOfLine(line: string): Uint8Array | undefined {
 /** Turns the chunks of a file that is being replayed into the bytes that the pack sent. */
 export function replayed(take: Take): Take {
   let next: Take | undefined;
-  const unhex = byLines((line) => take(bytesOfLine(line) ?? new Uint8Array()));
+  // Whole bytes do not wait for their line's end, which the last line may lack.
+  const unhex = byLines((line) => take(bytesOfLine(line) ?? new Uint8Array()), /^([0-9a-f]{2}[ .:]?)+$/i);
   return (chunk) => (next ??= isText(chunk) ? unhex : take)(chunk);
 }
 
-export function byLines(take: (line: string) => void): Take {
+export function byLines(take: (line: string) => void, isWhole?: RegExp): Take {
   const decoder = new TextDecoder();
   let rest = "";
   return (chunk) => {
     const lines = (rest + decoder.decode(chunk, { stream: true })).split(/[\r\n]/);
     rest = lines.pop()!.slice(-MAX_LINE_LENGTH);
+    if (isWhole?.test(rest)) [lines[lines.length], rest] = [rest, ""];
     for (const line of lines) if (line.trim()) take(line.trim());
   };
 }

@@ -22,7 +22,8 @@ const withEcho = (device) => ({ ...device, answer: (bytes) => joined(bytes, devi
 
 /** As the makers publish them. For Pylontech, any address may be asked. */
 const ALLOWED = {
-  "jk-bms": /^(4e5700130000000006030000000000006800000129|011016200001020000d6f1|0110161c0001020000d3cd)$/,
+  "jk-bms":
+    /^(4e5700130000000006030000000000006800000129|011016200001020000d6f1|0110161c0001020000d3cd|aa5590eb9(70{28}11|60{28}10))$/,
   "jbd-bms": /^(dda50300fffd77|dda50400fffc77)$/,
   "daly-bms": /^(a5409[0-8]080{16}..|d2030000003ed7b9|d203000000505655|8103000000405bfa|81030041003e8bce)$/,
   pylontech: /^~2[05](..)46(42|44|92)E002\1....\r$/,
@@ -34,6 +35,7 @@ Deno.test("each kind of pack is read with the listed requests alone, and its rec
     const [type, make] of [
       ["jk-bms", () => packs.jkUart(pack)],
       ["jk-bms", () => packs.jkBus({ 1: pack })],
+      ["jk-bms", () => packs.jkBluetooth(pack)],
       ["jbd-bms", () => packs.jbd(pack)],
       ["daly-bms", () => packs.dalyA5(pack)],
       ["daly-bms", () => packs.dalyModbus(pack, 0xd2)],
@@ -132,6 +134,24 @@ Deno.test("on a cable where an inverter asks, Skerry listens and sends nothing, 
     assert.deepEqual(module.heard, []);
     assert.ok(bench.readings.length > 30);
   }
+});
+
+Deno.test("a reply to the last connection's request is not taken for another master's", async () => {
+  const device = packs.jbd(packOf());
+  using bench = await start("jbd-bms", device);
+  await bench.clock.advance(100);
+  bench.hear(PORT, device.answer(Uint8Array.of(0xdd, 0xa5, 3)));
+  await bench.run(5);
+  assert.deepEqual(bench.seen("b", "cell_1_voltage"), [3.3]);
+});
+
+Deno.test("beside an inverter that never asks for values, Skerry says so and still sends nothing", async () => {
+  const exchange = joined(request(0x20, 2, 0x63), packs.rackReply(2, Array(9).fill(1)));
+  const module = packs.rack({ 2: packOf() });
+  using bench = await start("pylontech", { ...module, speak: () => exchange });
+  await bench.run(40);
+  assert.match(bench.device("b").reason, /does not ask for values/);
+  assert.deepEqual(module.heard, []);
 });
 
 Deno.test("listen_only sends nothing to a silent cable, and says why nothing comes", async () => {

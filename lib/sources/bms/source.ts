@@ -15,6 +15,8 @@ const DEFAULT_INTERVAL = 2 * SECOND;
 const PATIENCE = 15 * SECOND;
 /** An inverter asks its battery more often than this. */
 const LISTEN_FIRST = 2500;
+/** What comes this soon may answer the last connection's request. */
+const LEFTOVERS = 450;
 /** More than a loose plug makes. */
 const TRAFFIC = 40;
 
@@ -34,6 +36,7 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
   #bauds: number[];
   /** Of the present round: each pack's problem, or true for a reading. */
   #results = new Map<DeviceFeed, string | true>();
+  #heardOfUse = 0;
   #streamed?: { time: number; alarm: unknown };
 
   constructor(private protocol: BmsProtocol<Config>, private config: Config, private context: SourceContext) {
@@ -60,7 +63,6 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
 
   begin(wire: Wire): (bytes: Uint8Array) => void {
     const { config, context: { clock } } = this;
-    let hasAnswered = false;
     const conversation = new Conversation(this.protocol, config, {
       clock,
       signal: wire.signal,
@@ -69,14 +71,13 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
       write: wire.write,
       onFrame(frame, isFromPack) {
         wire.record(`${frame.toHex()}\n`);
-        if (!isFromPack) return;
-        hasAnswered = true;
-        wire.heard();
+        if (isFromPack) wire.heard();
       },
       onOutcome: (outcome) => this.#take(outcome),
     });
     conversation.onlyListens = config.connect.kind === "file" || Boolean(config.listen_only);
     this.#results.clear();
+    this.#heardOfUse = clock.monotonic();
     const stop = every(
       clock,
       200,
@@ -85,20 +86,23 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
     wire.signal.addEventListener("abort", () => {
       stop();
       if (config.connect.kind === "file" && !this.context.signal.aborted) conversation.endRound();
-      if (!hasAnswered) this.#bauds.push(this.#bauds.shift()!);
+      if (!conversation.replies) this.#bauds.push(this.#bauds.shift()!);
     });
-    this.#keepAsking(conversation, wire, () => hasAnswered)
+    this.#keepAsking(conversation, wire)
       .catch((error) => this.down(`Unexpected fault (${(error as Error).name})`));
     const take = (bytes: Uint8Array) => conversation.take(bytes);
     return config.connect.kind === "file" ? replayed(take) : take;
   }
 
-  async #keepAsking(conversation: Conversation<Config>, wire: Wire, hasAnswered: () => boolean): Promise<void> {
+  async #keepAsking(conversation: Conversation<Config>, wire: Wire): Promise<void> {
     const { clock } = this.context;
     // A second master could cut an inverter off from its battery. At the wrong speed, the first is only noise.
     if (!conversation.isBluetooth && !conversation.onlyListens) {
-      await sleep(clock, LISTEN_FIRST, wire.signal);
-      conversation.onlyListens ||= hasAnswered() || (this.#bauds.length > 1 && conversation.received > TRAFFIC);
+      await sleep(clock, LEFTOVERS, wire.signal);
+      const { received, replies } = conversation;
+      await sleep(clock, LISTEN_FIRST - LEFTOVERS, wire.signal);
+      conversation.onlyListens ||= conversation.replies > replies ||
+        (this.#bauds.length > 1 && conversation.received - received > TRAFFIC);
     }
     while (!wire.signal.aborted && !conversation.onlyListens) {
       const began = clock.monotonic();
@@ -107,9 +111,9 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
       if (wire.signal.aborted) return;
       conversation.endRound();
       const isRead = [...this.#results.values()].includes(true);
-      if (hasAnswered()) this.#tellFailures(this.#feeds.all);
+      if (conversation.replies) this.#tellFailures(this.#feeds.all);
       if (isRead) wire.finished();
-      const pause = hasAnswered() ? began + this.#interval - clock.monotonic() : SECOND;
+      const pause = conversation.replies ? began + this.#interval - clock.monotonic() : SECOND;
       await sleep(clock, Math.max(0, pause), wire.signal);
     }
   }
@@ -117,6 +121,12 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
   #endOverheard(conversation: Conversation<Config>): void {
     conversation.endRound();
     this.#tellFailures([...this.#results.keys()]);
+    const now = this.context.clock.monotonic();
+    if (!conversation.replies || now - this.#heardOfUse < 2 * this.patience) return;
+    this.#heardOfUse = now;
+    this.down(
+      "Something else asks this battery, so Skerry only listens, but it does not ask for values. Use a spare port.",
+    );
   }
 
   #take(outcome: Outcome): void {
@@ -124,6 +134,7 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
       ? this.#feeds.all[0]
       : this.#feeds.of(outcome.address);
     if (!feed) return;
+    this.#heardOfUse = this.context.clock.monotonic();
     if ("problem" in outcome) return void this.#results.getOrInsert(feed, outcome.problem);
     this.#results.set(feed, true);
     if (this.protocol.streams && this.config.connect.kind === "ble") {

@@ -7,10 +7,10 @@ import { maskTagged } from "./tagged.ts";
 const isOfType = (type: number) => (frame: Uint8Array) => jk.isRecord(frame) && frame[4] === type;
 
 /** It beeps at each request, so it is asked again only after its stream has stopped. */
-async function askOverBluetooth(line: Line): Promise<void> {
-  if (line.rounds && await line.ask(undefined, isOfType(jk.CELL_INFO), { patience: 5000 })) return;
+async function askForStream(line: Line, isRunning: boolean): Promise<boolean> {
+  if (isRunning && await line.ask(undefined, isOfType(jk.CELL_INFO), { patience: 5000 })) return true;
   await line.ask(jk.ASK_DEVICE_INFO, isOfType(jk.DEVICE_INFO));
-  await line.ask(jk.ASK_CELL_INFO, isOfType(jk.CELL_INFO));
+  return Boolean(await line.ask(jk.ASK_CELL_INFO, isOfType(jk.CELL_INFO)));
 }
 
 async function pollPack(line: Line, address: number, withInfo: boolean): Promise<boolean> {
@@ -53,16 +53,18 @@ export const JK: BmsProtocol = {
   probe,
   decoder: (_, isBluetooth) => new JkDecoder(isBluetooth),
   asker() {
-    let form: "tagged" | "polled" | undefined;
+    let form: "tagged" | "polled" | "stream" | undefined;
     return async (line) => {
-      if (line.isBluetooth) return await askOverBluetooth(line);
-      if (!line.rounds) form = line.addresses ? "polled" : undefined;
+      if (!line.rounds) form = line.isBluetooth ? "stream" : line.addresses ? "polled" : undefined;
+      if (form === "stream") return void await askForStream(line, line.rounds > 0);
       if (form !== "polled" && await line.ask(jk.ASK_TAGGED, jk.isTagged)) form = "tagged";
       if (form === "tagged") return;
       // Device info is not always answered.
       for (const address of line.addresses ?? [1]) {
         if (await pollPack(line, address, line.rounds % 300 === 0)) form = "polled";
       }
+      // A bridge may carry the Bluetooth form to a cable or a socket.
+      if (!form && await askForStream(line, false)) form = "stream";
     };
   },
 };
