@@ -20,7 +20,7 @@ Deno.test("a protection that holds for seconds is told, with what it blocks, and
   assert.deepEqual(site.news(), ["device.pack cleared"]);
 });
 
-Deno.test("a further protection is news, also after an acknowledgement, but the end of one is not", async () => {
+Deno.test("a further protection or warning is news, also after an acknowledgement, but the end of one is not", async () => {
   using site = new WatchedSite(PHONE, { pack: "battery" });
   await site.run(5, says("alarm", "discharge current too high"));
   site.alarms.acknowledge("device.pack");
@@ -30,6 +30,7 @@ Deno.test("a further protection is news, also after an acknowledgement, but the 
   assert.deepEqual(told(site), [
     "raised critical: pack reports discharge current too high",
     "raised critical: pack reports charge current too high, discharge current too high. Charging is blocked",
+    "raised warning: pack reports cell voltage low",
   ]);
 });
 

@@ -94,7 +94,8 @@ export function deviceChecks({ devices, metrics }: SiteState, watches: WatchConf
         return quantity.endsWith("_alarm") ? quantity.slice(0, -6) : `${value}`;
       });
     const isCritical = live.some(({ trouble }) => trouble === "critical");
-    const isTripped = isCritical && `${device}.remarks` in metrics;
+    const isBms = `${device}.remarks` in metrics;
+    const isTripped = isCritical && isBms;
     const blocked = () => isTripped ? blockedFlows(device, metrics) : "";
     return check(watches, "device_alarm", {
       id: `device.${device}`,
@@ -103,9 +104,9 @@ export function deviceChecks({ devices, metrics }: SiteState, watches: WatchConf
       severity: isCritical ? "critical" : "warning",
       message: () =>
         `${devices[device].name} reports ${[...new Set(words())].join(", ").replaceAll("_", " ")}${blocked()}`,
-      // One protection may hold all winter, and must not hide the next.
-      ...isTripped && {
-        for: TRIP_WAIT,
+      ...isTripped && { for: TRIP_WAIT },
+      // One cause may hold all winter, and must not hide the next.
+      ...isBms && {
         hasNewCause: (told) =>
           words().flatMap((text) => String(text).split(/, | and \d+ more/)).some((cause) =>
             cause && !told.includes(` ${cause.replaceAll("_", " ")}`)

@@ -1,6 +1,6 @@
 import * as is from "../bms/conditions.ts";
 import type { Values } from "../bms/pack_values.ts";
-import { FLOW, LIMITS, type Message, readFrame } from "./frames.ts";
+import { CHARGE, FLOW, LIMITS, type Message, readFrame } from "./frames.ts";
 
 /** For this many rounds, a frame still has its say in what is blocked. Some come only every few seconds. */
 const ROUNDS_KEPT = 10;
@@ -63,7 +63,7 @@ export class BankDecoder {
     const may = (flags: boolean[], limit?: number) =>
       flags.length || limit !== undefined ? flags.every(Boolean) && limit !== 0 : undefined;
     const status = is.statusValues({
-      conditions: reported.length ? reported.flat() : undefined,
+      conditions: reported.length ? is.excusingFull(reported.flat(), this.#number(CHARGE, "soc")) : undefined,
       mayCharge: may(said("mayCharge"), chargeLimit),
       mayDischarge: may(said("mayDischarge"), dischargeLimit),
     });

@@ -3,7 +3,7 @@ import { textOf, viewOf } from "../bms/bytes.ts";
 import * as is from "../bms/conditions.ts";
 import * as pack from "../bms/pack_values.ts";
 
-export const [LIMITS, FLOW, REQUESTS] = [0x351, 0x356, 0x35c];
+export const [LIMITS, CHARGE, FLOW, REQUESTS] = [0x351, 0x355, 0x356, 0x35c];
 
 export interface Message extends is.Status {
   values?: pack.Values;
@@ -61,7 +61,7 @@ const READERS: Record<number, (fields: Fields) => Message> = {
       discharge_current_limit: size(s16(4, 10)),
       discharge_voltage_limit: u16(6, 10) || undefined,
     }),
-  0x355: ({ u16 }) => {
+  [CHARGE]: ({ u16 }) => {
     const [whole = NaN, fine] = [u16(0), u16(4, 100)];
     return measured({
       soc: pack.percentage(fine && Math.abs(fine - whole) <= 1 ? fine : whole),

@@ -13,12 +13,16 @@ const KEEP_ALIVE = new TextEncoder().encode("305#0000000000000000\n");
 
 export const runBatteryCan: RunSources<BatteryCanConfig> = eachSource((config, context) => {
   const [feed] = new PackFeeds(config, SECOND, context).all;
+  let hearsOthers = false;
   return runStream(config, {
     name: "a battery's CAN frames",
     serial: NO_SERIAL_LINE,
     patience: 15 * SECOND,
     silenceAdvice: "Is the bit rate 500000, and are H and L the right way round? With no inverter, try keep_alive.",
+    explainSilence: () =>
+      hearsOthers ? "The bus is in use, but no battery speaks on it. Is the battery switched on?" : undefined,
     begin(wire) {
+      hearsOthers = false;
       const decoder = new BankDecoder();
       const publish = () => {
         const reading = decoder.endRound();
@@ -29,6 +33,7 @@ export const runBatteryCan: RunSources<BatteryCanConfig> = eachSource((config, c
       return byLines((line) => {
         const frame = frameOfLine(line);
         if (frame && decoder.take(frame)) wire.heard();
+        else hearsOthers ||= Boolean(frame);
       });
     },
     down: (reason) => feed.down(reason),

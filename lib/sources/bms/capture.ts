@@ -10,7 +10,7 @@ const START = 64;
 
 export function bmsReader<Config extends BmsConfig>(protocol: BmsProtocol<Config>): CaptureReader<Partial<Config>> {
   return async function* (file, config) {
-    const [finder, decoder] = [new FrameFinder(protocol.frames), protocol.decoder(config, false)];
+    const [finder, decoder] = [new FrameFinder(protocol.frames), protocol.decoder(config, "file")];
     const names = new PackNames(config.id ?? "battery");
     const warnings = new Set<string>();
     const findingOf = (outcome: Outcome): Finding => {
@@ -21,7 +21,7 @@ export function bmsReader<Config extends BmsConfig>(protocol: BmsProtocol<Config
     };
     for await (const piece of piecesOf(file)) {
       // The line itself is not shown, since it may hold a password.
-      if (typeof piece === "number") yield { problem: `Line ${piece} is not whole bytes in hex.` };
+      if (typeof piece === "number") yield { problem: `Line ${piece} is not whole bytes in hex, and is skipped.` };
       else yield* finder.push(piece).flatMap((frame) => decoder.take(frame)).map(findingOf);
     }
     yield* decoder.flush().map(findingOf);

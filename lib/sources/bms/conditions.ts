@@ -43,6 +43,13 @@ export const TEMPERATURE_SENSOR = fault("temperature sensor faulty");
 export const INNER_LINK = fault("link inside the battery lost");
 export const INNER_FAULT = fault("fault inside the battery");
 export const FULL = routine("a cell is full", "charge");
+export const NEARLY_FULL = routine("nearly full");
+
+/** At the top of a charge, healthy packs warn of a high voltage. Lower down, that shows a cell out of step. */
+export function excusingFull(conditions: Condition[], soc: unknown): Condition[] {
+  if (!(Number(soc) >= 95)) return conditions;
+  return conditions.map((one) => one.level === "warning" && one.words.endsWith("voltage high") ? NEARLY_FULL : one);
+}
 
 /** A bit that the table lacks is told by its number, since it may matter. Null marks one that does not. */
 export function conditionsIn(bits: number, table: Record<number, Condition | null>, word = "flag"): Condition[] {

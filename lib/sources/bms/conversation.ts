@@ -19,6 +19,7 @@ export interface Ends {
   write(bytes: Uint8Array): void;
   /** Each sound frame of either direction, masked. */
   onFrame?(frame: Uint8Array, isFromPack: boolean): void;
+  onOtherMaster?(): void;
   onOutcome(outcome: Outcome): void;
 }
 
@@ -32,6 +33,7 @@ export class Conversation<Config extends BmsConfig> implements Line {
   /** How many sound frames have come from a pack. */
   replies = 0;
   onlyListens = false;
+  isDeaf = false;
   #finder: FrameFinder;
   #decoder: Decoder;
   #busyAt = -Infinity;
@@ -43,10 +45,11 @@ export class Conversation<Config extends BmsConfig> implements Line {
     ({ isBluetooth: this.isBluetooth, isScan: this.isScan } = ends);
     this.addresses = config.addresses;
     this.#finder = new FrameFinder(protocol.frames);
-    this.#decoder = protocol.decoder(config, ends.isBluetooth);
+    this.#decoder = protocol.decoder(config, ends.isBluetooth ? "bluetooth" : "cable");
   }
 
   take(bytes: Uint8Array): void {
+    if (this.isDeaf) return;
     this.#busyAt = this.ends.clock.monotonic();
     this.received += bytes.length;
     for (const frame of this.#finder.push(bytes)) {
@@ -55,7 +58,8 @@ export class Conversation<Config extends BmsConfig> implements Line {
         continue;
       }
       const isRequest = this.protocol.isRequest?.(frame) ?? false;
-      if (isRequest) this.onlyListens = true;
+      this.onlyListens ||= isRequest;
+      if (isRequest) this.ends.onOtherMaster?.();
       else this.replies++;
       this.#pass(frame, !isRequest);
       if (!isRequest) this.#onFrame?.(frame);

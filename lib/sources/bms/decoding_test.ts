@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { check, testWith } from "../../../tests/support/helpers.ts";
+import { check, run, tempFolder, testWith } from "../../../tests/support/helpers.ts";
 import * as packs from "../../../tests/support/packs.ts";
 import { bytesOf, chunkSizes, cut, decoded, joined, jsonSample } from "../../../tests/support/sources.ts";
 import { jbdReply, words } from "../../sim/packs/jbd_pack.ts";
@@ -237,9 +237,39 @@ Deno.test("a line that is not hex is named by its number, and not shown", async 
   const findings = await find("jk-bms", file);
   assert.deepEqual(
     findings.slice(0, 2),
-    [1, 2].map((line) => ({ problem: `Line ${line} is not whole bytes in hex.` })),
+    [1, 2].map((line) => ({ problem: `Line ${line} is not whole bytes in hex, and is skipped.` })),
   );
   assert.equal(findings[2].values.soc, 80);
+});
+
+Deno.test("the dumps and logs of other programs read like the bytes", async () => {
+  using folder = tempFolder();
+  const frame = packs.jkCellInfo(packOf(8, { soc: 77, current: 0.126 }));
+  Deno.writeFileSync(`${folder.path}/f`, frame);
+  const pieces = (separator) =>
+    cut(frame, [20, 1]).map((piece) => piece.toHex().toUpperCase().match(/../g).join(separator));
+  const dumps = await Promise.all(
+    [["od", "-v", "-t", "x1"], ["od", "-v", "-Ax", "-t", "x1z"], ["od", "-v", "-An", "-t", "x1"]].map(async (command) =>
+      (await run([...command, `${folder.path}/f`])).text
+    ),
+  );
+  for (
+    const text of [
+      ...dumps,
+      cut(frame, [16]).map((row, i) => `${`${i}0`.padStart(8, "0")}: ${row.toHex().match(/.{1,4}/g).join(" ")}  ab ~cd`)
+        .join("\n"),
+      pieces(":").map((hex) => `\x1b[0;36m[12:00:01][D][uart_debug:114]: <<< ${hex}\x1b[0m`).join("\n"),
+      pieces("-").map((hex) =>
+        `I\t12:00:01.250\tNotification received from ffe1, value: (0x) ${hex}\nA\t12:00:01.250\t"(0x) ${hex}" received`
+      ).join("\n"),
+    ]
+  ) has(await values("jk-bms", bytesOf(text)), { soc: 77, cell_8_voltage: 3.307 });
+});
+
+Deno.test("Daly: with no count of cells, leftovers after the last are not cells", async () => {
+  const [totals, , , cells] = dalyRound(packOf(4));
+  const read = await values("daly-bms", totals, cells);
+  assert.deepEqual([read.cell_4_voltage, read.cell_5_voltage], [3.303, undefined]);
 });
 
 const can = (...frames) => values("battery-can", bytesOf(frames.map((frame) => `(1.0) can0 ${frame}\n`).join("")));
@@ -252,6 +282,9 @@ Deno.test("CAN: flags in both dialects, a limit of 0, short frames, padding and 
     alarm: "alarm",
     charge_blocked_by: "too cold to charge",
   });
+  has(await can("359#00000200", "355#6400"), { alarm: "ok", remarks: "nearly full" });
+  has(await can("359#00000200", "355#3300"), { alarm: "warning", alarm_reason: "voltage high" });
+  has(await can("359#02000000", "355#6400"), { alarm: "alarm" });
   has(await can("35A#AAAAAA02AAAAAA01"), { alarm: "warning", alarm_reason: "cell voltages far apart" });
   has(await can("359#04000000", "35C#A0"), {
     discharge_blocked_by: "voltage low",

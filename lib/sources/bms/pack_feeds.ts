@@ -25,7 +25,8 @@ export class PackFeeds {
     const { id, name, connect, addresses } = this.config;
     if (addresses && !addresses.includes(address ??= addresses[0])) return undefined;
     const device = this.names.of(address);
-    return device === undefined ? undefined : this.#feeds.getOrInsertComputed(device, () =>
+    if (device === undefined) return undefined;
+    const feed = this.#feeds.getOrInsertComputed(device, () =>
       new DeviceFeed({
         id: device,
         name: name && name + device.slice(id.length).replace("_", " "),
@@ -35,6 +36,8 @@ export class PackFeeds {
         // A round takes as long as the packs do, and another master asks at its own pace.
         irregular: true,
       }, this.context));
+    if (address !== undefined) feed.update({ address: `${formatEndpoint(connect)}, address ${address}` });
+    return feed;
   }
 }
 

@@ -63,7 +63,7 @@ export interface BmsProtocol<Config extends BmsConfig = BmsConfig> {
   streams?: boolean;
   /** Asks in a scan, where its usual round could disturb a device of another make. Gives the addresses that it found. */
   probe?(line: Line): Promise<number[] | undefined>;
-  decoder(config: Partial<Config>, isBluetooth: boolean): Decoder;
+  decoder(config: Partial<Config>, from: "bluetooth" | "cable" | "file"): Decoder;
   /** Gives what asks for one round of readings, and outlasts connections. `known` are addresses that once answered. */
   asker(known: number[]): (line: Line) => Promise<void>;
 }

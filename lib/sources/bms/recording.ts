@@ -5,16 +5,31 @@ type Take = (bytes: Uint8Array) => void;
 const MAX_LINE_LENGTH = 2 ** 16;
 const SEPARATORS = /0x|\\x|[\s.,:;-]/gi;
 
-/** Text has no control characters but white space. Every protocol here has some in its first bytes, or is text itself. */
+/** Each finds the bytes in a line of another program's. */
+const WRAPPINGS = [
+  // xxd
+  /^[0-9a-f]{8}: ((?:[0-9a-f]{2} ?){1,64})(?: |$)/i,
+  // hexdump -C, and od -t x1
+  /^[0-9a-f]{6,8}((?: {1,2}[0-9a-f]{2}){1,64})(?: +[|>].*)?$/i,
+  /^[0-7]{7}()$/,
+  // ESPHome and nRF Connect
+  /(?:<<<|>>>|received:|value: \(0x\)) ((?:[0-9a-f]{2}[ .:-]?){1,600})(?: \(\d+\))?$/i,
+];
+
+/** Text has no control characters but white space and colours. Every protocol here has some in its first bytes, or is text itself. */
 export function isText(start: Uint8Array): boolean {
   const isMarked = (start[0] === 0xff && start[1] === 0xfe) || (start[0] === 0xfe && start[1] === 0xff);
-  return isMarked || start.every((byte) => byte >= 32 || [9, 10, 13, 26].includes(byte));
+  return isMarked || start.every((byte) => byte >= 32 || [9, 10, 13, 26, 27].includes(byte));
 }
 
 /** Undefined if it is not hex. A line that begins with ~ is a Pylontech frame as it was sent. */
 export function bytesOfLine(line: string): Uint8Array | undefined {
-  if (line.includes("~")) return new TextEncoder().encode(`${line.slice(line.indexOf("~"))}\r`);
-  const digits = line.replace(/\s*(\(\d+\)|#.*)$/, "").replace(SEPARATORS, "");
+  // deno-lint-ignore no-control-regex
+  line = line.replace(/\x1b\[[\d;]*m/g, "");
+  const frame = /~[0-9a-f]{16,}/i.exec(line)?.[0] ?? (line[0] === "~" && line);
+  const dumped = WRAPPINGS.reduce<string | undefined>((found, pattern) => found ?? pattern.exec(line)?.[1], undefined);
+  if (frame && !dumped) return new TextEncoder().encode(`${frame}\r`);
+  const digits = (dumped ?? line).replace(/\s*(\(\d+\)|#.*)$/, "").replace(SEPARATORS, "");
   return /^([0-9a-f]{2})*$/i.test(digits) ? Uint8Array.fromHex(digits) : undefined;
 }
 

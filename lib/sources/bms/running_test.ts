@@ -145,6 +145,28 @@ Deno.test("a reply to the last connection's request is not taken for another mas
   assert.deepEqual(bench.seen("b", "cell_1_voltage"), [3.3]);
 });
 
+Deno.test("a Daly's stray cell frames make no cells, and an inverter that asks seldom is not talked over", async () => {
+  using daly = await start("daly-bms", undefined);
+  await daly.run(1);
+  daly.hear(PORT, packs.dalyA5Replies(packOf(4))(0x95));
+  await daly.run(3);
+  assert.deepEqual(daly.readings, []);
+
+  const module = packs.rack({ 2: packOf() });
+  const exchange = joined(request(0x20, 2, 0x42), module.answer(request(0x20, 2, 0x42)));
+  let seconds = 0;
+  using bench = await start(
+    "pylontech",
+    { ...module, speak: () => ++seconds % 40 === 10 ? exchange : undefined },
+    "baud: 9600",
+  );
+  await bench.run(11);
+  module.heard.length = 0;
+  await bench.run(200);
+  assert.deepEqual(module.heard, []);
+  assert.match(bench.device("b").address, /, address 2$/);
+});
+
 Deno.test("beside an inverter that never asks for values, Skerry says so and still sends nothing", async () => {
   const exchange = joined(request(0x20, 2, 0x63), packs.rackReply(2, Array(9).fill(1)));
   const module = packs.rack({ 2: packOf() });

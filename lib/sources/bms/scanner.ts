@@ -1,12 +1,13 @@
 import type { Sighting } from "../../transport/bluez.ts";
 import { type Endpoint, formatEndpoint, parseStreamEndpoint } from "../../transport/endpoint.ts";
-import { sleep } from "../../util/clock.ts";
+import { type Clock, sleep } from "../../util/clock.ts";
 import type { Found, ScanContext, Scanner } from "../scanner.ts";
 import type { BmsConfig } from "./config.ts";
 import { Conversation, lineSettings } from "./conversation.ts";
 import type { BmsProtocol, Outcome } from "./protocol.ts";
 
-const OVERHEAR = 3000;
+/** Inverters ask every one to ten seconds. Only a cable for several packs is likely to have one. */
+const OVERHEAR = { bus: 12_000, other: 3000 };
 
 export function bmsScanner<Config extends BmsConfig>(protocol: BmsProtocol<Config>): Scanner {
   return {
@@ -65,7 +66,7 @@ async function askAt<Config extends BmsConfig>(
   );
   let addresses: number[] | undefined;
   try {
-    if (isBusy) await sleep(clock, OVERHEAR, ended);
+    if (isBusy) await overhear(conversation, protocol.isRequest ? OVERHEAR.bus : OVERHEAR.other, clock, ended);
     else if (protocol.probe) addresses = await protocol.probe(conversation);
     else await protocol.asker([])(conversation);
     conversation.endRound();
@@ -76,7 +77,11 @@ async function askAt<Config extends BmsConfig>(
 
   const packs = new Map(outcomes.flatMap((outcome) => "values" in outcome ? [[outcome.address, outcome.values]] : []));
   const [problem] = outcomes.flatMap((outcome) => "problem" in outcome ? outcome.problem : []);
-  if (!packs.size) return problem ? { title: `A ${protocol.make} BMS that cannot be read. ${problem}` } : undefined;
+  if (!packs.size && problem) return { title: `A ${protocol.make} BMS that cannot be read. ${problem}` };
+  if (!packs.size) {
+    const advice = "Something else asks it, but not for values that Skerry can read. Use a spare port.";
+    return conversation.onlyListens ? { title: `A cable that carries ${protocol.make}'s protocol`, advice } : undefined;
+  }
   const volts = [...packs.values()].flatMap(({ voltage }) => voltage === undefined ? [] : `${voltage} V`).join(", ");
   return {
     title: `${packs.size > 1 ? `${packs.size} packs that speak` : "A battery that speaks"} ${protocol.make}` +
@@ -90,4 +95,12 @@ async function askAt<Config extends BmsConfig>(
       ...(isBusy || conversation.onlyListens) && { listen_only: true },
     },
   };
+}
+
+/** Ends a second after the first reply, by when the rest of its round has come. */
+async function overhear(line: { replies: number }, atMost: number, clock: Clock, signal: AbortSignal): Promise<void> {
+  for (let waited = 0; waited < atMost && !line.replies && !signal.aborted; waited += 250) {
+    await sleep(clock, 250, signal);
+  }
+  if (line.replies) await sleep(clock, 1000, signal);
 }

@@ -17,6 +17,8 @@ const PATIENCE = 15 * SECOND;
 const LISTEN_FIRST = 2500;
 /** What comes this soon may answer the last connection's request. */
 const LEFTOVERS = 450;
+/** Another master that has asked nothing for this long has left the cable. */
+const MASTER_GONE = 120 * SECOND;
 /** More than a loose plug makes. */
 const TRAFFIC = 40;
 
@@ -37,6 +39,7 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
   /** Of the present round: each pack's problem, or true for a reading. */
   #results = new Map<DeviceFeed, string | true>();
   #heardOfUse = 0;
+  #masterHeard = -Infinity;
   #streamed?: { time: number; alarm: unknown };
 
   constructor(private protocol: BmsProtocol<Config>, private config: Config, private context: SourceContext) {
@@ -73,9 +76,11 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
         wire.record(`${frame.toHex()}\n`);
         if (isFromPack) wire.heard();
       },
+      onOtherMaster: () => this.#masterHeard = clock.monotonic(),
       onOutcome: (outcome) => this.#take(outcome),
     });
-    conversation.onlyListens = config.connect.kind === "file" || Boolean(config.listen_only);
+    conversation.onlyListens = config.connect.kind === "file" || Boolean(config.listen_only) ||
+      clock.monotonic() - this.#masterHeard < MASTER_GONE;
     this.#results.clear();
     this.#heardOfUse = clock.monotonic();
     const stop = every(
@@ -98,11 +103,12 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
     const { clock } = this.context;
     // A second master could cut an inverter off from its battery. At the wrong speed, the first is only noise.
     if (!conversation.isBluetooth && !conversation.onlyListens) {
+      conversation.isDeaf = true;
       await sleep(clock, LEFTOVERS, wire.signal);
-      const { received, replies } = conversation;
+      conversation.isDeaf = false;
       await sleep(clock, LISTEN_FIRST - LEFTOVERS, wire.signal);
-      conversation.onlyListens ||= conversation.replies > replies ||
-        (this.#bauds.length > 1 && conversation.received - received > TRAFFIC);
+      conversation.onlyListens ||= conversation.replies > 0 ||
+        (this.#bauds.length > 1 && conversation.received > TRAFFIC);
     }
     while (!wire.signal.aborted && !conversation.onlyListens) {
       const began = clock.monotonic();

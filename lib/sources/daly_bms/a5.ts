@@ -32,13 +32,20 @@ export function readA5(frames: Map<string, Uint8Array>, counts?: Counts): Report
     (data) => listOf(3, (i) => data[2 * i] << 8 | data[2 * i + 1]),
   );
   const sensors = joined(frames, SENSORS, counts?.sensors, (data) => [...data]);
+  const voltage = read(TOTALS, (data) => data.getUint16(0) / 10);
+  const slots = millivolts?.map((raw) => raw / 1000);
+  // With no count, the voltage shows where the cells end and the leftovers begin.
+  const last = counts || !voltage
+    ? -1
+    : slots?.findIndex((_, i) => !pack.mismatchOf(slots.slice(0, i + 1), voltage, true));
   return {
     apart: true,
-    ...read(TOTALS, (data) => ({ voltage: data.getUint16(0) / 10, current: (30000 - data.getUint16(4)) / 10 })),
+    voltage,
+    ...read(TOTALS, (data) => ({ current: (30000 - data.getUint16(4)) / 10 })),
     ...read(SWITCHES, (data) => (
       { state: data.getUint8(0), mayCharge: data.getUint8(1) !== 0, mayDischarge: data.getUint8(2) !== 0 }
     )),
-    cells: millivolts?.map((raw) => raw / 1000),
+    cells: slots && last! >= 0 ? slots.slice(0, last! + 1) : slots,
     alarms: frames.get(`${ALARMS}`)?.subarray(4, 11),
     others: pack.defined({
       soc: read(TOTALS, (data) => pack.percentage(data.getUint16(6) / 10)),
@@ -52,7 +59,7 @@ export function readA5(frames: Map<string, Uint8Array>, counts?: Counts): Report
       )),
       ...pack.sensorValues(sensors?.map((raw) => raw - 40) ?? []),
       // Past the last cell there may be leftovers.
-      ...counts &&
+      ...counts && counts.cells > 0 &&
         read(BALANCING, (data) => pack.balancingValues([0, 4].map((at) => data.getUint32(at, true)), counts.cells)),
     }),
   };

@@ -9,6 +9,7 @@ import { type Report, valuesOf } from "./report.ts";
 /** The state and the current are not of one moment, so they disagree now and then. */
 const ROUNDS_TO_DOUBT = 5;
 const TELLING_AMPS = 1;
+const NOT_COUNTED: Counts = { cells: 0, sensors: NaN };
 
 export class DalyDecoder implements Decoder {
   #counts?: Counts;
@@ -16,10 +17,15 @@ export class DalyDecoder implements Decoder {
   /** The first byte of the present round's frames. */
   #form?: number;
   #round = new Round<Uint8Array>((frames) =>
-    this.#judge(this.#form === 0xa5 ? readA5(frames, this.#counts) : readRegisters([...frames.values()]))
+    this.#judge(
+      this.#form === 0xa5
+        ? readA5(frames, this.#counts ?? (this.mayGuessCounts ? undefined : NOT_COUNTED))
+        : readRegisters([...frames.values()]),
+    )
   );
 
-  constructor(private invertsCurrent = false) {}
+  /** Live, a guess at the number of cells would put cells that do not exist into history. */
+  constructor(private invertsCurrent = false, private mayGuessCounts = false) {}
 
   take(frame: Uint8Array): Outcome[] {
     const ended = frame[0] === this.#form ? [] : this.flush();

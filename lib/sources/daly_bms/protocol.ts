@@ -43,7 +43,7 @@ export const DALY: BmsProtocol<DalyConfig> = {
   silenceAdvice: "An idle Daly goes to sleep until current flows. Its app can lengthen that time.",
   frames: daly.DALY_FRAMES,
   mask: daly.maskBlock,
-  decoder: ({ invert_current }) => new DalyDecoder(invert_current),
+  decoder: ({ invert_current }, from) => new DalyDecoder(invert_current, from === "file"),
   asker() {
     let spoken: Form | undefined;
     return async (line) => {

@@ -18,7 +18,7 @@ export interface Report {
 
 /** The first four bytes have two bits for each: a warning, then a trip. */
 const pair = (trip: is.Condition, warning = is.warning(trip)) => [warning, trip];
-const NEARLY_FULL = is.routine("nearly full");
+const { NEARLY_FULL } = is;
 
 const ALARMS: is.Condition[][] = [
   [...pair(is.CELL_HIGH, NEARLY_FULL), ...pair(is.CELL_LOW), ...pair(is.PACK_HIGH, NEARLY_FULL), ...pair(is.PACK_LOW)],

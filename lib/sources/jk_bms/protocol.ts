@@ -51,7 +51,7 @@ export const JK: BmsProtocol = {
   isRequest: jk.isPoll,
   streams: true,
   probe,
-  decoder: (_, isBluetooth) => new JkDecoder(isBluetooth),
+  decoder: (_, from) => new JkDecoder(from === "bluetooth"),
   asker() {
     let form: "tagged" | "polled" | "stream" | undefined;
     return async (line) => {

@@ -1,4 +1,4 @@
-import { statusValues } from "../bms/conditions.ts";
+import { excusingFull, statusValues } from "../bms/conditions.ts";
 import type { Decoder, Outcome } from "../bms/protocol.ts";
 import { Round } from "../bms/round.ts";
 import { ALARMS, BATTERY, isRequest, LIMITS, type Message, messageOf, VALUES } from "./frames.ts";
@@ -75,10 +75,12 @@ function judge(address: number, parts: ModulePart[]): Outcome {
   if (problem) return { address, problem };
   const allowed = (key: "mayCharge" | "mayDischarge") =>
     parts.some((part) => part[key] !== undefined) ? parts.every((part) => part[key] !== false) : undefined;
+  const values = Object.assign({}, ...parts.map(({ values }) => values));
+  const conditions = parts.find(({ conditions }) => conditions)?.conditions;
   const status = statusValues({
-    conditions: parts.find(({ conditions }) => conditions)?.conditions,
+    conditions: conditions && excusingFull(conditions, values.soc),
     mayCharge: allowed("mayCharge"),
     mayDischarge: allowed("mayDischarge"),
   });
-  return { address, values: Object.assign({}, ...parts.map(({ values }) => values), status) };
+  return { address, values: { ...values, ...status } };
 }
