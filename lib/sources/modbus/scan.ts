@@ -18,6 +18,14 @@ export function isOfGx(profile: ProfileName): boolean {
   return profile.startsWith("victron-");
 }
 
+/** One unit that can only be a GX's makes the others its services too, whatever else their registers happen to fit. */
+export function preferringGx(units: FoundUnit[]): FoundUnit[] {
+  const isGx = units.some(({ matches }) => matches.length && matches.every(({ profile }) => isOfGx(profile)));
+  return !isGx ? units : units.map(({ unit, matches }) => (
+    { unit, matches: matches.toSorted((a, b) => Number(isOfGx(b.profile)) - Number(isOfGx(a.profile))) }
+  ));
+}
+
 /** A profile cut down to the registers that identify it, and those that they depend on. */
 function identifying(profile: ModbusProfile): ModbusProfile {
   const names = Object.keys(profile.identify ?? {}).flatMap((name) => {

@@ -6,7 +6,7 @@ import { parseModbusEndpoint } from "./config.ts";
 import type { Connection } from "./connection.ts";
 import { openLine } from "./line.ts";
 import { PROFILES } from "./profiles/mod.ts";
-import { type FoundUnit, isOfGx, probeUnit } from "./scan.ts";
+import { type FoundUnit, isOfGx, preferringGx, probeUnit } from "./scan.ts";
 import type { ModbusScanFlags } from "./scan_flags.ts";
 import { isStandardUnit, linesToTry, unitsToTry, usualUnits } from "./scan_plan.ts";
 
@@ -52,7 +52,7 @@ class UnitSearch {
       const { baud, parity, stopBits } = serial;
       const line = { connect: formatEndpoint(this.endpoint), ...isSerial && { baud, parity, stop_bits: stopBits } };
       return {
-        found: units.flatMap((unit) => describe(unit, line)),
+        found: preferringGx(units).flatMap((unit) => describe(unit, line)),
         summary: `${units.length} unit${units.length === 1 ? "" : "s"} answered.`,
       };
     }

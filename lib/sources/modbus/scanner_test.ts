@@ -58,6 +58,13 @@ Deno.test("a device that answers at 255 beside its own id is listed once, and hi
 Deno.test("a GX's battery stays one, though its registers fit a Renogy", async () => {
   const gx = (request) => request.address >= 256 && request.address < 400 ? rover(request) : { exception: 10 };
   assert.deepEqual((await scanBus(9600, { 225: gx })).seen, ["victron-battery 225 9600"]);
+
+  // Not every GX says that it is a gateway.
+  const within = (from, to, answer) => (request) =>
+    request.address >= from && request.address < to ? answer(request) : { exception: 2 };
+  const system = within(800, 900, ({ count }) => Array(count).fill(80).with(0, 520));
+  const { seen } = await scanBus(9600, { 100: system, 225: within(256, 400, rover) });
+  assert.deepEqual(seen, ["victron-system 100 9600", "victron-battery 225 9600"]);
 });
 
 Deno.test("a scan finds units at a profile's speed, at its usual id or another", async () => {
