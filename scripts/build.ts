@@ -56,9 +56,14 @@ async function buildServer(): Promise<void> {
  */
 function deferUnusedCode(): void {
   const chosen = /\bimport\(("\.\/(?:\w+_commands?|capture|scanner|protocol|source)-\w+\.js")\)/g;
+  const deferred = new Set<string>();
   for (const path of filesUnder(DRAFT).filter((path) => path.endsWith(".js"))) {
-    Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace(chosen, "import(String($1))"));
+    const text = Deno.readTextFileSync(path);
+    for (const [call] of text.matchAll(chosen)) deferred.add(call);
+    Deno.writeTextFileSync(path, text.replace(chosen, "import(String($1))"));
   }
+  // Deno parses new files once, and the process that does it keeps 30 MiB for that. A short one runs this to be it.
+  Deno.writeTextFileSync(`${DRAFT}/whole.js`, `import "./main.js";\nexport const unused = () => [${[...deferred]}];\n`);
 }
 
 /** Asked of the bundle, so that a build with nothing to do loads none of the product. */
@@ -125,7 +130,6 @@ if (!isCurrent()) {
     Deno.writeTextFileSync(`${DRAFT}/inputs`, stamp);
     removeIfThere("dist");
     Deno.renameSync(DRAFT, "dist");
-    // Deno parses new files once, and the process that does it keeps 30 MiB for that. Let it be this one.
-    await deno("cache", "--quiet", "--no-config", "dist/main.js", "dist/store_worker.js");
+    await deno("cache", "--quiet", "--no-config", "dist/whole.js", "dist/store_worker.js");
   }
 }

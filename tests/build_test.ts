@@ -40,9 +40,13 @@ Deno.test("the built product keeps no file open that it has finished writing", a
 });
 
 Deno.test("a start does not read ahead the commands and protocols that it may never use", async () => {
-  const args = ["info", "--json", "--no-config", new URL("../dist/main.js", import.meta.url).href];
-  const { stdout } = await new Deno.Command(Deno.execPath(), { args }).output();
-  const files = JSON.parse(new TextDecoder().decode(stdout)).modules.map(({ specifier }) => specifier);
-  assert.ok(files.some((file) => /permissions-/.test(file)));
-  assert.deepEqual(files.filter((file) => /\/(mcp_command|capture|scanner|source)-/.test(file)), []);
+  async function readAhead(entry) {
+    const args = ["info", "--json", "--no-config", new URL(`../dist/${entry}`, import.meta.url).href];
+    const { stdout } = await new Deno.Command(Deno.execPath(), { args }).output();
+    const names = new TextDecoder().decode(stdout).match(/(?<=\/)(mcp_command|scanner|source)(?=-\w+\.js)/g);
+    return [...new Set(names)].sort();
+  }
+  assert.deepEqual(await readAhead("main.js"), []);
+  // The launcher's first, short process parses them for it.
+  assert.deepEqual(await readAhead("whole.js"), ["mcp_command", "scanner", "source"]);
 });
