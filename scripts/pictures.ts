@@ -8,6 +8,7 @@ const SHOTS = [
   { name: "phone", path: "", width: 390, height: 844, colorScheme: "dark" },
   { name: "history", path: "history?from=-7d", width: 1440, height: 900, colorScheme: "dark" },
   { name: "overlay", path: "overlay", width: 1280, height: 720, colorScheme: "dark" },
+  { name: "batteries", path: "batteries", width: 1280, height: 900, colorScheme: "light" },
   { name: "controls", path: "controls", width: 1280, height: 480, colorScheme: "light" },
   { name: "anchor", path: "anchor", width: 1280, height: 800, colorScheme: "dark" },
 ] as const;
@@ -24,7 +25,7 @@ for (const { name, path, colorScheme, ...viewport } of SHOTS) {
   const isOwners = name === "controls" || name === "anchor";
   if (isOwners) await page.setExtraHTTPHeaders(headers);
   await page.goto((name === "anchor" ? boat : cabin).url + path);
-  await page.waitForSelector(isOwners ? ".link.live" : "canvas[aria-label$=points]");
+  await page.waitForSelector(isOwners || name === "batteries" ? ".link.live" : "canvas[aria-label$=points]");
   if (name === "controls") {
     await page.request.put(`${cabin.url}api/v1/metrics/inverter.current_limit`, { headers, data: { value: 12 } });
     await page.request.post(`${cabin.url}api/v1/controls/auto_start/start`, { headers, data: { for: "30m" } });
