@@ -34,7 +34,7 @@ Deno.test("the Dockerfile's image, under Docker and Compose", async (t) => {
       ];
       await guest.write("/root/skerry/config/skerry.yaml", JSON.stringify({ sources }));
       // The image's own check, with the time that an emulated processor needs for it.
-      const healthcheck = { timeout: "10m", interval: "1h", start_period: "1h" };
+      const healthcheck = { timeout: "10m", interval: "90s", start_period: "1h" };
       await guest.write(
         "/root/skerry/docker-compose.override.yml",
         JSON.stringify({ services: { standalone: { healthcheck } } }),
