@@ -34,6 +34,7 @@ export const DISCHARGE_SWITCH = stops("discharge switch faulty", "discharge");
 export const NEARLY_EMPTY = stops("state of charge low", "discharge");
 export const HOT = fault("battery too hot");
 export const COLD = fault("battery too cold");
+export const AIR_HOT = fault("surroundings too hot");
 export const MOSFET_HOT = fault("BMS too hot");
 export const SHORT_CIRCUIT = fault("short circuit");
 export const CELL_SPREAD = fault("cell voltages far apart");
@@ -44,6 +45,11 @@ export const INNER_LINK = fault("link inside the battery lost");
 export const INNER_FAULT = fault("fault inside the battery");
 export const FULL = routine("a cell is full", "charge");
 export const NEARLY_FULL = routine("nearly full");
+
+/** For a BMS that does not report its switches, only why it has opened them. */
+export function allows(conditions: Condition[], flow: Flow): boolean {
+  return !conditions.some(({ blocks }) => blocks.includes(flow));
+}
 
 /** At the top of a charge, healthy packs warn of a high voltage. Lower down, that shows a cell out of step. */
 export function excusingFull(conditions: Condition[], soc: unknown): Condition[] {

@@ -37,11 +37,15 @@ export function cellValues(cells: Cells): Values {
   });
 }
 
+export function sensorName(index: number): string {
+  return index ? `sensor_${index + 1}_temperature` : "temperature";
+}
+
 /** For the sensors on the cells. One keeps its name when another is missing. */
 export function sensorValues(sensors: (number | undefined)[]): Values {
   const present = sensors.filter((degrees) => degrees !== undefined);
   return defined({
-    ...Object.fromEntries(sensors.map((degrees, i) => [i ? `sensor_${i + 1}_temperature` : "temperature", degrees])),
+    ...Object.fromEntries(sensors.map((degrees, i) => [sensorName(i), degrees])),
     ...present.length > 1 && { min_cell_temperature: Math.min(...present), max_cell_temperature: Math.max(...present) },
   });
 }
@@ -50,6 +54,11 @@ export function sensorValues(sensors: (number | undefined)[]): Values {
 export function balancingValues(words: number[], cellCount = Infinity): Values {
   const cells = words.flatMap((bits, i) => setBits(bits).map((bit) => 32 * i + bit + 1)).filter((n) => n <= cellCount);
   return { balancing: yesNo(cells.length), balancing_cells: cells.join(", ") || "none" };
+}
+
+/** For a pack that sends no state of charge. */
+export function chargeOf(remaining: number, full: number): number {
+  return Math.min(100, roundTo(100 * remaining / full, 1));
 }
 
 /** Undefined unless it is one. */

@@ -45,8 +45,10 @@ export interface BmsProtocol<Config extends BmsConfig = BmsConfig> {
   /** As the config names it. */
   type: string;
   bluetooth?: GattProfile & {
-    /** What its packs advertise. Owners rename them, and other makes have the same service. */
+    /** What its packs advertise, though owners rename them. */
     service: string;
+    /** No other make of battery has this service. */
+    isOwnService?: boolean;
     names: RegExp;
     companies?: number[];
   };

@@ -31,10 +31,9 @@ function recognize(
   { make, type, bluetooth }: Pick<BmsProtocol, "make" | "type" | "bluetooth">,
   { address, name = "", services, manufacturerData }: Sighting,
 ): Found | undefined {
-  const { names, companies, service } = bluetooth!;
+  const { names, companies, service, isOwnService } = bluetooth!;
   const isNamed = names.test(name) || companies?.some((company) => manufacturerData.has(company));
-  // JBD's is the only one of these services that no other make of battery has.
-  if (!isNamed && !(service === "ff00" && services?.includes(service))) return undefined;
+  if (!isNamed && !(isOwnService && services?.includes(service))) return undefined;
   return {
     title: `${isNamed ? "A" : "Perhaps a"} ${make} BMS${name && ` called ${name}`}`,
     source: { id: `battery_${address.replaceAll(":", "").slice(-4).toLowerCase()}`, type, connect: `ble://${address}` },

@@ -51,7 +51,7 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
       : config.connect.kind === "ble"
       ? `Is it a ${protocol.make}, and is it awake?`
       : protocol.silenceAdvice;
-    this.#feeds = new PackFeeds(config, config.visit ?? this.#interval, context);
+    this.#feeds = new PackFeeds(config, this.#interval, context);
     this.#askRound = protocol.asker(this.#feeds.names.addresses);
     this.#bauds = config.baud ? [config.baud] : [...protocol.bauds];
   }

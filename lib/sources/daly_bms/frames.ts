@@ -1,7 +1,7 @@
 // Daly's three protocols: A5, with 13 bytes a frame; and two forms of Modbus, whose replies begin D2 and 51.
-import { areEqual, endsInSum, withSum } from "../bms/bytes.ts";
+import { endsInSum, withSum } from "../bms/bytes.ts";
 import type { FrameRule } from "../bms/frame_finder.ts";
-import { withCrc } from "../modbus/framing.ts";
+import { endsInCrc, withCrc } from "../modbus/framing.ts";
 
 /** The addresses of those who ask: on a cable, and over Bluetooth. */
 const [CABLE, BLUETOOTH] = [0x40, 0x80];
@@ -52,6 +52,6 @@ export const DALY_FRAMES: FrameRule[] = [
   {
     longest: 165,
     lengthAt: (bytes, at) => blockAt(bytes, at) ? bytes[at + 2] + 5 : 0,
-    isSound: (frame) => areEqual(frame, withCrc(frame.subarray(0, -2))),
+    isSound: endsInCrc,
   },
 ];

@@ -5,7 +5,13 @@ import { BASIC_INFO, CELLS, isLogInAnswer, JBD_FRAMES, LOG_IN, read } from "./fr
 export const JBD: BmsProtocol = {
   make: "JBD",
   type: "jbd-bms",
-  bluetooth: { service: "ff00", notify: "ff01", write: "ff02", names: /^(xiaoxiang|JBD-|[SD]P\d\dS)/i },
+  bluetooth: {
+    service: "ff00",
+    isOwnService: true,
+    notify: "ff01",
+    write: "ff02",
+    names: /^(xiaoxiang|JBD-|[SD]P\d\dS)/i,
+  },
   bauds: [9600],
   silenceAdvice: "Is the BMS awake, and are TX and RX crossed?",
   frames: JBD_FRAMES,

@@ -1,7 +1,7 @@
 // JK's two wire forms: records of 300 bytes, over Bluetooth and a PB model's RS485; and tagged replies, over UART.
-import { areEqual, endsInSum, hasAt, repeatsHeader, sumOf, viewOf, withSum } from "../bms/bytes.ts";
+import { endsInSum, hasAt, repeatsHeader, sumOf, viewOf, withSum } from "../bms/bytes.ts";
 import type { FrameRule } from "../bms/frame_finder.ts";
-import { withCrc } from "../modbus/framing.ts";
+import { endsInCrc, withCrc } from "../modbus/framing.ts";
 
 const RECORD_HEADER = [0x55, 0xaa, 0xeb, 0x90];
 const RECORD_LENGTH = 300;
@@ -29,7 +29,7 @@ export const isReadAnswer = (frame: Uint8Array): boolean => frame.length === 7;
 const modbusRule = (length: number, afterAddress: number[]): FrameRule => ({
   longest: length,
   lengthAt: (bytes, at) => hasAt(bytes, at + 1, afterAddress) ? length : 0,
-  isSound: (frame) => areEqual(frame, withCrc(frame.subarray(0, -2))),
+  isSound: endsInCrc,
 });
 
 export const JK_FRAMES: FrameRule[] = [

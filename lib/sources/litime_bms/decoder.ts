@@ -34,8 +34,6 @@ export function readReply(frame: Uint8Array): Outcome {
     ...is.conditionsIn(u32(80), {}, "fault"),
     ...frame[68] & 0x80 ? [is.routine("switched off in the app", "discharge")] : [],
   ];
-  // It does not report its switches, only why it has opened them.
-  const may = (flow: "charge" | "discharge") => !conditions.some(({ blocks }) => blocks.includes(flow));
   return {
     values: pack.defined({
       ...pack.flowValues(voltage, view.getInt32(48, true) / 1000),
@@ -48,7 +46,11 @@ export function readReply(frame: Uint8Array): Outcome {
       temperature: view.getInt16(52, true),
       mosfet_temperature: view.getInt16(54, true),
       ...pack.balancingValues([u32(84)], 16),
-      ...is.statusValues({ conditions, mayCharge: may("charge"), mayDischarge: may("discharge") }),
+      ...is.statusValues({
+        conditions,
+        mayCharge: is.allows(conditions, "charge"),
+        mayDischarge: is.allows(conditions, "discharge"),
+      }),
     }),
   };
 }

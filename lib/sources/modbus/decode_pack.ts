@@ -1,10 +1,16 @@
 // A battery's registers, as the quantities that a pack of any make has.
-import { roundTo } from "../../util/decimal.ts";
-import { conditionsIn, statusValues } from "../bms/conditions.ts";
-import { balancingValues, cellValues, mismatchOf, sensorValues, type Values } from "../bms/pack_values.ts";
+import { allows, conditionsIn, statusValues } from "../bms/conditions.ts";
+import {
+  balancingValues,
+  cellValues,
+  chargeOf,
+  mismatchOf,
+  sensorName,
+  sensorValues,
+  type Values,
+} from "../bms/pack_values.ts";
 import { type Decoded, decodeProfile, rawValue } from "./decode.ts";
 import type { ModbusProfile } from "./profile.ts";
-import { sensorName } from "./profiles/pack_registers.ts";
 
 const MAX_RUN = 32;
 
@@ -39,12 +45,12 @@ export function decodePack(profile: ModbusProfile, words: Map<string, number[]>)
     if (`may_${flow}` in profile.registers) {
       return read[`may_${flow}`] === null ? undefined : read[`may_${flow}`] === "yes";
     }
-    return told.length ? !conditions.some(({ blocks }) => blocks.includes(flow)) : undefined;
+    return told.length ? allows(conditions, flow) : undefined;
   };
   const balancing = hidden("balancing_bits");
   const values: Values = {
     ...!("soc" in read) && typeof remaining === "number" && typeof full === "number" && full > 0 &&
-      { soc: Math.min(100, roundTo(100 * remaining / full, 1)) },
+      { soc: chargeOf(remaining, full) },
     ...Object.fromEntries(Object.entries(read).filter(([, value]) => value !== null)),
     ...cellValues(cells),
     ...sensorValues(sensors),

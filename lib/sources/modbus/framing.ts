@@ -10,6 +10,10 @@ export function withCrc(body: Uint8Array): Uint8Array {
   return Uint8Array.of(...body, crc & 255, crc >> 8);
 }
 
+export function endsInCrc(frame: Uint8Array): boolean {
+  return crc16(frame.subarray(0, -2)) === (frame.at(-2)! | frame.at(-1)! << 8);
+}
+
 /** An RTU frame as a Modbus TCP frame. */
 export function toTcpFrame(transaction: number, rtuFrame: Uint8Array): Uint8Array {
   const length = rtuFrame.length - 2;
@@ -55,7 +59,7 @@ export function splitRtuFrames(bytes: Uint8Array): Split {
     const isWrite = WRITE_CODES.includes(code);
     const end = at + (bytes[at + 1] & 0x80 ? 5 : isWrite ? 8 : 5 + bytes[at + 2]);
     if (code < 1 || (code > 4 && !isWrite) || end > bytes.length) continue;
-    if (crc16(bytes.subarray(at, end - 2)) !== (bytes[end - 2] | bytes[end - 1] << 8)) continue;
+    if (!endsInCrc(bytes.subarray(at, end))) continue;
     replies.push({ frame: bytes.slice(at, end) });
     garbage ||= at > used;
     at = (used = end) - 1;

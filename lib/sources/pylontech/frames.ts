@@ -17,7 +17,8 @@ export interface Message {
   info: Uint8Array;
 }
 
-const ascii = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+const TEXT = new TextDecoder();
+const ascii = (bytes: Uint8Array) => TEXT.decode(bytes);
 const hex = (value: number, digits: number) => value.toString(16).toUpperCase().padStart(digits, "0");
 const digitSum = (value: number) => [0, 4, 8, 12].reduce((sum, shift) => sum + (value >> shift & 15), 0);
 

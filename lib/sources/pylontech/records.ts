@@ -1,5 +1,4 @@
 // The reply to "values": a record for each module. Three makes share its shape, each with scales of its own.
-import { roundTo } from "../../util/decimal.ts";
 import { listOf, viewOf } from "../bms/bytes.ts";
 import * as pack from "../bms/pack_values.ts";
 
@@ -100,7 +99,7 @@ function readRecord(record: Uint8Array, dialect: Dialect): ModuleRecord {
   } else {
     const cycles = u16();
     if (dialect.count === 4) [remaining, full] = [u24(), u24()];
-    tail = { soc: full ? Math.min(100, roundTo(100 * remaining / full, 1)) : undefined, cycles };
+    tail = { soc: full ? pack.chargeOf(remaining, full) : undefined, cycles };
   }
   // With fewer than four cell sensors and two more, which is which is not known.
   const after = sensors.length >= 6 ? dialect.after : [];

@@ -1,5 +1,5 @@
 // What the page needs to know of each battery, from the site's state.
-import { cellNumbersIn, devicesWithCells } from "../../model/cells.ts";
+import { cellNumbersIn, devicesWithCells, EXTREME_CELLS } from "../../model/cells.ts";
 import type { Value } from "../../model/reading.ts";
 import type { SiteBank } from "../../model/site_model.ts";
 import type { MetricState, SiteState } from "../../model/state.ts";
@@ -47,7 +47,7 @@ export function packOf(state: SiteState, connected: boolean, player: Player): Pa
   const known = voltages.flatMap((volts, i) => volts === null ? [] : { number: i + 1, volts });
   const sorted = known.toSorted((a, b) => a.volts - b.volts);
   const extreme = (quantity: string) => voltsOf(quantity) === null ? undefined : { volts: voltsOf(quantity)! };
-  const read = (count ? names : ["min_cell_voltage", "max_cell_voltage"]).filter((name) => voltsOf(name) !== null)
+  const read = (count ? names : EXTREME_CELLS).filter((name) => voltsOf(name) !== null)
     .map((name) => metric(name)!);
   return {
     ...player,

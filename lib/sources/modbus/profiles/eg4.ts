@@ -12,7 +12,7 @@ const LIMITS: Record<number, is.Condition> = {
   3: is.CELL_LOW,
   4: is.CHARGE_CURRENT,
   5: is.DISCHARGE_CURRENT,
-  6: is.fault("surroundings too hot"),
+  6: is.AIR_HOT,
   7: is.MOSFET_HOT,
   8: is.HOT_TO_CHARGE,
   9: is.HOT_TO_DISCHARGE,

@@ -2,7 +2,6 @@ import * as is from "../../bms/conditions.ts";
 import type { ModbusProfile } from "../profile.ts";
 import { cellRegisters, sensorRegisters, tenths, yesIfBit } from "./pack_registers.ts";
 
-const AIR_HOT = is.fault("surroundings too hot");
 const AIR_COLD = is.fault("surroundings too cold");
 
 export const paceBms: ModbusProfile = {
@@ -44,7 +43,7 @@ export const paceBms: ModbusProfile = {
         9: is.warning(is.HOT_TO_DISCHARGE),
         10: is.warning(is.COLD_TO_CHARGE),
         11: is.warning(is.COLD_TO_DISCHARGE),
-        12: is.warning(AIR_HOT),
+        12: is.warning(is.AIR_HOT),
         13: is.warning(AIR_COLD),
         14: is.warning(is.MOSFET_HOT),
         15: is.warning(is.NEARLY_EMPTY),
@@ -63,7 +62,7 @@ export const paceBms: ModbusProfile = {
         10: is.COLD_TO_CHARGE,
         11: is.COLD_TO_DISCHARGE,
         12: is.MOSFET_HOT,
-        13: AIR_HOT,
+        13: is.AIR_HOT,
         14: AIR_COLD,
       },
       fault_bits: {

@@ -1,4 +1,5 @@
 // Runs of registers that every battery's profile has.
+import { sensorName } from "../../bms/pack_values.ts";
 import type { Register } from "../profile.ts";
 
 const NO_YES = { 0: "no", 1: "yes" };
@@ -11,10 +12,6 @@ export function cellRegisters(first: number, divisor: number): Record<string, Re
       (_, i) => [`cell_${i + 1}_voltage`, { address: first + i, divisor, absent: [0, 0xffff] }],
     ),
   );
-}
-
-export function sensorName(index: number): string {
-  return index ? `sensor_${index + 1}_temperature` : "temperature";
 }
 
 /** The sensors on the cells, in tenths of a degree. */
