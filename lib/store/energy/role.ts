@@ -1,4 +1,5 @@
 import type { QuantityInfo } from "../../model/device.ts";
+import { isStringPower } from "../../model/inverter.ts";
 
 export interface PowerRole {
   type: "power";
@@ -51,4 +52,30 @@ export function supersedes(counter: string, other: string): boolean {
 /** Whether `other` is the flow of `quantity` again, seen on the far side of a charger. */
 export function repeatsFlow(quantity: string, other: string): boolean {
   return other === "array_power" && ["power", "energy", "energy_today"].includes(quantity);
+}
+
+/** A power's positive and negative values are booked apart. */
+export type Direction = "forward" | "reverse";
+
+/** An inverter counts each direction of these by itself, and some makes only one. */
+const ONE_WAY = new Map<string, [power: string, Direction]>([
+  ["charged_energy", ["power", "forward"]],
+  ["discharged_energy", ["power", "reverse"]],
+  ["ac_in_energy", ["ac_in_power", "forward"]],
+  ["exported_energy", ["ac_in_power", "reverse"]],
+]);
+
+/** The directions of `quantity` that `other`, on the same device, accounts for in its place. */
+export function directionsCovered(
+  quantity: string,
+  other: string,
+  { isCounter, ofInverter }: { isCounter: boolean; ofInverter: boolean },
+): Direction[] {
+  const oneWay = ofInverter && isCounter ? ONE_WAY.get(other.replace(/_today$/, "")) : undefined;
+  if (oneWay?.[0] === quantity) return [oneWay[1]];
+  const isCovered = (isCounter && supersedes(other, quantity)) ||
+    (isStringPower(quantity) && other === "array_power") ||
+    // An inverter's `power` is its battery's, and not what its solar makes.
+    (repeatsFlow(other, quantity) && !(ofInverter && other === "power"));
+  return isCovered ? ["forward", "reverse"] : [];
 }

@@ -1,7 +1,8 @@
+import { isInverter } from "../../model/inverter.ts";
 import { tidy } from "../../util/decimal.ts";
 import { MAX_WATTS, QUARTER } from "../energy/booking.ts";
 import { midnightOf } from "../energy/daily_reset.ts";
-import { repeatsFlow, supersedes } from "../energy/role.ts";
+import { type Direction, directionsCovered } from "../energy/role.ts";
 import type { EnergyTotals } from "../store.ts";
 import { type Catalog, type Metric, roleOf } from "./catalog.ts";
 import { inFirstUnit } from "./eras.ts";
@@ -22,16 +23,16 @@ export function energyTotals(reader: Reader, catalog: Catalog, edges: number[]):
   for (const metric of catalog.metrics) {
     const role = roleOf(metric);
     if (!role) continue;
-    const covered = coveredByOthers(reader, metric);
+    const covered = [coveredByOthers(reader, metric, "forward"), coveredByOthers(reader, metric, "reverse")];
     const unsaved = unsavedBookings(reader, metric);
     let index = 0;
     forEachQuarter(reader.records, metric, unsaved, [edges[0], edges.at(-1)!], (second, forward, reverse) => {
-      if (covered.some(([from, to]) => second >= from && second < to)) return;
+      const [hasForward, hasReverse] = covered.map((all) => !all.some(([from, to]) => second >= from && second < to));
       while (second >= edges[index + 1]) index++;
       const period = periods[index];
       const own = Math.max(0, forward - (twice.get(metric)?.get(second) ?? 0));
-      period.energy[metric.id] = (period.energy[metric.id] ?? 0) + own;
-      if (reverse > 0) period.reverse[metric.id] = (period.reverse[metric.id] ?? 0) + reverse;
+      if (hasForward) period.energy[metric.id] = (period.energy[metric.id] ?? 0) + own;
+      if (hasReverse && reverse > 0) period.reverse[metric.id] = (period.reverse[metric.id] ?? 0) + reverse;
     });
     if (role.type !== "power") continue;
     bucketStats(reader, metric, edges).forEach(({ count, max }, i) => {
@@ -61,20 +62,19 @@ function plausiblePeak(reader: Reader, metric: Metric, from: number, to: number,
 }
 
 /** The stretches in which another of the device's metrics accounts for this one's flow. */
-function coveredByOthers(reader: Reader, metric: Metric): [from: number, to: number][] {
+function coveredByOthers(reader: Reader, metric: Metric, direction: Direction): [from: number, to: number][] {
+  const ofInverter = isInverter(metric.device.kind, (quantity) => metric.device.metrics.has(quantity));
   return [...metric.device.metrics.values()].flatMap((other): [number, number][] => {
     const role = roleOf(other);
     const isCounter = role?.type === "counter";
     if (!role) return [];
-    if (!repeatsFlow(other.quantity, metric.quantity) && !(isCounter && supersedes(other.quantity, metric.quantity))) {
-      return [];
-    }
+    if (!directionsCovered(metric.quantity, other.quantity, { isCounter, ofInverter }).includes(direction)) return [];
     const [from, to] = spanOf(reader, other);
     // Some batteries have counters and leave them at zero.
     if (from > to || (isCounter && !(bucketStats(reader, other, [from, to])[0].max > 0))) return [];
     // A daily counter's first reading books its whole day, unless a better counter stands in for that reading.
     const booksItsDay = isCounter && role.daily &&
-      !coveredByOthers(reader, other).some(([start, end]) => start <= from && from < end);
+      !coveredByOthers(reader, other, "forward").some(([start, end]) => start <= from && from < end);
     const until = spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity;
     return [[booksItsDay ? midnightOf(from, role.timezone) : from, until]];
   });
