@@ -8,6 +8,15 @@ export interface ByteStream {
   released?(): Promise<unknown>;
   /** Sets a serial line's speed and the like again, in case another program has changed them. */
   restore?(): Promise<void>;
+  /** What it knows of why the last write has had no answer. */
+  silence?(): Silence;
+}
+
+export interface Silence {
+  /** For people, without an address. */
+  reason?: string;
+  /** The far end has answered for the device behind it, so a new connection would not help. */
+  isAlive?: boolean;
 }
 
 export interface StreamHandlers {

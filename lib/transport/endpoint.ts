@@ -23,6 +23,8 @@ export interface SerialSettings {
 /** For an endpoint that has no speed to set. */
 export const NO_SERIAL_LINE: SerialSettings = { baud: 9600, parity: "none", stopBits: 1 };
 
+/** `scheme` is as the user wrote it, such as `tcp` or `rtu+tcp`. Only a Solarman stick has a `serial` number. */
+export type NetworkEndpoint = { kind: "network"; scheme: string; host: string; port: number; serial?: number };
 export type BleEndpoint = { kind: "ble"; address: string; adapter?: string };
 export type CanEndpoint = { kind: "can"; interface: string };
 
@@ -32,9 +34,9 @@ export interface Buses {
   can?: boolean;
 }
 
-/** Where a byte stream is found. `scheme` is as the user wrote it, such as `tcp` or `rtu+tcp`. */
+/** Where a byte stream is found. */
 export type Endpoint =
-  | { kind: "network"; scheme: string; host: string; port: number }
+  | NetworkEndpoint
   | { kind: "serial"; path: string }
   | { kind: "file"; path: string }
   | BleEndpoint
@@ -99,6 +101,7 @@ export function formatEndpoint(endpoint: Endpoint): string {
   if (endpoint.kind === "ble") {
     return `ble://${endpoint.address}${endpoint.adapter ? `?adapter=${endpoint.adapter}` : ""}`;
   }
-  const { scheme, host, port } = endpoint;
-  return `${scheme}://${host.includes(":") ? `[${host}]` : host}:${port}`;
+  const { scheme, host, port, serial } = endpoint;
+  const query = serial === undefined ? "" : `?serial=${serial}`;
+  return `${scheme}://${host.includes(":") ? `[${host}]` : host}:${port}${query}`;
 }

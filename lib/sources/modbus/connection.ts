@@ -2,7 +2,7 @@ import { type ByteStream, type Connect, TransportError } from "../../transport/b
 import { type Clock, sleep } from "../../util/clock.ts";
 import { formatDuration } from "../../util/duration.ts";
 import { ModbusException, NoAnswer } from "./errors.ts";
-import { type Reply, splitRtuFrames, splitTcpFrames, toTcpFrame } from "./framing.ts";
+import { isMangledReply, type Reply, splitRtuFrames, splitTcpFrames, toTcpFrame } from "./framing.ts";
 import { LibraryPort } from "./library_port.ts";
 import type { Range, Written } from "./plan.ts";
 import { shapeOf, shapeOfReply, Unanswered } from "./unanswered.ts";
@@ -14,6 +14,8 @@ export interface Wire {
   byteTime: number;
   /** In place of `DEAD_AFTER`, where a connection is slow to make. */
   deadAfter?: number;
+  /** Milliseconds that a gateway needs between the end of one request and the next. */
+  pause?: number;
 }
 
 /** A peer that lost power leaves its socket open. After this long without a byte, try a new one. */
@@ -27,7 +29,8 @@ const HANG_UP_TIME = 50;
 class ConnectionLost extends TransportError {}
 
 interface Waiter {
-  offer(reply: Reply): void;
+  /** `wasAwaited` says that it has the shape of a request that was still unanswered. */
+  offer(reply: Reply, wasAwaited: boolean): void;
   fail(error: Error): void;
 }
 
@@ -41,6 +44,7 @@ export class Connection {
   #waiter?: Waiter;
   #transaction = 0;
   #lastHeard = -Infinity;
+  #lastEnded = -Infinity;
   /** When the line was last set, or shown by a reply to be set right. */
   #lastRight = -Infinity;
   #needsRestoring = false;
@@ -48,27 +52,36 @@ export class Connection {
   #proven = false;
   /** Whether bytes that are no reply came during this request. */
   #noise = false;
+  /** Whether the unit gave this request a reply that fits none. */
+  #answeredAmiss = false;
   #unanswered = new Map<number, Unanswered>();
 
   constructor(private wire: Wire, private clock: Clock, private signal: AbortSignal) {
     signal.addEventListener("abort", () => this.#drop(new TransportError("Stopped")));
   }
 
-  /** Reads words or bits. `giveUp` cuts the wait short. Throws a ModbusException or a TransportError. */
-  async read(unit: number, range: Range, timeout: number, giveUp?: AbortSignal): Promise<number[]> {
-    if (this.wire.framing === "rtu") {
-      const unanswered = this.#unanswered.getOrInsertComputed(unit, () => new Unanswered());
-      const now = this.clock.monotonic();
-      if (unanswered.couldConfuse(range, now)) {
-        const probe = unanswered.probeFor(range, now);
-        if (!probe) throw new NoAnswer("No answer to earlier requests");
-        await this.#request(unit, probe, timeout, giveUp).catch((error) => {
-          if (!(error instanceof ModbusException)) throw error;
-        });
-        if (unanswered.couldConfuse(range, now)) throw new NoAnswer("It answers too late");
-      }
+  /**
+   * Reads words or bits. `giveUp` cuts the wait short. Throws a ModbusException or a TransportError.
+   * After a timeout another read may have to go first, and `pause` is what the device needs between the two.
+   */
+  async read(unit: number, range: Range, timeout: number, giveUp?: AbortSignal, pause = 0): Promise<number[]> {
+    if (this.wire.framing === "tcp") return await this.#request(unit, range, timeout, giveUp);
+    const unanswered = this.#unanswered.getOrInsertComputed(unit, () => new Unanswered());
+    const now = this.clock.monotonic();
+    if (unanswered.couldConfuse(range, now)) {
+      const probe = unanswered.probeFor(range, now);
+      if (!probe) throw new NoAnswer("No answer to earlier requests");
+      await this.#request(unit, probe, timeout, giveUp).catch((error) => {
+        if (error instanceof NoAnswer && this.#answeredAmiss) unanswered.answeredAmiss();
+        const isSettled = error instanceof NoAnswer && !giveUp?.aborted && !unanswered.couldConfuse(range, now);
+        if (!(error instanceof ModbusException || isSettled)) throw error;
+      });
+      if (unanswered.couldConfuse(range, now)) throw new NoAnswer("It answers too late");
+      if (pause) await sleep(this.clock, pause, this.signal);
     }
-    return await this.#request(unit, range, timeout, giveUp);
+    const words = await this.#request(unit, range, timeout, giveUp);
+    unanswered.gave(range);
+    return words;
   }
 
   /** Connects now, and not at the next request. Throws a TransportError. */
@@ -113,6 +126,8 @@ export class Connection {
     // RTU frames must be 3.5 bytes of silence apart, and slow adapters want a little more to turn the line around.
     const pause = this.wire.byteTime && this.#lastHeard + 4 * this.wire.byteTime + 2 - this.clock.monotonic();
     if (pause > 0) await sleep(this.clock, pause);
+    const rest = this.#lastEnded + (this.wire.pause ?? 0) - this.clock.monotonic();
+    if (rest > 0) await sleep(this.clock, rest, this.signal);
     if (this.#needsRestoring) {
       [this.#needsRestoring, this.#lastRight] = [false, this.clock.monotonic()];
       // The port stays open, so that its lock is kept. If it cannot be set, opening it again will say why.
@@ -149,10 +164,11 @@ export class Connection {
       this.#lastRight = this.clock.monotonic();
       resolve(frame);
     };
-    const offer = ({ frame, transaction: id }: Reply) => {
+    const offer = ({ frame, transaction: id }: Reply, wasAwaited: boolean) => {
       if (!unanswered) return void (id === transaction && settle(frame));
       if (frame[0] !== request[0]) return;
       if (shapeOfReply(frame) === shapeOf(range)) return settle(frame);
+      this.#answeredAmiss ||= frame[1] === request[1] && !wasAwaited;
       if (frame[1] !== (request[1] | 0x80)) return;
       // An exception has no shape. While an earlier request may be its cause, wait and see if a reply follows.
       if (inDoubt) exception = frame;
@@ -161,14 +177,16 @@ export class Connection {
     const expire = () => {
       if (exception) return settle(exception);
       const noise = this.#noise || this.#received.length > 0;
-      reject(new NoAnswer(noise ? this.#garbled() : `No answer within ${formatDuration(timeout)}`));
+      this.#answeredAmiss ||= isMangledReply(this.#received, request);
+      const { reason, isAlive } = stream.silence?.() ?? {};
+      reject(new NoAnswer(reason ?? (noise ? this.#garbled() : `No answer within ${formatDuration(timeout)}`)));
       const { byteTime, deadAfter = DEAD_AFTER } = this.wire;
-      if (!byteTime && this.clock.monotonic() - this.#lastHeard > deadAfter) this.#drop();
+      if (!byteTime && !isAlive && this.clock.monotonic() - this.#lastHeard > deadAfter) this.#drop();
       this.#needsRestoring = Boolean(stream.restore) && this.clock.monotonic() - this.#lastRight > RESTORE_EVERY;
     };
 
     this.#waiter = { offer, fail: reject };
-    this.#noise = false;
+    this.#noise = this.#answeredAmiss = false;
     // On RTU, half a frame from before is noise. On TCP it is the start of a late reply, and keeps the stream in step.
     if (unanswered) this.#received = new Uint8Array();
     unanswered?.sent(range, this.clock.monotonic());
@@ -182,6 +200,7 @@ export class Connection {
       cancel();
       giveUp?.removeEventListener("abort", expire);
       this.#waiter = undefined;
+      this.#lastEnded = this.clock.monotonic();
     });
   }
 
@@ -195,8 +214,10 @@ export class Connection {
     // Only whole replies count as life: a stream that is out of step swallows bytes and must be replaced.
     if (replies.length || this.wire.byteTime) this.#lastHeard = this.clock.monotonic();
     for (const reply of replies) {
-      this.#unanswered.get(reply.frame[0])?.answered(shapeOfReply(reply.frame));
-      this.#waiter?.offer(reply);
+      const [unanswered, shape] = [this.#unanswered.get(reply.frame[0]), shapeOfReply(reply.frame)];
+      const wasAwaited = unanswered?.awaits(shape) ?? false;
+      unanswered?.answered(shape);
+      this.#waiter?.offer(reply, wasAwaited);
     }
     if (garbage && this.wire.framing === "tcp") this.#drop(new TransportError(this.#garbled()));
   }

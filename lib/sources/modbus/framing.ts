@@ -46,6 +46,19 @@ export function splitTcpFrames(bytes: Uint8Array): Split {
   return { replies, rest: bytes, garbage: false };
 }
 
+/** The length of the RTU reply that begins with these bytes. Undefined if they are too few, or begin none. */
+export function replyLength([, code, byteCount]: Uint8Array): number | undefined {
+  const isWrite = WRITE_CODES.includes(code & 0x7f);
+  if (byteCount === undefined || (code & 0x7f) < 1 || ((code & 0x7f) > 4 && !isWrite)) return undefined;
+  return code & 0x80 ? 5 : isWrite ? 8 : 5 + byteCount;
+}
+
+/** Whether bytes that hold no sound reply still begin like one to `request`, after any echo of it. */
+export function isMangledReply(bytes: Uint8Array, request: Uint8Array): boolean {
+  const [unit, code] = request.every((byte, i) => bytes[i] === byte) ? bytes.subarray(request.length) : bytes;
+  return unit === request[0] && (code & 0x7f) === request[1];
+}
+
 /**
  * Finds replies by their CRC, since USB adapters and gateways blur the pauses that mark frames on the wire.
  * Line noise and an adapter's echo of the request are passed over.
@@ -55,11 +68,8 @@ export function splitRtuFrames(bytes: Uint8Array): Split {
   let used = 0;
   let garbage = false;
   for (let at = 0; at + 5 <= bytes.length; at++) {
-    const code = bytes[at + 1] & 0x7f;
-    const isWrite = WRITE_CODES.includes(code);
-    const end = at + (bytes[at + 1] & 0x80 ? 5 : isWrite ? 8 : 5 + bytes[at + 2]);
-    if (code < 1 || (code > 4 && !isWrite) || end > bytes.length) continue;
-    if (!endsInCrc(bytes.subarray(at, end))) continue;
+    const end = at + (replyLength(bytes.subarray(at)) ?? Infinity);
+    if (end > bytes.length || !endsInCrc(bytes.subarray(at, end))) continue;
     replies.push({ frame: bytes.slice(at, end) });
     garbage ||= at > used;
     at = (used = end) - 1;

@@ -4,6 +4,8 @@ import type { Endpoint, SerialSettings } from "../../transport/endpoint.ts";
 import type { Clock } from "../../util/clock.ts";
 import { ConnectionSchedule } from "../connection_schedule.ts";
 import { Connection } from "./connection.ts";
+import { isStick, STICK_PAUSE } from "./solarman.ts";
+import type { Stick } from "./solarman_stream.ts";
 import { Turns } from "./turns.ts";
 
 /** BlueZ tells when a link is lost, so only a module that has hung is left to be found by its silence. */
@@ -25,8 +27,18 @@ export function openLine(
   const connect = network(endpoint, serial);
   const wire = endpoint.kind === "ble"
     ? { connect: backingOff(connect, clock), deadAfter: BLUETOOTH_DEAD_AFTER }
+    : isStick(endpoint)
+    ? { connect: throughStick(connect, endpoint.serial ?? 0), pause: STICK_PAUSE }
     : { connect };
   return { connection: new Connection({ ...wire, framing, byteTime }, clock, signal), turns: new Turns(clock) };
+}
+
+function throughStick(connect: Connect, serial: number): Connect {
+  let stick: Stick | undefined;
+  return async (handlers, signal) => {
+    stick ??= new (await import("./solarman_stream.ts")).Stick(connect, serial);
+    return await stick.connect(handlers, signal);
+  };
 }
 
 /** After a failure, it gives that failure again for a while, without trying. */

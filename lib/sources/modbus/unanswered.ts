@@ -6,6 +6,9 @@ export const FUNCTION_CODES: Record<Table, number> = { coil: 1, discrete: 2, hol
 /** No device answers later than this. */
 const FORGET_AFTER = 60_000;
 
+/** How many of a unit's sound reads are kept to probe it with. */
+const KNOWN_READS = 4;
+
 export const WRITE_CODES = [5, 6, 15, 16];
 
 export function functionCodeOf(request: Range | Written): number {
@@ -29,6 +32,8 @@ export function shapeOfReply(frame: Uint8Array): number {
  */
 export class Unanswered {
   #requests: { shape: number; address: number; sent: number }[] = [];
+  /** The last reads that it has answered, no two of one shape. */
+  #known: Range[] = [];
 
   get count(): number {
     return this.#requests.length;
@@ -42,6 +47,21 @@ export class Unanswered {
     this.#requests.splice(0, this.#requests.findIndex((request) => request.shape === shape) + 1);
   }
 
+  /** A reply came that fits no request. Whichever it was meant for, the oldest will get no other. */
+  answeredAmiss(): void {
+    this.#requests.shift();
+  }
+
+  /** The unit has given what this read asked for. */
+  gave({ table, address, count }: Range): void {
+    const range = { table, address, count };
+    this.#known = [range, ...this.#known.filter((other) => shapeOf(other) !== shapeOf(range))].slice(0, KNOWN_READS);
+  }
+
+  awaits(shape: number): boolean {
+    return this.#requests.some((request) => request.shape === shape);
+  }
+
   clear(): void {
     this.#requests = [];
   }
@@ -52,10 +72,16 @@ export class Unanswered {
     return this.#requests.some(({ shape, address }) => shape === shapeOf(range) && address !== range.address);
   }
 
-  /** A read whose reply cannot be mistaken for any outstanding one. Once it is answered, they are all settled. */
+  /**
+   * A read whose reply cannot be mistaken for any outstanding one. Once it is answered, they are all settled.
+   * Devices are particular about what they are asked, so the best is one that this one has answered before. Failing that,
+   * it begins where `range` does, and is even if that is, since a meter's floats are not to be read by halves.
+   */
   probeFor(range: Range, now: number): Range | undefined {
-    const step = isBitTable(range.table) ? 8 : 1;
-    return [1, 2, 3, 4].map((size) => ({ ...range, count: (size - 1) * step + 1 }))
-      .find((probe) => shapeOf(probe) !== shapeOf(range) && !this.couldConfuse(probe, now));
+    const counts = isBitTable(range.table) ? [1, 9, 17, 25] : range.count % 2 ? [1, 2, 3, 4] : [2, 4, 6, 8];
+    const probes = [...this.#known, ...counts.map((count) => ({ ...range, count }))]
+      .filter((probe) => shapeOf(probe) !== shapeOf(range) && !this.couldConfuse(probe, now));
+    // One that has met silence may do so again.
+    return probes.find((probe) => !this.awaits(shapeOf(probe))) ?? probes[0];
   }
 }
