@@ -10,6 +10,7 @@ export const systemNetwork: Network = (endpoint, serial, sharing) => async (hand
   if (endpoint.kind === "file") return await replayFile(endpoint.path, serial.baud / 10, handlers);
   if (endpoint.kind === "network") {
     if (endpoint.scheme === "udp") return await (await import("./udp.ts")).listenUdp(endpoint, handlers);
+    if (endpoint.scheme === "udp-to") return await (await import("./udp.ts")).connectUdp(endpoint, handlers);
     return await connectTcp(endpoint.host, endpoint.port, handlers, signal);
   }
   if (endpoint.kind === "can") return (await import("./can.ts")).openCan(endpoint.interface, handlers);

@@ -40,3 +40,28 @@ export function listenUdp(
     });
   });
 }
+
+/** Sends datagrams to one host, and hears only that host's. */
+export function connectUdp(
+  { host, port }: { host: string; port: number },
+  handlers: StreamHandlers,
+): Promise<ByteStream> {
+  const socket = createSocket(host.includes(":") ? "udp6" : "udp4");
+  let isOpen = true;
+  const close = () => {
+    if (isOpen) socket.close();
+    isOpen = false;
+  };
+  socket.on("message", (bytes) => isOpen && handlers.onData(bytes));
+  return new Promise((resolve, reject) => {
+    const fail = () => {
+      if (!isOpen) return;
+      close();
+      reject(new TransportError("It cannot be reached by UDP"));
+      handlers.onClose();
+    };
+    socket.on("error", fail);
+    socket.once("connect", () => resolve({ close, write: (bytes) => void (isOpen && socket.send(bytes, () => {})) }));
+    socket.connect(port, host);
+  });
+}
