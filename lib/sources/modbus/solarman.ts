@@ -8,6 +8,8 @@ export const STICK_TIMEOUT = 10_000;
 export const STICK_INTERVAL = 5000;
 /** Between a reply and the next request. */
 export const STICK_PAUSE = 200;
+/** How long a command may wait to be sent. */
+export const STICK_SEND_WITHIN = 30_000;
 /** A request costs a stick more time than this many unwanted registers do. */
 export const STICK_GAP = 64;
 

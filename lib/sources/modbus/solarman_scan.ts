@@ -55,7 +55,9 @@ class StickScan {
     const greeting = await this.#findSerial();
     if (greeting) {
       const { serial, took } = greeting;
-      if (serial !== (endpoint.serial ?? serial)) note(`The stick's serial number is ${serial}, not ${endpoint.serial}.`);
+      if (serial !== (endpoint.serial ?? serial)) {
+        note(`The stick's serial number is ${serial}, not ${endpoint.serial}.`);
+      }
       const found = { ...endpoint, serial };
       const timeout = took === undefined ? STICK_TIMEOUT : Math.min(STICK_TIMEOUT, Math.max(LEAST_TIMEOUT, 5 * took));
       return await this.#searchUnits(found, timeout) ?? {
@@ -69,7 +71,8 @@ class StickScan {
     if (!plain) {
       return {
         found: [],
-        summary: "It takes a connection, but answers neither as a Solarman stick nor in plain Modbus. Check any serial " +
+        summary:
+          "It takes a connection, but answers neither as a Solarman stick nor in plain Modbus. Check any serial " +
           "number, and that no other program is connected to it. Some sticks give no local access: then use a cable.",
       };
     }
@@ -79,7 +82,10 @@ class StickScan {
     note(advice);
     // At such an address the defaults are those of a quick gateway.
     const slowly = { interval: "5s", timeout: "10s" };
-    return { ...result, found: result.found.map((one) => ({ ...one, source: one.source && { ...one.source, ...slowly } })) };
+    return {
+      ...result,
+      found: result.found.map((one) => ({ ...one, source: one.source && { ...one.source, ...slowly } })),
+    };
   }
 
   async #searchUnits(endpoint: Endpoint, usualTimeout: number): Promise<ScanResult | undefined> {
@@ -126,7 +132,11 @@ class StickScan {
   }
 
   async #findPlainModbus(): Promise<NetworkEndpoint | undefined> {
-    const ways = [["tcp", toTcpFrame(1, this.#request), splitTcpFrames], ["rtu+tcp", this.#request, splitRtuFrames]] as const;
+    const ways = [["tcp", toTcpFrame(1, this.#request), splitTcpFrames], [
+      "rtu+tcp",
+      this.#request,
+      splitRtuFrames,
+    ]] as const;
     for (const [scheme, request, split] of ways) {
       const endpoint: NetworkEndpoint = { kind: "network", scheme, host: this.endpoint.host, port: this.endpoint.port };
       const isAnswer = (heard: Uint8Array) => split(heard).replies.length > 0;

@@ -1,7 +1,8 @@
 import type { ByteStream, Connect, Silence } from "../../transport/byte_stream.ts";
 import { modbusReplyIn, nextSequence, REPLY, splitStickFrames, wrapRequest } from "./solarman_frames.ts";
 
-const NOT_SOLARMAN = "Its replies are not Solarman's. Some sticks speak plain Modbus TCP, and need tcp:// at this port.";
+const NOT_SOLARMAN =
+  "Its replies are not Solarman's. Some sticks speak plain Modbus TCP, and need tcp:// at this port.";
 const NEVER_ANSWERED = "The stick takes a connection, but has never answered. Its serial number may be wrong, " +
   `or it may speak plain Modbus TCP, or give no local access. "skerry scan" tells which.`;
 const NO_DATA = "The stick gets no answer from the inverter. Is that on, and are the unit id and the profile right?";
