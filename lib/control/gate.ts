@@ -111,7 +111,7 @@ export class Gate {
     const refund = purpose ? undefined : this.#spend(metric, rule.rate ?? port.rate ?? DEFAULT_RATE);
     const late = new AbortController();
     const giveUp = () => late.abort();
-    const cancel = purpose === "off" ? undefined : clock.after(SEND_WITHIN, giveUp);
+    const cancel = purpose === "off" ? undefined : clock.after(port.sendWithin ?? SEND_WITHIN, giveUp);
     signal?.addEventListener("abort", giveUp);
     if (signal?.aborted) giveUp();
     line.waiting++;

@@ -34,6 +34,8 @@ export interface Write {
 export interface Port {
   /** How often it may be written, unless the config says. */
   rate?: { count: number; per: number };
+  /** Milliseconds that a write may wait to be sent, where the gate's usual limit is too short for the line. */
+  sendWithin?: number;
   /** Undefined if that quantity cannot be written. */
   form(device: string, quantity: string): PortForm | undefined;
   /** For a device that reports only changes: whether it should be spoken to, or its last word will lapse. */

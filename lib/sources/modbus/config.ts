@@ -15,6 +15,7 @@ import { BLUETOOTH_INTERVAL, BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT } from ".
 import type { ModbusProfile, Register } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
 import { checkRegister, registerSchema } from "./register_config.ts";
+import { isStick, parseStickEndpoint, STICK_GAP, STICK_INTERVAL, STICK_PORT, STICK_TIMEOUT } from "./solarman.ts";
 
 export interface ModbusConfig {
   id: string;
@@ -36,12 +37,12 @@ export interface ModbusConfig {
   registers?: Record<string, Partial<Register> | false> | null;
 }
 
-export const MODBUS_PORTS = { "tcp": 502, "rtu+tcp": 502 };
+export const MODBUS_PORTS = { "tcp": 502, "rtu+tcp": 502, "solarman": STICK_PORT };
 const MAX_REGISTERS = 500;
 const SERIAL_KEYS = [["baud", "baud"], ["parity", "parity"], ["stop_bits", "stopBits"]] as const;
 
 export function parseModbusEndpoint(text: string): Endpoint {
-  return parseBusEndpoint(text, { ble: true }) ?? parseEndpoint(text, MODBUS_PORTS);
+  return parseBusEndpoint(text, { ble: true }) ?? parseStickEndpoint(text) ?? parseEndpoint(text, MODBUS_PORTS);
 }
 
 export const serialFields = {
@@ -60,10 +61,10 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
         field.scalar(
           "an address such as tcp://host:502 or /dev/ttyUSB0",
           parseModbusEndpoint,
-          { pattern: /^(\.{0,2}\/|((rtu\+)?tcp|ble):\/\/)/i },
+          { pattern: /^(\.{0,2}\/|((rtu\+)?tcp|ble|solarman):\/\/)/i },
         ),
         "Connection",
-        "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, a serial port such as /dev/ttyUSB0, or ble://AA:BB:CC:DD:EE:FF for a Renogy module.",
+        "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, solarman://host?serial=N for a Wi-Fi stick, a serial port such as /dev/ttyUSB0, or ble://AA:BB:CC:DD:EE:FF for a Renogy module.",
       ),
       unit: field.optional(
         field.integer(0, 255),
@@ -78,14 +79,14 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
       interval: field.optional(
         field.duration(100, HOUR),
         "Interval",
-        "The time between polls; on Bluetooth, 5s.",
+        "The time between polls; on Bluetooth or a Solarman stick, 5s.",
         "1s",
       ),
       visit: visitField,
       timeout: field.optional(
         field.duration(50, MINUTE),
         "Timeout",
-        "How long to wait for one reply; on Bluetooth, 3s.",
+        "How long to wait for one reply; on Bluetooth, 3s; on a Solarman stick, 10s.",
         "1s",
       ),
       max_gap: field.optional(
@@ -131,6 +132,10 @@ function checkSource(config: ModbusConfig, complain: field.Complain): void {
     for (const [key] of SERIAL_KEYS) {
       if (config[key]) complain([key], "This is for serial ports only. Set it on the gateway, and remove it here.");
     }
+  }
+  if (isStick(config.connect) && config.connect.serial === undefined) {
+    const place = formatEndpoint(config.connect);
+    complain(["connect"], `Add the stick's serial number, as in ?serial=2712345678. To find it: skerry scan ${place}`);
   }
   if (config.connect && config.unit === 0 && !formatEndpoint(config.connect).startsWith("tcp:")) {
     complain(["unit"], "On RTU, unit 0 is a broadcast, which no device answers. Use the device's own unit id.");
@@ -184,17 +189,18 @@ export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): Resolv
     } else registers.set(name, { ...registers.get(name), ...override } as Register);
   }
   const isBluetooth = config.connect?.kind === "ble";
+  const onStick = isStick(config.connect);
   return {
     profile: {
       ...base,
       kind: config.kind ?? base.kind,
-      max_gap: config.max_gap ?? base.max_gap,
+      max_gap: config.max_gap ?? base.max_gap ?? (onStick && !config.profile ? STICK_GAP : undefined),
       registers: Object.fromEntries(registers),
       computed,
     },
     unit: config.unit ?? (isBluetooth ? LONE_UNIT : base.unit ?? 1),
-    interval: config.visit ?? config.interval ?? (isBluetooth ? BLUETOOTH_INTERVAL : SECOND),
-    timeout: config.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT : SECOND),
+    interval: config.visit ?? config.interval ?? (isBluetooth ? BLUETOOTH_INTERVAL : onStick ? STICK_INTERVAL : SECOND),
+    timeout: config.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT : onStick ? STICK_TIMEOUT : SECOND),
     serial: {
       baud: config.baud ?? base.serial?.baud ?? 9600,
       parity: config.parity ?? base.serial?.parity ?? "none",
@@ -208,6 +214,12 @@ export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): Resolv
 export function checkSharedLines(all: { type: string }[], complain: field.Complain): void {
   const firstOnLine = new Map<string, ModbusConfig>();
   (all as ModbusConfig[]).forEach((config, i) => {
+    if (config?.type === "modbus" && isStick(config.connect)) {
+      const first = firstOnLine.getOrInsert(formatEndpoint({ ...config.connect, serial: undefined }), config);
+      if (formatEndpoint(first.connect) !== formatEndpoint(config.connect)) {
+        complain([i, "connect"], `"${first.id}" shares this stick, and has another serial number. Set both alike.`);
+      }
+    }
     if (config?.type !== "modbus" || (config.connect?.kind !== "serial" && config.connect?.kind !== "ble")) return;
     const first = firstOnLine.getOrInsert(lineKey(config.connect), config);
     if (config.connect.kind === "ble") {

@@ -9,6 +9,8 @@ import { PROFILES } from "./profiles/mod.ts";
 import { type FoundUnit, isOfGx, preferringGx, probeUnit } from "./scan.ts";
 import type { ModbusScanFlags } from "./scan_flags.ts";
 import { isStandardUnit, linesToTry, unitsToTry, usualUnits } from "./scan_plan.ts";
+import { isStick } from "./solarman.ts";
+import { scanStick } from "./solarman_scan.ts";
 
 const DEFAULT_TIMEOUT = 250;
 /** A device that gives the same answer to this many ids in a row takes no notice of the id. */
@@ -25,8 +27,9 @@ export const modbusScanner: Scanner<ModbusScanFlags> = {
   },
   async ask(address, flags, context) {
     const endpoint = parseModbusEndpoint(address);
+    const search = (endpoint: Endpoint, flags: ModbusScanFlags) => new UnitSearch(endpoint, flags, context).run();
     try {
-      return await new UnitSearch(endpoint, flags, context).run();
+      return await (isStick(endpoint) ? scanStick(endpoint, flags, context, search) : search(endpoint, flags));
     } catch (error) {
       throw error instanceof TransportError ? scanFailure(formatEndpoint(endpoint), error) : error;
     }

@@ -9,17 +9,21 @@ import type { RunSources, SourceContext } from "../source.ts";
 import { type ModbusConfig, resolveSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
 import { decodePack, type PackDecoded } from "./decode_pack.ts";
-import { ModbusException } from "./errors.ts";
+import { ModbusException, NoAnswer } from "./errors.ts";
 import { type Line, openLine } from "./line.ts";
 import { PackDescription } from "./pack_description.ts";
+import { PollPace } from "./poll_pace.ts";
 import { modbusPort } from "./port.ts";
 import { quantitiesOf } from "./profile.ts";
 import { RegisterReader } from "./register_reader.ts";
+import { isStick, STICK_SEND_WITHIN } from "./solarman.ts";
 
 /** Now and then a silent unit gets its whole timeout, in case it is only slow. */
 const FULL_TRY_EVERY = 30_000;
 /** Finding out that every register is refused takes many requests, which a slow bus cannot spare every second. */
 const REST_AFTER_REFUSAL = 4000;
+/** A request through a stick cannot be cut short. So a silent unit that holds up others rests this many timeouts. */
+const STICK_REST = 3;
 
 export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
   const { pool = new Pool(), clock, signal } = context;
@@ -34,7 +38,11 @@ export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
       signal,
       (signal) => pool.share(`modbus ${lineKey(config.connect)} ${setting}`, signal, open),
     );
-    context.offer?.(modbusPort(resolveSource(config), line, clock));
+    context.offer?.({
+      ...modbusPort(resolveSource(config), line, clock),
+      // A write waits for the poll that is under way, and then for a read of its own.
+      ...isStick(config.connect) && { sendWithin: STICK_SEND_WITHIN },
+    });
     await pollUnit(config, line, context);
     await line.connection.released();
   }));
@@ -54,6 +62,9 @@ function pollUnit(
 
   const registers = new RegisterReader(profile);
   const isBluetooth = config.connect.kind === "ble";
+  const onStick = isStick(config.connect);
+  const pace = new PollPace(interval);
+  let [beatBegan, describedInterval] = [0, interval];
   let answering = false;
   let lastFullTry = clock.monotonic();
 
@@ -65,6 +76,9 @@ function pollUnit(
     const decoded: PackDecoded = (pack ? decodePack : decodeProfile)(profile, words);
     if (decoded.mismatch) return sink.fail(id, `${decoded.mismatch}. Is the profile right for this battery?`);
     const [values, impossible] = [pack?.complete(decoded.values) ?? decoded.values, decoded.impossible];
+    // A slow stick's readings would otherwise be stale as they come.
+    const realInterval = onStick && !pack ? pace.after(clock.monotonic() - beatBegan) : interval;
+    if (realInterval !== describedInterval) sink.describe({ ...device, interval: describedInterval = realInterval });
     // Stamped with when the poll began, by the clock as it stands now: it may have been set meanwhile.
     const time = Math.ceil(clock.now() - (clock.monotonic() - began));
     sink.publish({ device: id, time, values }, warning(refused.filter((name) => values[name] === null), impossible));
@@ -88,8 +102,9 @@ function pollUnit(
   return onEveryBeat(clock, interval, signal, async () => {
     if (config.visit) await beginVisit();
     if (signal.aborted) return;
-    // On Bluetooth even a timely reply is slower than the time that a silent unit gets.
-    const fullTry = !answering && (isBluetooth || clock.monotonic() - lastFullTry > FULL_TRY_EVERY);
+    beatBegan = clock.monotonic();
+    // On Bluetooth or a stick even a timely reply is slower than the time that a silent unit gets.
+    const fullTry = !answering && (isBluetooth || onStick || clock.monotonic() - lastFullTry > FULL_TRY_EVERY);
     if (fullTry) lastFullTry = clock.monotonic();
     try {
       await turns.take(answering ? "answering" : fullTry ? "protected" : "silent", poll);
@@ -102,6 +117,8 @@ function pollUnit(
       if (refusesAll) sink.fail(id, `Every register is refused. Check the profile and the unit id. ${error.message}`);
       else sink.fail(id, explain(error));
       if (refusesAll) await sleep(clock, REST_AFTER_REFUSAL, signal);
+      const heldUpOthers = onStick && fullTry && error instanceof NoAnswer && !turns.isIdle;
+      if (heldUpOthers) await sleep(clock, STICK_REST * timeout, signal);
     } finally {
       if (config.visit && turns.isIdle) connection.hangUp();
     }
