@@ -1,4 +1,4 @@
-import { withCrc } from "../sources/modbus/framing.ts";
+import { endsInCrc, withCrc } from "../sources/modbus/framing.ts";
 import { isBitTable, type Table } from "../sources/modbus/profile.ts";
 import { FUNCTION_CODES, WRITE_CODES } from "../sources/modbus/unanswered.ts";
 
@@ -68,48 +68,56 @@ export class ModbusSimulator implements Disposable {
         if (count === null) return;
         filled += count;
       }
-      const reply = await this.#reply(new DataView(frame.buffer, start));
+      const reply = await replyTo(this.device, new DataView(frame.buffer, start));
       if (!reply) continue;
       await connection.write(rtu ? withCrc(reply) : Uint8Array.of(frame[0], frame[1], 0, 0, 0, reply.length, ...reply));
     } while (!this.options.closeAfterReply);
   }
+}
 
-  async #written(request: DataView): Promise<Uint8Array | undefined> {
-    const [unit, code, address, field] = [
-      request.getUint8(0),
-      request.getUint8(1),
-      request.getUint16(2),
-      request.getUint16(4),
-    ];
-    const words = code < 15
-      ? [code === 5 ? Number(field > 0) : field]
-      : Array.from({ length: field }, (_, i) =>
-        code === 15 ? request.getUint8(7) >> i & 1 : request.getUint16(7 + 2 * i));
-    const answer = await this.device({
-      unit,
-      table: code % 10 === 5 ? "coil" : "holding",
-      address,
-      count: words.length,
-      words,
-    });
-    if (answer && "exception" in answer) return Uint8Array.of(unit, code | 0x80, answer.exception);
-    return answer && new Uint8Array(request.buffer, request.byteOffset, 6).slice();
-  }
+/** A device as it is on a serial line: it takes a whole RTU frame, and gives one or keeps silent. */
+export function onRtu(device: Device): (request: Uint8Array) => Promise<Uint8Array | undefined> {
+  return async (request) => {
+    const reply = endsInCrc(request) && await replyTo(device, new DataView(Uint8Array.from(request).buffer));
+    return reply ? withCrc(reply) : undefined;
+  };
+}
 
-  async #reply(request: DataView): Promise<Uint8Array | undefined> {
-    const [unit, code] = [request.getUint8(0), request.getUint8(1)];
-    if (WRITE_CODES.includes(code)) return await this.#written(request);
-    const table = (Object.keys(FUNCTION_CODES) as Table[]).find((table) => FUNCTION_CODES[table] === code);
-    const answer = table
-      ? await this.device({ unit, table, address: request.getUint16(2), count: request.getUint16(4) })
-      : { exception: 1 };
-    if (!answer) return undefined;
-    if ("exception" in answer) return Uint8Array.of(unit, code | 0x80, answer.exception);
-    const data: number[] = [];
-    answer.forEach((value, i) => {
-      if (isBitTable(table!)) data[i >> 3] |= value << (i & 7);
-      else data.push(value >> 8, value & 255);
-    });
-    return Uint8Array.of(unit, code, data.length, ...data);
-  }
+async function replyToWrite(device: Device, request: DataView): Promise<Uint8Array | undefined> {
+  const [unit, code, address, field] = [
+    request.getUint8(0),
+    request.getUint8(1),
+    request.getUint16(2),
+    request.getUint16(4),
+  ];
+  const words = code < 15 ? [code === 5 ? Number(field > 0) : field] : Array.from(
+    { length: field },
+    (_, i) => code === 15 ? request.getUint8(7) >> i & 1 : request.getUint16(7 + 2 * i),
+  );
+  const answer = await device({
+    unit,
+    table: code % 10 === 5 ? "coil" : "holding",
+    address,
+    count: words.length,
+    words,
+  });
+  if (answer && "exception" in answer) return Uint8Array.of(unit, code | 0x80, answer.exception);
+  return answer && new Uint8Array(request.buffer, request.byteOffset, 6).slice();
+}
+
+async function replyTo(device: Device, request: DataView): Promise<Uint8Array | undefined> {
+  const [unit, code] = [request.getUint8(0), request.getUint8(1)];
+  if (WRITE_CODES.includes(code)) return await replyToWrite(device, request);
+  const table = (Object.keys(FUNCTION_CODES) as Table[]).find((table) => FUNCTION_CODES[table] === code);
+  const answer = table
+    ? await device({ unit, table, address: request.getUint16(2), count: request.getUint16(4) })
+    : { exception: 1 };
+  if (!answer) return undefined;
+  if ("exception" in answer) return Uint8Array.of(unit, code | 0x80, answer.exception);
+  const data: number[] = [];
+  answer.forEach((value, i) => {
+    if (isBitTable(table!)) data[i >> 3] |= value << (i & 7);
+    else data.push(value >> 8, value & 255);
+  });
+  return Uint8Array.of(unit, code, data.length, ...data);
 }
