@@ -3,7 +3,7 @@ import { TransportError } from "../../transport/byte_stream.ts";
 import { type Endpoint, formatEndpoint, type NetworkEndpoint, NO_SERIAL_LINE } from "../../transport/endpoint.ts";
 import { sleep } from "../../util/clock.ts";
 import type { ScanContext, ScanResult } from "../scanner.ts";
-import { splitRtuFrames, splitTcpFrames, toTcpFrame, withCrc } from "./framing.ts";
+import { replyLength, splitRtuFrames, splitTcpFrames, toTcpFrame, withCrc } from "./framing.ts";
 import type { ModbusScanFlags } from "./scan_flags.ts";
 import { STICK_PAUSE, STICK_TIMEOUT, type StickEndpoint } from "./solarman.ts";
 import { modbusReplyIn, REPLY, REQUEST, splitStickFrames, wrapRequest } from "./solarman_frames.ts";
@@ -139,7 +139,8 @@ class StickScan {
     ]] as const;
     for (const [scheme, request, split] of ways) {
       const endpoint: NetworkEndpoint = { kind: "network", scheme, host: this.endpoint.host, port: this.endpoint.port };
-      const isAnswer = (heard: Uint8Array) => split(heard).replies.length > 0;
+      const isAnswer = (heard: Uint8Array) =>
+        split(heard).replies.some(({ frame }) => replyLength(frame) === frame.length);
       if (isAnswer((await this.#exchange(endpoint, request, this.#timeout, isAnswer)).heard)) return endpoint;
     }
   }
