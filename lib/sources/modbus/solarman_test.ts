@@ -73,7 +73,7 @@ Deno.test("one's own registers go through a stick in few long reads", async () =
 });
 
 Deno.test(`"no data" is waited out, splits no read and keeps the connection, while an exception splits it`, async () => {
-  let answer;
+  let answer = undefined;
   const device = (request) => request.count > 1 ? answer : ownAddresses(request);
   using bench = await behindStick({}, device, [{ registers: { a: { address: 10 }, b: { address: 12 } } }]);
   await bench.clock.advance(9900);
