@@ -61,7 +61,7 @@ export function silenceChecks({ devices }: SiteState, sources: Map<string, strin
   });
 }
 
-/** A BMS's protection may let go again within seconds. Only a BMS has `remarks`, which themselves raise nothing. */
+/** A protection may let go again within seconds. A BMS or an all-in-one inverter has `remarks`, which raise nothing. */
 const TRIP_WAIT = 2 * SECOND;
 const FINE = /^(ok|none|normal|off|0)$/;
 const FLAG = /^(\w+_)?(alarms?|faults?|error|error_code)$|^warning_reason$/;
@@ -92,10 +92,10 @@ export function deviceChecks({ devices, metrics }: SiteState, watches: WatchConf
         }
         if (quantity === "error_code") return metrics[`${device}.error`] ? [] : `error ${value}`;
         return quantity.endsWith("_alarm") ? quantity.slice(0, -6) : `${value}`;
-      });
+      }).flatMap((text) => String(text).split(", "));
     const isCritical = live.some(({ trouble }) => trouble === "critical");
-    const isBms = `${device}.remarks` in metrics;
-    const isTripped = isCritical && isBms;
+    const namesCauses = `${device}.remarks` in metrics;
+    const isTripped = isCritical && namesCauses;
     const blocked = () => isTripped ? blockedFlows(device, metrics) : "";
     return check(watches, "device_alarm", {
       id: `device.${device}`,
@@ -106,9 +106,9 @@ export function deviceChecks({ devices, metrics }: SiteState, watches: WatchConf
         `${devices[device].name} reports ${[...new Set(words())].join(", ").replaceAll("_", " ")}${blocked()}`,
       ...isTripped && { for: TRIP_WAIT },
       // One cause may hold all winter, and must not hide the next.
-      ...isBms && {
+      ...namesCauses && {
         hasNewCause: (told) =>
-          words().flatMap((text) => String(text).split(/, | and \d+ more/)).some((cause) =>
+          words().flatMap((text) => text.split(/ and \d+ more/)).some((cause) =>
             cause && !told.includes(` ${cause.replaceAll("_", " ")}`)
           ),
       },

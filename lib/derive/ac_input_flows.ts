@@ -1,13 +1,14 @@
 // What comes from shore, grid or an AC generator. A meter sees all of it, and an inverter only what reaches its input.
+import { ESTIMATED_INPUT } from "../model/inverter.ts";
 import type { SiteFlow } from "../model/site_model.ts";
+import { allInOnes, LIVE_VOLTS } from "./all_in_one.ts";
 import { TELLING_WATTS } from "./evidence.ts";
 import { doubtOverlap, groupInflows, WITHIN_SUM } from "./inflow_repeats.ts";
+import { withInverterInputs } from "./inverter_inputs.ts";
 import { AC_SOLAR } from "./production_flows.ts";
 import { flowOfGroup } from "./repeats.ts";
 import { isAcMeter, sortOf } from "./source_meters.ts";
 import { type Candidate, devicesOf, keyOf, listed, type Survey, together } from "./survey.ts";
-
-const LIVE_VOLTS = 50;
 
 export function acInputFlows(survey: Survey): SiteFlow[] {
   const { evidence, originOf } = survey.known;
@@ -18,7 +19,11 @@ export function acInputFlows(survey: Survey): SiteFlow[] {
   const isInSum = ({ meter }: Candidate) => devicesOf(sums).some((id) => survey.shareGateway(id, meter.device));
   const meters = [...survey.devices.keys()].filter((id) => isAcMeter(id, survey))
     .map((id) => survey.candidate(id, ["power"], sortOf(id, survey)));
-  const inverters = survey.ofKind("inverter").flatMap((id) => inputOf(id, survey));
+  // A gateway's own sum of the AC input is weighed against an inverter of its make below.
+  const wholeSites = allInOnes(survey).filter((id) => !sums.length || originOf(id).foreign);
+  const inverters = survey.ofKind("inverter").filter((id) => !wholeSites.includes(id)).flatMap((id) =>
+    inputOf(id, survey)
+  );
 
   const metered = groupInflows("ac_in_power", [...sums, ...meters.filter((one) => !isInSum(one))], survey);
   for (const part of [...meters, ...inverters].filter(isInSum)) {
@@ -47,11 +52,13 @@ export function acInputFlows(survey: Survey): SiteFlow[] {
     metered[0].parts.push(...group.same);
     return false;
   });
+  if (wholeSites.length) return withInverterInputs([...metered, ...own], wholeSites, survey);
   return [...metered, ...own].map((group) => flowOfGroup("ac_in_power", group));
 }
 
 function inputOf(id: string, survey: Survey): Candidate[] {
   if (survey.measures(id, "ac_in_power")) return [survey.candidate(id, ["ac_in_power"], "shore")];
+  if (survey.has(id, ESTIMATED_INPUT)) return [survey.candidate(id, [ESTIMATED_INPUT], "shore")];
   if (survey.last(id, "ac_in_voltage") === undefined || !survey.measures(id, "power")) return [];
   // One that does not say what it takes in takes at least what it charges with, and what it passes on.
   const passesOn = survey.last(id, "ac_in_voltage")! > LIVE_VOLTS && survey.measures(id, "ac_out_power") &&

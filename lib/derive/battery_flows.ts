@@ -1,5 +1,6 @@
 // A site may have several battery monitors: on banks of their own, on parallel strings, or twice on one bank, as when
 // a BMS and a shunt both report. Only the last must not be added up.
+import { isAllInOne } from "./all_in_one.ts";
 import { BankFlows, type FoundBanks } from "./bank_flows.ts";
 import { ask, type BatteryQuestion } from "./battery_question.ts";
 import type { Tolerance } from "./evidence.ts";
@@ -40,7 +41,8 @@ export class BatteryFlows {
     const chosen = choosing && (originals.get(choosing) ?? choosing);
     const isPlain = (id: string) => !originOf(id).bms || (survey.devices.has(id) && survey.kindOf(id) !== "battery");
     if (config.battery) {
-      const groups = [...new Set(config.battery)].filter(isPlain).map((id) => ({ same: [read(id)], parts: [] }));
+      const named = [...new Set(config.battery)].filter((id) => !isAllInOne(id, survey));
+      const groups = named.filter(isPlain).map((id) => ({ same: [read(id)], parts: [] }));
       const found = this.#banks.find(groups, survey);
       const unfound = config.battery.filter((id) =>
         !isPlain(id) && !found.banks.some(({ packs, monitors }) => [...packs, ...monitors].includes(id))

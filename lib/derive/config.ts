@@ -13,6 +13,9 @@ export interface DerivedConfig {
   table?: [number, number][];
 }
 
+const AC_INPUTS = ["grid", "shore", "generator"] as const;
+const PORT_USES = ["generator", "solar", "load"] as const;
+
 export interface TotalsConfig {
   /** The monitors whose power adds up to the site's battery. By default they are worked out. */
   battery?: string[];
@@ -30,6 +33,10 @@ export interface TotalsConfig {
   capacity?: number;
   /** By a bank's name, or the id of any pack in it: how many of its packs are in series. */
   series?: Record<string, number>;
+  /** What is on the AC input of the all-in-one inverters. */
+  ac_input?: typeof AC_INPUTS[number];
+  /** What their generator port is used for. */
+  generator_port?: typeof PORT_USES[number];
 }
 
 export const expressionField: field.Field<string> = field.scalar(
@@ -156,6 +163,17 @@ export const totalsSchema: field.Field<TotalsConfig | false> = field.described(
         field.byName(field.integer(1, 32), 50),
         "Packs in series",
         "By a bank's name, or the id of a pack in it: how many packs are in series. With 1, all are in parallel.",
+      ),
+      ac_input: field.optional(
+        field.choice("AC source", AC_INPUTS),
+        "AC input",
+        "What is on an all-in-one inverter's AC input, which it cannot tell itself.",
+      ),
+      generator_port: field.optional(
+        field.choice("use", PORT_USES),
+        "Generator port",
+        "What an all-in-one inverter's generator port is used for.",
+        "generator",
       ),
     }))
   ),

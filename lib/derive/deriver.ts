@@ -46,7 +46,8 @@ export class Deriver {
   #described = new Map<string, string>();
 
   constructor(settings: DeriveSettings, private bus: DataBus, private clock: Clock, private facts: SiteFacts = {}) {
-    this.facts = { ...facts, memory: facts.memory ?? new SiteMemory() };
+    const hasFormula = (metric: string) => this.#formulas.some(({ config }) => config.metric === metric);
+    this.facts = { ...facts, memory: facts.memory ?? new SiteMemory(), hasFormula };
     this.configure(settings);
   }
 
@@ -85,6 +86,7 @@ export class Deriver {
       if (quantity in totals) this.#totalled.add(quantity);
       if (this.#totalled.has(quantity)) add(`${SITE}.${quantity}`, totals[quantity] ?? null, unit);
     }
+    for (const [metric, watts] of this.#totals?.filled ?? []) add(metric, watts, "W");
     this.bus.model = this.#totals?.model && this.#asPublished(this.#totals.model, totals);
     for (const { metric, value, unit } of more(state)) add(metric, value, unit);
     const scope = withTrail(

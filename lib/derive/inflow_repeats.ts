@@ -1,5 +1,6 @@
 // How production and AC input both deal with a flow that may be read twice.
 import type { FlowTotal } from "../model/site_model.ts";
+import { areApartByBuild } from "./all_in_one.ts";
 import type { Tolerance } from "./evidence.ts";
 import { type Group, groupRepeats } from "./repeats.ts";
 import { type Candidate, devicesOf, listed, type Survey } from "./survey.ts";
@@ -14,6 +15,8 @@ export function groupInflows(total: FlowTotal, candidates: Candidate[], survey: 
   const { groups, likenesses } = groupRepeats(candidates, survey, {
     tolerance: SAME_SOURCE,
     distinct({ meter: { device: a } }, { meter: { device: b } }) {
+      const byBuild = areApartByBuild(a, b, survey);
+      if (byBuild !== undefined) return byBuild;
       const [first, second] = [originOf(a), originOf(b)];
       // A shunt can sit behind any charger, but one behind a solar charger is not set to measure something else.
       if (isShunt(a) !== isShunt(b)) {

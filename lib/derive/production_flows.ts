@@ -68,7 +68,20 @@ export function productionFlows(sources: Candidate[], transfers: string[], surve
       });
     }
   }
-  return [...loose.map((group) => flowOfGroup("production", group)), ...flows];
+  return withSolarLabels([...loose.map((group) => flowOfGroup("production", group)), ...flows], survey);
+}
+
+/** An inverter's name would not say that the flow is its solar. */
+function withSolarLabels(flows: SiteFlow[], survey: Survey): SiteFlow[] {
+  const own = flows.filter(({ meters }) => survey.kindOf(meters[0].device) === "inverter");
+  const isOnPort = ({ meters }: SiteFlow) => meters[0].terms[0].metric.endsWith(".generator_power");
+  const isAlone = flows.every((flow) => flow.sort !== "solar" || own.includes(flow));
+  return flows.map((flow) => {
+    if (!own.includes(flow)) return flow;
+    const alike = own.filter((other) => isOnPort(other) === isOnPort(flow));
+    const name = isOnPort(flow) ? "AC solar" : isAlone || alike.length > 1 ? "Solar" : "Inverter solar";
+    return { ...flow, label: alike.length > 1 ? `${name} ${alike.indexOf(flow) + 1}` : name };
+  });
 }
 
 function isKnownPart(device: string, gateway: string, { name }: SumKind, survey: Survey): boolean {

@@ -2,8 +2,11 @@ import type { DeviceInfo } from "../model/device.ts";
 import { guessPart } from "../model/roles.ts";
 import { SITE_MODEL_VERSION, type SiteFlow, type SiteModel } from "../model/site_model.ts";
 import { acInputFlows } from "./ac_input_flows.ts";
+import { isAllInOne } from "./all_in_one.ts";
 import { BatteryFlows } from "./battery_flows.ts";
 import { TELLING_WATTS } from "./evidence.ts";
+import { InverterBalance } from "./inverter_balance.ts";
+import { inverterBankFlows, inverterBanks, PartialMonitors } from "./inverter_banks.ts";
 import { MainBattery } from "./main_battery.ts";
 import { OtherBanks } from "./other_banks.ts";
 import { productionFlows } from "./production_flows.ts";
@@ -17,10 +20,16 @@ export class SiteModeller {
   #batteries = new BatteryFlows();
   #main = new MainBattery();
   #otherBanks = new OtherBanks();
+  #balance = new InverterBalance();
+  #partialMonitors = new PartialMonitors();
+  /** Whether the last model has a doubt about an inverter's own figures. */
+  doubtsInverter = false;
 
   /** To be called once a second. `all` has the ignored devices too. */
   build(survey: Survey, all: DeviceInfo[]): SiteModel {
-    const { groups, chosen, question, outranked, banks } = this.#batteries.find(survey);
+    const { groups: monitored, chosen, question, outranked, banks } = this.#batteries.find(survey);
+    const ofInverters = inverterBanks(monitored, survey);
+    const groups = [...monitored, ...ofInverters.flatMap(({ group }) => group ?? [])];
     const monitor = this.#main.choose(groups, chosen, survey);
     const main = monitor && withCharge(monitor, outranked, survey);
     const batteries = groups.map(({ same }) => same[0]);
@@ -28,11 +37,20 @@ export class SiteModeller {
     const transfers = sources.filter((one) => isTransfer(one, () => feedersOf(sources, survey), batteries, survey));
     const producers = sources.filter((one) => !transfers.includes(one));
     if (monitor) this.#otherBanks.doubt(groups, monitor, producers, survey, question);
+    const production = productionFlows(producers, devicesOf(transfers), survey);
     const flows = [
-      ...productionFlows(producers, devicesOf(transfers), survey),
+      ...production,
       ...acInputFlows(survey),
-      ...groups.flatMap((group) => batteryFlows(group, outranked.get(group) ?? [], survey)),
+      ...monitored.flatMap((group) => batteryFlows(group, outranked.get(group) ?? [], survey)),
+      ...ofInverters.flatMap((bank) => inverterBankFlows(bank, production, survey)),
     ];
+    const unbalanced = this.#balance.doubts(survey);
+    survey.doubts.push(...unbalanced);
+    this.doubtsInverter = unbalanced.length > 0;
+    for (const bank of unbalanced.length ? [] : ofInverters) {
+      const feeders = feedersOf(sources, survey).filter(({ meter }) => !isAllInOne(meter.device, survey));
+      this.#partialMonitors.doubt(bank, feeders, survey);
+    }
     if (flows.length) flows.push(...awaitedFlows(survey));
     const hasBalance = groups.length > 0 && flows.some(({ total }) => total !== "battery_power");
     if (!hasBalance) flows.push(...loadFlows(survey));

@@ -1,6 +1,7 @@
 // The devices that make power, and how each one's is read.
 import { guessPart } from "../model/roles.ts";
 import { FLOW_SORTS, type FlowSort } from "../model/site_model.ts";
+import { allInOnes, isAllInOne } from "./all_in_one.ts";
 import type { Tolerance } from "./evidence.ts";
 import type { Candidate, Survey } from "./survey.ts";
 
@@ -20,8 +21,11 @@ export function sortOf(device: string, survey: Survey): FlowSort {
 export function isAcMeter(device: string, survey: Survey): boolean {
   const { config, originOf } = survey.known;
   if (["grid", "generator"].includes(originOf(device).sum ?? "")) return true;
-  return Boolean(config.sources?.includes(device)) && ["meter", "other"].includes(survey.kindOf(device) ?? "") &&
-    ["shore", "generator"].includes(sortOf(device, survey));
+  if (!config.sources?.includes(device) || !["meter", "other"].includes(survey.kindOf(device) ?? "")) return false;
+  const sort = sortOf(device, survey);
+  // Beside an all-in-one inverter, an AC meter whose name says nothing is far likelier on its input than on a source.
+  return sort === "shore" || sort === "generator" ||
+    (sort === "charger" && survey.has(device, "ac_voltage") && allInOnes(survey).length > 0);
 }
 
 export function sourceMeters(survey: Survey): Candidate[] {
@@ -29,9 +33,7 @@ export function sourceMeters(survey: Survey): Candidate[] {
   const unheard = (config.sources ?? []).filter((id) => !survey.devices.has(id) && !config.ignore?.includes(id));
   return [...survey.devices.keys(), ...unheard].flatMap((id): Candidate[] => {
     const kind = survey.kindOf(id);
-    if (kind === "inverter") {
-      return survey.measures(id, "array_power") ? [survey.candidate(id, ["array_power"], "solar")] : [];
-    }
+    if (kind === "inverter") return inverterSolar(id, survey);
     const isSource = kind === "charger" || kind === "dc_source" || originOf(id).sum === "ac_solar" ||
       (config.sources?.includes(id) && kind !== "system" && !isAcMeter(id, survey));
     if (!isSource) return [];
@@ -40,6 +42,20 @@ export function sourceMeters(survey: Survey): Candidate[] {
     }
     return survey.measures(id, "power", true) ? [chargerMeter(id, survey)] : [];
   });
+}
+
+function inverterSolar(id: string, survey: Survey): Candidate[] {
+  const { config, memory } = survey.known;
+  const isWhole = isAllInOne(id, survey);
+  // Solar that an all-in-one has had is missing while it tells none, and not zero.
+  const hasArray = survey.measures(id, "array_power") ||
+    (isWhole && memory.knows(`solar ${id}`) && (survey.has(id, "array_power") || !survey.has(id, "power")));
+  memory.ever(`solar ${id}`, isWhole && survey.last(id, "array_power") !== undefined);
+  const onPort = isWhole && config.generator_port === "solar" && survey.measures(id, "generator_power");
+  return [
+    ...hasArray ? [survey.candidate(id, ["array_power"], "solar")] : [],
+    ...onPort ? [survey.candidate(id, ["generator_power"], "solar", { positive: true })] : [],
+  ];
 }
 
 /** A charger's `power` is what reaches the battery. What it gives its load output was made too. */

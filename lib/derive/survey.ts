@@ -1,5 +1,6 @@
 import { figuresOfPacks } from "../model/bank.ts";
 import type { DeviceInfo, DeviceKind } from "../model/device.ts";
+import { isInverter } from "../model/inverter.ts";
 import type { Origin } from "../model/origin.ts";
 import { type Doubt, type FlowSort, liveWatts, type Meter, powerOfMeter } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
@@ -48,7 +49,26 @@ export class Survey {
   }
 
   kindOf(device: string): DeviceKind | undefined {
-    return this.devices.get(device)?.kind;
+    const kind = this.devices.get(device)?.kind;
+    const mayBeInverter = kind === "other" && !this.known.config.sources?.includes(device);
+    return mayBeInverter && isInverter(kind, (quantity) => this.has(device, quantity)) ? "inverter" : kind;
+  }
+
+  /** Whether it has such a quantity at all, with a value or without. */
+  has(device: string, quantity: string): boolean {
+    return `${device}.${quantity}` in this.state.metrics || Boolean(this.devices.get(device)?.quantities[quantity]);
+  }
+
+  /** A power, whichever its unit. Null unless it is live. */
+  watts(device: string, quantity: string): number | null {
+    const value = this.read(device, quantity) ?? null;
+    return value && value * (this.state.metrics[`${device}.${quantity}`].unit === "kW" ? 1000 : 1);
+  }
+
+  /** From now on, a metric has watts that were worked out just now. */
+  assume(metric: string, value: number | null): void {
+    const { metrics, time } = this.state;
+    this.state = { ...this.state, metrics: { ...metrics, [metric]: { value, unit: "W", time, stale: false } } };
   }
 
   /** A device that is live and has no value for it does not measure it. One that has never spoken is `expected` to. */
@@ -133,7 +153,8 @@ export function configLine(config: TotalsConfig): string {
   return `totals: ${inline(config)}`;
 }
 
-function inline(value: unknown): string {
+/** As YAML on one line. */
+export function inline(value: unknown): string {
   if (Array.isArray(value)) return `[${value.join(", ")}]`;
   if (typeof value !== "object") return String(value);
   const settings = Object.entries(value!).filter(([, one]) => one !== undefined);

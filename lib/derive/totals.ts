@@ -7,6 +7,7 @@ import type { SiteState } from "../model/state.ts";
 import { roundTo } from "../util/decimal.ts";
 import type { TotalsConfig } from "./config.ts";
 import { Evidence } from "./evidence.ts";
+import { fillInverterGaps } from "./inverter_gaps.ts";
 import { SiteMemory } from "./site_memory.ts";
 import { SiteModeller } from "./site_modeller.ts";
 import { configLine, type Knowledge, type Measured, Survey } from "./survey.ts";
@@ -33,6 +34,8 @@ const REPLACES_TOTALS = 'Your config has "totals" already, so replace that with 
 export interface SiteFacts {
   memory?: SiteMemory;
   originOf?(device: string): Origin;
+  /** Whether the config has a formula for a metric. */
+  hasFormula?(metric: string): boolean;
 }
 
 function sum(flows: Measured[]): Measured {
@@ -41,23 +44,36 @@ function sum(flows: Measured[]): Measured {
   return present.includes(null) ? null : roundTo(present.reduce((a, b) => a! + b!)!, 1);
 }
 
+/** An inverter may tell its battery's current in whole amperes. Within that much, its measured load is the better figure. */
+function towardsLoad(used: number, { flows }: SiteModel, survey: Survey): number {
+  const inverters = flows.filter(({ total }) => total === "battery_power").map(({ meters }) => meters[0].device)
+    .filter((id) => survey.kindOf(id) === "inverter");
+  const load = sum(inverters.map((id) => survey.watts(id, "ac_out_power") ?? 0)) ?? used;
+  const oneAmpere = sum(inverters.map((id) => survey.last(id, "voltage"))) ?? 0;
+  return Math.max(used, Math.min(load, used + oneAmpere));
+}
+
 export class Totals {
   /** What the last `work` went by. */
   model?: SiteModel;
+  /** The watts that the last `work` found for what an inverter does not tell, by metric. */
+  filled: Map<string, number | null> = new Map();
   #known: Knowledge;
   #modeller = new SiteModeller();
   #current = new Window(60_000);
   #capacity?: { of: string; ah: number };
   #surplus = { seconds: 0, toldUntil: -Infinity };
 
-  constructor(private config: TotalsConfig, facts: SiteFacts = {}) {
+  constructor(private config: TotalsConfig, private facts: SiteFacts = {}) {
     const { memory = new SiteMemory(), originOf = () => ({ possible: true }) } = facts;
     this.#known = { config, memory, originOf, evidence: new Evidence(memory) };
   }
 
   /** To be called once a second. Gives the quantities that the site's devices allow. */
-  work(all: DeviceInfo[], state: SiteState, monotonic: number): Record<string, Value> {
-    const survey = new Survey(all, state, this.#known);
+  work(all: DeviceInfo[], read: SiteState, monotonic: number): Record<string, Value> {
+    const survey = new Survey(all, read, this.#known);
+    this.filled = fillInverterGaps(survey, (metric) => this.facts.hasFormula?.(metric) ?? false);
+    const { state } = survey;
     const model = this.model = this.#modeller.build(survey, all);
     this.#known.memory.save(monotonic);
     const totalOf = (name: FlowTotal) => sum([sumOfFlows(state, model.flows.filter(({ total }) => total === name))]);
@@ -68,12 +84,13 @@ export class Totals {
       ac_in_power: acIn,
       consumption: inflow === undefined || battery === undefined
         ? totalOf("consumption")
-        : this.#balance(inflow, battery, model, monotonic),
+        : this.#balance(inflow, battery, model, survey, monotonic),
       battery_power: battery,
-      ...this.#charge(survey, model, monotonic),
+      ...this.#charge(survey, model, battery, monotonic),
     };
     if (Object.values(this.config).some((value) => value !== undefined)) {
-      for (const doubt of model.doubts) doubt.message += ` ${REPLACES_TOTALS}`;
+      const withLines = model.doubts.filter(({ fixes }) => fixes.some(({ config }) => config.startsWith("totals:")));
+      for (const doubt of withLines) doubt.message += ` ${REPLACES_TOTALS}`;
     }
     return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Record<
       string,
@@ -82,14 +99,22 @@ export class Totals {
   }
 
   /** What comes in and does not go into the battery is used, losses included. */
-  #balance(inflow: number | null, battery: number | null, { doubts }: SiteModel, monotonic: number): number | null {
-    const used = inflow === null || battery === null ? null : inflow - battery;
+  #balance(
+    inflow: number | null,
+    battery: number | null,
+    model: SiteModel,
+    survey: Survey,
+    monotonic: number,
+  ): number | null {
+    const used = inflow === null || battery === null ? null : towardsLoad(inflow - battery, model, survey);
     // Devices disagree by a few percent. By more, something charges the battery that Skerry does not see.
     const isSurplus = used !== null && used < -(25 + 0.1 * Math.abs(battery!));
     this.#surplus.seconds = isSurplus ? this.#surplus.seconds + 1 : 0;
     if (this.#surplus.seconds >= SECONDS_OF_SURPLUS) this.#surplus.toldUntil = monotonic + SURPLUS_TOLD_FOR;
+    // The warning about an inverter's own figures names the cause.
+    if (this.#modeller.doubtsInverter) this.#surplus.toldUntil = -Infinity;
     if (monotonic < this.#surplus.toldUntil && !this.config.unmeasured) {
-      doubts.push({
+      model.doubts.push({
         totals: ["production", "ac_in_power", "consumption"],
         message: "Production and consumption may be too low: the battery has taken more than all the sources gave.",
         fixes: [{
@@ -101,7 +126,7 @@ export class Totals {
     return used === null || isSurplus ? null : roundTo(Math.max(0, used), 1);
   }
 
-  #charge(survey: Survey, { main, flows }: SiteModel, monotonic: number): Record<string, Measured> {
+  #charge(survey: Survey, { main, flows }: SiteModel, watts: Measured, monotonic: number): Record<string, Measured> {
     const batteries = flows.filter(({ total }) => total === "battery_power");
     const unknown = { soc: null, time_to_empty: null, time_to_full: null };
     if (!main) return batteries.some(({ meters }) => survey.measures(meters[0].device, "soc")) ? unknown : {};
@@ -118,7 +143,10 @@ export class Totals {
       .map(({ meters }) => meters[0].device)
       .filter((id) => survey.packsWith(id)[0] === id && !survey.packsWith(main).includes(id))
       .filter((id) => survey.atOneVoltage(id, main));
-    const amps = sum([current, ...parallel.map((id) => survey.read(id, "current"))]);
+    // An inverter's own current is only its share of the bank's.
+    const amps = survey.kindOf(main) === "inverter"
+      ? survey.read(main, "voltage") && watts && watts / survey.last(main, "voltage")!
+      : sum([current, ...parallel.map((id) => survey.read(id, "current"))]);
     if (soc === null || typeof amps !== "number") return { ...unknown, soc };
 
     this.#current.add(monotonic, amps);

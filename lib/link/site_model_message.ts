@@ -25,6 +25,7 @@ export const siteModelMessage: z.ZodType<SiteModel> = z.object({
     parts: z.array(meter.extend({ sort })).max(MAX_METRICS_PER_SITE).optional(),
     split: z.boolean().optional(),
     unused: z.boolean().optional(),
+    exports: z.boolean().optional(),
   })).max(MAX_METRICS_PER_SITE),
   main: name.optional(),
   banks: z.array(z.object({

@@ -19,4 +19,6 @@ export interface Origin {
   bms?: "pack" | "bank";
   /** What the config calls the bank that it is in. That may be the id of the monitor which reads the whole bank. */
   bank?: string;
+  /** By quantity, what the config multiplies it by. Undefined where the source takes no such line. */
+  factors?: Record<string, number>;
 }

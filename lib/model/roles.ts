@@ -1,5 +1,6 @@
 // What part each device plays at its site. The site's model says so for those in a total. For the rest it follows from
 // the kind, and where that says little, the name.
+import { isInverter } from "./inverter.ts";
 import type { SiteState } from "./state.ts";
 
 export type Role = "battery" | "source" | "inverter" | "load" | "system" | "other" | "tank" | "sensor";
@@ -42,7 +43,8 @@ export function guessPart(id: string, { devices, metrics }: SiteState): Part {
     return { role: "source", sort: source ?? (has("array_power") ? "solar" : "charger") };
   }
   if (kind === "system") return { role: "system", sort: "other" };
-  if (kind === "battery" || kind === "inverter" || kind === "tank" || kind === "sensor") return plain(kind);
+  if (isInverter(kind, has)) return plain("inverter");
+  if (kind === "battery" || kind === "tank" || kind === "sensor") return plain(kind);
   if (has("soc")) return plain("battery");
   if (has("level")) return plain("tank");
   if (has("power") && source) return { role: "source", sort: source };

@@ -52,6 +52,8 @@ export interface SiteFlow {
   split?: boolean;
   /** It has always been zero. A GX reports so on what the site does not have. */
   unused?: boolean;
+  /** An AC input that has been seen to carry power out. */
+  exports?: boolean;
 }
 
 /** Packs that are wired together, and what reads them as a whole. `figuresOfBank` gives its numbers. */

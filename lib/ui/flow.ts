@@ -7,7 +7,7 @@ import type { SiteState } from "../model/state.ts";
 import { labelOf } from "./format.ts";
 import type { IconName } from "./Icon.tsx";
 import { CONSUMPTION_COLOUR, FLOW_QUANTITIES, kwhOf, type Player, playersOf } from "./roles.ts";
-import { kwhOfSource, type SourceFlow, sourceFlows } from "./source_flows.ts";
+import { acSourceFlows, kwhOfSource, type SourceFlow, sourceFlows } from "./source_flows.ts";
 import type { Today } from "./view.ts";
 
 export interface FlowNode {
@@ -116,7 +116,8 @@ export function flowOf(state: SiteState, today?: Today, chosen: PanelMetric[] = 
   return {
     sources: [
       ...groups.length ? groups.map((group) => nodeOf(group, today)) : ofSite("production", "Production", "charger", 1),
-      ...acInput(state, makers, today),
+      ...acSourceFlows(state)?.map((group) => ({ ...nodeOf(group, today), label: group[0].name })) ??
+        acInput(state, makers, today),
     ],
     sinks: [
       ...or(ofSite("consumption", "Loads", "load", CONSUMPTION_COLOUR), [

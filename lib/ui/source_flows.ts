@@ -46,6 +46,16 @@ export function sourceFlows(state: SiteState): SourceFlow[] {
   });
 }
 
+/** The grid and the generator, where the site's model names them. Those that have never been used are left out. */
+export function acSourceFlows({ model }: SiteState): SourceFlow[][] | undefined {
+  const flows = model?.flows.filter(({ total, label }) => total === "ac_in_power" && label);
+  if (!flows?.length || model!.replaced.includes("ac_in_power")) return undefined;
+  return [...Map.groupBy(flows, ({ sort }) => sort).values()].filter((all) => all.some(({ unused }) => !unused))
+    .map((all) =>
+      all.map(({ label, sort, meters }) => ({ name: label!, icon: sort, colour: USUAL_COLOUR[sort]!, meters }))
+    );
+}
+
 /** A period's kWh. Of meters that read the same, one may have been away, so the most counts. */
 export function kwhOfSource(energy: Record<string, number> | undefined, { meters }: SourceFlow): number | undefined {
   const all = meters.flatMap(({ device, terms }) =>

@@ -1,10 +1,11 @@
 import type { DeviceInfo, DeviceKind } from "../device.ts";
+import { ESTIMATED_INPUT } from "../inverter.ts";
 import { type Reading, splitMetric } from "../reading.ts";
 import { DeviceJudge } from "./device_judge.ts";
 import { classOf } from "./names.ts";
 import { jointRuling, NO_RULES, type PrivacyRules, type Ruling } from "./rules.ts";
 import type { Secret } from "./texts.ts";
-import { isTotal, mayBePartOf } from "./totals.ts";
+import { isPartOfEstimate, isTotal, mayBePartOf } from "./totals.ts";
 
 /** Why visitors do not see a metric: for what it holds, or by the owner's `config`. */
 export type Withheld = Secret | "config";
@@ -148,11 +149,11 @@ export class Privacy {
   }
 
   #partsOf(metric: string): string[] {
+    const [own, quantity] = splitMetric(metric);
+    if (quantity === ESTIMATED_INPUT) return this.metricsOf(own).filter((id) => isPartOfEstimate(splitMetric(id)[1]));
     if (!isTotal(metric)) return [];
     return [...this.#kinds].flatMap(([device, kind]) =>
-      device === splitMetric(metric)[0]
-        ? []
-        : this.metricsOf(device).filter((id) => mayBePartOf(metric, kind, splitMetric(id)[1]))
+      device === own ? [] : this.metricsOf(device).filter((id) => mayBePartOf(metric, kind, splitMetric(id)[1]))
     );
   }
 

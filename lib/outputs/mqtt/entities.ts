@@ -1,10 +1,11 @@
 import type { BusEvent, DataBus } from "../../bus/data_bus.ts";
 import type { DeviceInfo } from "../../model/device.ts";
+import { isInverter } from "../../model/inverter.ts";
 import { MAX_SILENCE, MIN_SILENCE, MISSED_BEATS } from "../../model/pace.ts";
-import { splitMetric, type Value } from "../../model/reading.ts";
+import { SITE, splitMetric, type Value } from "../../model/reading.ts";
 import type { SiteState } from "../../model/state.ts";
 import { MAX_WATTS } from "../../store/energy/booking.ts";
-import { energyRole, repeatsFlow, supersedes } from "../../store/energy/role.ts";
+import { directionsCovered, energyRole } from "../../store/energy/role.ts";
 import { roundTo } from "../../util/decimal.ts";
 import { SteadyCounter } from "./steady_counter.ts";
 
@@ -56,11 +57,14 @@ export class Entities {
     }
   };
 
-  of({ metrics }: SiteState): Entity[] {
+  of({ metrics, model }: SiteState): Entity[] {
     const devices = new Map(this.bus.devices().map((device) => [device.id, device]));
     const byDevice = Map.groupBy(Object.keys(metrics).map(splitMetric), ([device]) => device);
     const roleOf = (device: DeviceInfo, quantity: string) =>
       energyRole(quantity, { ...device.quantities[quantity], unit: metrics[`${device.id}.${quantity}`].unit });
+    const exporting = model?.flows.filter(({ exports }) => exports).flatMap((
+      { meters, parts = [] },
+    ) => [`${SITE}.ac_in_power`, ...[...meters, ...parts].map(({ terms }) => terms[0].metric)]);
     return Object.entries(metrics).filter(([id]) => this.isChosen(id)).flatMap(
       ([id, { value: last, unit, stale, time }]) => {
         const [device, quantity] = splitMetric(id);
@@ -74,15 +78,18 @@ export class Entities {
           isCounter: role?.type === "counter",
         };
         if (!this.withEnergy || !role) return entity;
+        const ofInverter = isInverter(info.kind, (name) => `${device}.${name}` in metrics);
+        const covered = byDevice.get(device)!.flatMap(([, other]) =>
+          directionsCovered(quantity, other, { isCounter: roleOf(info, other)?.type === "counter", ofInverter })
+        );
         if (role.type === "counter") {
+          // An inverter's day ends on its own clock, so only its lifetime counter is offered as one.
+          if (ofInverter && covered.length) return { ...entity, isCounter: false };
           if (typeof entity.value !== "number") return entity;
           const counter = this.#counters.getOrInsertComputed(id, () => new SteadyCounter());
           return counter.believes(time / 1000, entity.value, role) ? entity : { ...entity, value: null };
         }
-        const isCounted = byDevice.get(device)!.some(([, other]) =>
-          repeatsFlow(other, quantity) || (roleOf(info, other)?.type === "counter" && supersedes(other, quantity))
-        );
-        if (isCounted) return entity;
+        if (covered.includes("forward") && covered.includes("reverse")) return entity;
         const flow = this.#flows.getOrInsertComputed(id, () => ({ time: -Infinity, watts: 0, forward: 0, reverse: 0 }));
         // No quantity has a hyphen, so these names are free.
         const counter = (ending: string, joules: number): Entity => ({
@@ -93,12 +100,14 @@ export class Entities {
           isCounter: true,
         });
         const isTwoWay = info.kind === "battery" || quantity === "battery_power" ||
-          metrics[`${device}.soc`] && quantity === "power";
+          (quantity === "power" && (metrics[`${device}.soc`] || (ofInverter && metrics[`${device}.array_power`])));
+        const hasReverse = isTwoWay || exporting?.includes(id);
         return [
           entity,
-          ...isTwoWay
-            ? [counter("energy-in", flow.forward), counter("energy-out", flow.reverse)]
-            : [counter("energy", flow.forward)],
+          ...covered.includes("forward") ? [] : [counter(isTwoWay ? "energy-in" : "energy", flow.forward)],
+          ...covered.includes("reverse") || !hasReverse
+            ? []
+            : [counter(isTwoWay ? "energy-out" : "exported", flow.reverse)],
         ];
       },
     );

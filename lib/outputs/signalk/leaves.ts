@@ -18,6 +18,27 @@ export interface Leaf {
 
 const ALARM_STATES = { info: "alert", warning: "warn", critical: "alarm" };
 
+const [battery, solar]: Leaves[] = [GROUPS.battery.leaves, GROUPS.solar.leaves];
+const [, WATTS] = battery.power;
+/** The schema has no input of an inverter. `acin` is where Victron's plug-in puts it. */
+const AC_SOURCES: Leaves = {
+  ac_in_power: ["acin.power", WATTS],
+  ac_in_voltage: ["acin.voltage", battery.voltage[1]],
+  generator_power: ["generator.power", WATTS],
+};
+const INVERTER_SOLAR: Leaves = {
+  array_power: solar.array_power,
+  array_voltage: solar.array_voltage,
+  array_current: solar.array_current,
+  array_energy_today: solar.energy_today,
+};
+const BANK_OF_INVERTER: Leaves = {
+  voltage: battery.voltage,
+  soc: battery.soc,
+  battery_temperature: battery.temperature,
+};
+const BANK_OF_SITE: Leaves = { battery_power: battery.power, time_to_empty: battery.time_to_go };
+
 export function leavesOf(state: SiteState): Leaf[] {
   const taken = new Set<string>();
   return [
@@ -91,16 +112,29 @@ function groupOf(device: string, state: SiteState): keyof typeof GROUPS | undefi
 function equipment(device: string, state: SiteState, taken: Set<string>): Leaf[] {
   const group = groupOf(device, state);
   if (!group) return [];
+  const has = (quantity: string) => `${device}.${quantity}` in state.metrics;
   // An id there has only letters and digits.
   let id = device.replace(/_+(.?)/g, (_, letter) => letter.toUpperCase());
   while (taken.has(id)) id += "x";
   taken.add(id);
   const fluid = String(state.metrics[`${device}.fluid`]?.value ?? (/fuel|diesel/.test(device) ? "fuel" : ""));
   const tank = group === "tank" ? `${Object.hasOwn(TANK_TYPES, fluid) ? TANK_TYPES[fluid] : "freshWater"}.` : "";
-  return Object.entries(GROUPS[group].leaves as Leaves).flatMap(([quantity, leaf]) => {
-    const metric = state.metrics[`${device}.${quantity}`];
-    return metric ? leafOf(`${GROUPS[group].under}.${tank}${id}.`, leaf, metric, `skerry.${device}`) : [];
-  });
+  const under = (group: keyof typeof GROUPS, leaves: Leaves, owner = device) =>
+    Object.entries(leaves).flatMap(([quantity, leaf]) => {
+      const metric = state.metrics[`${owner}.${quantity}`];
+      return metric ? leafOf(`${GROUPS[group].under}.${tank}${id}.`, leaf, metric, `skerry.${device}`) : [];
+    });
+  const own = under(group, GROUPS[group].leaves);
+  if (group !== "inverter") return own;
+  return [
+    ...own,
+    ...under(group, AC_SOURCES),
+    ...has("array_power") ? under("solar", INVERTER_SOLAR) : [],
+    // Where nothing else reads the bank, its figures are the site's, which add up all that is on it.
+    ...state.model?.main === device
+      ? [...under("battery", BANK_OF_INVERTER), ...under("battery", BANK_OF_SITE, SITE)]
+      : [],
+  ];
 }
 
 function alarms({ alarms = [] }: SiteState): Leaf[] {

@@ -1,10 +1,18 @@
-import { kwhOfFlow } from "../../model/flows.ts";
+import { kwhOfFlow, sumOfKnown } from "../../model/flows.ts";
 import type { PanelMetric } from "../../model/panels.ts";
 import { SITE, splitMetric } from "../../model/reading.ts";
 import type { SiteState } from "../../model/state.ts";
 import { completed } from "../labels.ts";
 import { CONSUMPTION_COLOUR, kwhOf } from "../roles.ts";
-import { areSourcesUnknown, kwhOfOthers, kwhOfSource, kwhProduced, sourceFlows } from "../source_flows.ts";
+import {
+  acSourceFlows,
+  areSourcesUnknown,
+  kwhOfOthers,
+  kwhOfSource,
+  kwhProduced,
+  type SourceFlow,
+  sourceFlows,
+} from "../source_flows.ts";
 import type { Today } from "../view.ts";
 import type { Bars } from "./bar_chart.ts";
 
@@ -40,10 +48,12 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
     : sources.length && sources.length < MAX_SERIES
     ? [...sources, inflow("Other", GREY, (energy) => kwhOfOthers(energy, flows))]
     : [production];
+  const ofInverters = inverterSeries(state, periods);
   const series = [
     ...made,
-    of(SITE, ["ac_in_power"], "AC input", 7, "in"),
+    ...ofInverters?.filter(({ stack }) => stack === "in") ?? [of(SITE, ["ac_in_power"], "AC input", 7, "in")],
     of(SITE, ["consumption"], "Consumption", CONSUMPTION_COLOUR, "out"),
+    ...ofInverters?.filter(({ stack }) => stack === "out") ?? [],
   ]
     .filter(({ values }) => values.some(Boolean));
   if (series.length) return series;
@@ -53,4 +63,38 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
   return completed(state, metrics).map(({ metric, label, colour }) =>
     of(splitMetric(metric)[0], [splitMetric(metric)[1]], label, colour, metric)
   );
+}
+
+/** A site with an all-in-one inverter shows each AC source, what it exported, and its battery both ways. */
+function inverterSeries(state: SiteState, periods: Period[]): Bars["series"] | undefined {
+  const groups = acSourceFlows(state);
+  if (!groups) return undefined;
+  const bars = (label: string, colour: number, stack: string, kwh: (period: Period) => number | undefined) => (
+    { label, colour, stack, values: periods.map((period) => kwh(period) ?? null) }
+  );
+  const drawn = (group: SourceFlow[], { energy }: Period) => sumOfKnown(group.map((flow) => kwhOfSource(energy, flow)));
+  // Before today's meters were there, only the total tells.
+  const unexplained = (period: Period) => {
+    const total = kwhOf(period, SITE, ["ac_in_power"]);
+    return total && Math.max(0, groups.reduce((rest, group) => rest - (drawn(group, period) ?? 0), total));
+  };
+  const grid = groups.find(([{ icon }]) => icon === "shore");
+  const exported = (period: Period) =>
+    sumOfKnown((grid ?? []).flatMap(({ meters: [{ device, terms }] }) => [
+      kwhOf(period, device, ["exported_energy", "exported_energy_today"]),
+      period.reverse[terms[0].metric],
+    ])) ?? (grid && kwhOf(period, SITE, ["ac_in_power"], "reverse"));
+  return [
+    ...groups.map((group, i) =>
+      bars(
+        group[0].name,
+        group[0].colour,
+        "in",
+        (period) => drawn(group, period) ?? (i ? undefined : unexplained(period)),
+      )
+    ),
+    bars("From battery", 3, "in", (period) => kwhOf(period, SITE, ["battery_power"], "reverse")),
+    bars("To battery", 2, "out", (period) => kwhOf(period, SITE, ["battery_power"])),
+    bars("Exported", 0, "out", exported),
+  ];
 }

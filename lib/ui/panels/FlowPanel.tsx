@@ -117,6 +117,8 @@ function Node(
     ? "not live"
     : icon === "battery"
     ? power.watts !== null && (isIdle ? "idle" : watts > 0 ? "charging" : "discharging")
+    : icon === "shore" && watts <= -1
+    ? "exporting"
     : kwh !== undefined && `${textOf(view, "", kwh, "kWh").join(" ")} today`;
   const text = { x: isSource ? x - RADIUS - 9 : x + RADIUS + 9, "text-anchor": isSource ? "end" : "start" };
   const room = isSource ? 15 : 12;

@@ -178,6 +178,7 @@ const SiteModel = z.object({
     parts: z.array(Meter).optional(),
     split: flag.optional(),
     unused: flag.optional(),
+    exports: flag.optional(),
   })),
   main: name.optional(),
   banks: z.array(
