@@ -81,7 +81,7 @@ class Findings {
     const { verdict, through } = judge(mean);
     // Units in parallel may feed each other, and some makes tell no load at all while they are on the grid.
     if (verdict !== "fits" && (fitsInSet || (verdict === "loses" && mean.ac_out_power < 1))) return;
-    if (through > TELLING_WATTS) this.#unexplained.add(verdict === "gains" ? 1 : -1);
+    if (through > TELLING_WATTS) this.#unexplained.add(verdict === "gains" ? 1 : -5);
     for (const correction of this.#corrections) {
       const after = corrected(mean, correction);
       const close = judge(after, 1.3);

@@ -58,7 +58,7 @@ function countedOnce(meters: Group[], own: Group[], survey: Survey): Group[] {
   const [taken, read] = [own, meters].map((groups) => together(firstOf(groups)));
   // Nothing can be told while power goes out, since loads between the two take some of it.
   const verdict = evidence.compare(key, taken, taken?.watts! > 0 ? read : undefined, WITHIN_METER);
-  const [counted, left] = verdict === "apart" || verdict === "unsure" ? [own, meters] : [meters, own];
+  const [counted, left] = verdict === "apart" ? [own, meters] : [meters, own];
   counted[0].parts.push(...left.flatMap(({ same, parts }) => [...same, ...parts]));
   // A generator that shares the input with the grid is rightly less than all of it.
   if (evidence.hasProvedApart(key) && meters.some(({ same }) => same[0].sort !== "generator")) {
