@@ -17,3 +17,21 @@ const MAX_LINE_LENGTH = 2 ** 22;
 export async function* meaningfulLines(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<[string, number]> {
   for await (const line of linesOf(bytes, MAX_LINE_LENGTH)) if (line[0] && !line[0].startsWith("#")) yield line;
 }
+
+/** Reads `length` bytes or more ahead, to tell what form a file has. `whole` still begins with them. */
+export async function withStart(
+  file: AsyncIterable<Uint8Array>,
+  length: number,
+): Promise<{ start: Uint8Array; whole: AsyncIterable<Uint8Array> }> {
+  const chunks = file[Symbol.asyncIterator]();
+  const first: Uint8Array<ArrayBuffer>[] = [];
+  for (let size = 0, next; size < length && !(next = await chunks.next()).done; size += next.value.length) {
+    first.push(new Uint8Array(next.value));
+  }
+  const start = await new Blob(first).bytes();
+  async function* whole(): AsyncGenerator<Uint8Array> {
+    yield start;
+    yield* { [Symbol.asyncIterator]: () => chunks };
+  }
+  return { start, whole: whole() };
+}

@@ -1,4 +1,4 @@
-import { type CaptureReader, type Finding, meaningfulLines } from "../capture_reader.ts";
+import { type CaptureReader, type Finding, meaningfulLines, withStart } from "../capture_reader.ts";
 import { type BmsConfig, MAX_PACKS } from "./config.ts";
 import { FrameFinder } from "./frame_finder.ts";
 import { PackNames } from "./pack_names.ts";
@@ -31,16 +31,7 @@ export function bmsReader<Config extends BmsConfig>(protocol: BmsProtocol<Config
 
 /** The bytes that a file stands for, and the numbers of the lines that stand for none. */
 async function* piecesOf(file: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array | number> {
-  const chunks = file[Symbol.asyncIterator]();
-  const first: Uint8Array<ArrayBuffer>[] = [];
-  for (let size = 0, next; size < START && !(next = await chunks.next()).done; size += next.value.length) {
-    first.push(new Uint8Array(next.value));
-  }
-  const start = await new Blob(first).bytes();
-  async function* whole(): AsyncGenerator<Uint8Array> {
-    yield start;
-    yield* { [Symbol.asyncIterator]: () => chunks };
-  }
-  if (!isText(start.subarray(0, START))) return yield* whole();
-  for await (const [line, number] of meaningfulLines(whole())) yield bytesOfLine(line) ?? number;
+  const { start, whole } = await withStart(file, START);
+  if (!isText(start.subarray(0, START))) return yield* whole;
+  for await (const [line, number] of meaningfulLines(whole)) yield bytesOfLine(line) ?? number;
 }
