@@ -29,6 +29,8 @@ export interface Scanning {
   /** The addresses at which its scanner asks: `tcp` for `tcp://host`, and serial ports. */
   schemes?: string[];
   asksOnSerial?: boolean;
+  /** It asks at `/dev/hidrawN` too. */
+  asksOnHid?: boolean;
   /** It takes minutes to find nothing on a serial port, so there it asks last. On the network it asks first. */
   sweeps?: boolean;
   /** What a USB cable that is made for it calls itself. */

@@ -18,6 +18,9 @@ export const systemNetwork: Network = (endpoint, serial, sharing) => async (hand
     if (!serial.gatt) throw new TransportError("This type of source cannot be read by Bluetooth");
     return await (await import("./gatt.ts")).openGatt(endpoint, serial.gatt, handlers, signal, { sharing });
   }
+  if (serial.hid && (await import("./hid_devices.ts")).isHidPath(endpoint.path)) {
+    return await (await import("./hid.ts")).openHid(endpoint.path, serial.hid, handlers);
+  }
   const { openSerial } = await import("./serial.ts");
   return await openSerial(endpoint.path, serial, handlers);
 };

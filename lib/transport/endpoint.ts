@@ -10,6 +10,15 @@ export interface GattProfile {
   service?: string;
 }
 
+/** How a USB HID device carries a serial line. */
+export interface HidProfile {
+  /** Vendor and product, as `lsusb` prints them. */
+  usbId: string;
+  reportSize: number;
+  /** Milliseconds between the reports that are written. */
+  pause: number;
+}
+
 export interface SerialSettings {
   baud: number;
   parity: "none" | "even" | "odd" | "space";
@@ -18,6 +27,8 @@ export interface SerialSettings {
   stopBits: 1 | 2;
   /** Needed on `ble://`, where the rest does not count. */
   gatt?: GattProfile;
+  /** Needed on `/dev/hidrawN`, where the rest does not count. */
+  hid?: HidProfile;
 }
 
 /** For an endpoint that has no speed to set. */
