@@ -18,3 +18,4 @@ export { signalK } from "./signalk/mod.ts";
 export { veDirect } from "./vedirect/mod.ts";
 export { venusMqtt } from "./venus_mqtt/mod.ts";
 export { victronBle } from "./victron_ble/mod.ts";
+export { voltronic } from "./voltronic/mod.ts";
