@@ -2,6 +2,7 @@ import { historyFiles, stateFiles } from "../store/data_folder.ts";
 import { isDamage, Records } from "../store/sqlite/records.ts";
 import { fileProblem, Refusal } from "../util/errors.ts";
 import { closing, exists, folderOf, removeIfThere, syncToDisk, writeAtomically } from "../util/files.ts";
+import { includedPath, mentionedIn } from "../util/included_files.ts";
 import { BACKUP_VERSION, CONFIG_ENTRY, DOTENV_ENTRY, MANIFEST, type Manifest, sha256Of } from "./manifest.ts";
 
 export interface BackupSources {
@@ -38,6 +39,10 @@ export function createBackup(sources: BackupSources, target: string, now: number
     for (const name of histories) add(`data/${name}`, (path) => copyHistory(`${dataFolder}/${name}`, path));
     for (const [entry, file] of [[CONFIG_ENTRY, configFile], [DOTENV_ENTRY, dotEnvFile]]) {
       if (exists(file)) add(entry, copyOf(file));
+    }
+    for (const name of mentionedIn(configFile)) {
+      const file = includedPath(configFile, name);
+      if (exists(file)) add(`included/${name}`, copyOf(file), manifest.included ??= {});
     }
     for (const name of stateFiles(dataFolder)) {
       add(`data/${name}`, copyOf(`${dataFolder}/${name}`), manifest.state ??= {});

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { isStateFile, type StateName, statePath } from "../store/data_folder.ts";
 import { InputError } from "../util/errors.ts";
+import { isIncludable } from "../util/included_files.ts";
 
 export const BACKUP_VERSION = 1;
 export const MANIFEST = "manifest.json";
@@ -17,6 +18,8 @@ export interface Manifest {
   files: Record<string, string>;
   /** The same for the data folder's small state files. They are listed apart, so that any release can restore the rest. */
   state?: Record<string, string>;
+  /** The same for the files that the config includes. */
+  included?: Record<string, string>;
 }
 
 /** @deprecated A backup lists its state files itself. See `stateFileOf`. */
@@ -30,10 +33,16 @@ export function stateFileOf(entry: string): string | undefined {
   return path && isStateFile(path) ? path : undefined;
 }
 
+/** The name in the config of an entry that is an included file. */
+export function includedFileOf(entry: string): string | undefined {
+  const name = /^included\/(.+)$/.exec(entry)?.[1];
+  return name && isIncludable(name) ? name : undefined;
+}
+
 /** Each file that this release knows what to do with, and its SHA-256. */
-export function entriesOf({ files, state = {} }: Manifest): Record<string, string> {
-  const known = Object.entries(state ?? {}).filter(([entry, sha256]) =>
-    stateFileOf(entry) && typeof sha256 === "string"
+export function entriesOf({ files, state, included }: Manifest): Record<string, string> {
+  const known = Object.entries({ ...state, ...included }).filter(([entry, sha256]) =>
+    (stateFileOf(entry) || includedFileOf(entry)) && typeof sha256 === "string"
   );
   return { ...files, ...Object.fromEntries(known) };
 }

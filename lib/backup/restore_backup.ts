@@ -3,6 +3,7 @@ import { spareCatalogPath } from "../store/sqlite/catalog.ts";
 import { Records } from "../store/sqlite/records.ts";
 import { fileProblem, InputError, Refusal } from "../util/errors.ts";
 import { closing, exists, folderOf, listFolder, removeIfThere, syncToDisk } from "../util/files.ts";
+import { includedPath } from "../util/included_files.ts";
 import { isoSecond } from "../util/moment.ts";
 import type { BackupSources } from "./create_backup.ts";
 import {
@@ -10,6 +11,7 @@ import {
   DATA_ENTRY,
   DOTENV_ENTRY,
   entriesOf,
+  includedFileOf,
   MANIFEST,
   type Manifest,
   readManifest,
@@ -71,6 +73,9 @@ export function restoreBackup(backup: string, manifest: Manifest, to: BackupSour
   for (const entry of Object.keys(entries).filter(stateFileOf)) {
     settings.set(entry, `${to.dataFolder}/${stateFileOf(entry)}`);
   }
+  for (const entry of Object.keys(entries).filter(includedFileOf)) {
+    settings.set(entry, includedPath(to.configFile, includedFileOf(entry)!));
+  }
   const moves = Object.keys(entries)
     .map((entry) => ({ entry, target: settings.get(entry) ?? `${to.dataFolder}/${DATA_ENTRY.exec(entry)![1]}` }))
     .filter(({ entry, target }) => !(settings.has(entry) && exists(target) && sha256Of(target) === entries[entry]));
@@ -82,7 +87,7 @@ export function restoreBackup(backup: string, manifest: Manifest, to: BackupSour
       writing = target;
       Deno.mkdirSync(folderOf(target), { recursive: true });
       Deno.copyFileSync(`${backup}/${entry}`, `${target}.restoring`);
-      Deno.chmodSync(`${target}.restoring`, entry === CONFIG_ENTRY || DATA_ENTRY.test(entry) ? 0o644 : 0o600);
+      Deno.chmodSync(`${target}.restoring`, entry === DOTENV_ENTRY || stateFileOf(entry) ? 0o600 : 0o644);
       syncToDisk(`${target}.restoring`);
     }
   } catch (error) {

@@ -2,13 +2,13 @@
 import { exists } from "../util/files.ts";
 import type { Log } from "../util/log.ts";
 import { StateFile } from "../util/state_file.ts";
-import { DOTENV_FILE, guessEnvironment, loadSettings, type Settings } from "./load_settings.ts";
+import { DOTENV_FILE, filesOf, guessEnvironment, loadSettings, type Settings } from "./load_settings.ts";
 import { ConfigError } from "./mistakes.ts";
 import { readSettingsFile } from "./settings_file.ts";
 import { keptVersion } from "./versions.ts";
 
 /** The texts, and not what they were read as, since every release reads a config of version 1. */
-type LastGood = { config: string; dotEnv?: string };
+type LastGood = { config: string; dotEnv?: string; included?: Record<string, string> };
 
 const pathIn = (dataFolder: string) => `${dataFolder}/last-good.json`;
 const fileIn = (dataFolder: string, log: Log) =>
@@ -17,14 +17,15 @@ const isWhole = ({ config, dotEnv = "" }: LastGood) => typeof config === "string
 
 /** Returns false if the disk has refused. */
 export function keepLastGood(
-  { environment: { dataFolder }, config, configText, dotEnvText }: Settings,
+  { environment: { dataFolder }, config, configText, dotEnvText, included }: Settings,
   log: Log,
 ): boolean {
   if (configText === undefined || !(config.writable || exists(pathIn(dataFolder)))) return true;
   const file = fileIn(dataFolder, log);
   const kept = file.read(isWhole);
-  return (kept?.config === configText && kept.dotEnv === dotEnvText) ||
-    file.write({ config: configText, dotEnv: dotEnvText });
+  const wanted = { config: configText, dotEnv: dotEnvText, included };
+  return (kept?.config === configText && kept.dotEnv === dotEnvText &&
+    JSON.stringify(kept.included) === JSON.stringify(included)) || file.write(wanted);
 }
 
 /** The config that was last in force, with today's .env if that will do. Undefined if none is kept, or it is refused. */
@@ -35,7 +36,10 @@ export function loadLastGood(processVariables: Record<string, string>): Settings
   if (config === undefined) return undefined;
   for (const dotEnv of [() => readSettingsFile(DOTENV_FILE), ...kept ? [() => kept.dotEnv] : []]) {
     try {
-      return loadSettings(processVariables, undefined, (file) => file === DOTENV_FILE ? dotEnv() : config);
+      return loadSettings(processVariables, undefined, (file) => {
+        if (file === filesOf(environment).configFile) return config;
+        return file === DOTENV_FILE ? dotEnv() : kept?.included?.[file] ?? readSettingsFile(file);
+      });
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
     }

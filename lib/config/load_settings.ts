@@ -19,6 +19,8 @@ export interface Settings {
   configText?: string;
   /** The text of .env, if there was one. */
   dotEnvText?: string;
+  /** The texts of the files that the config includes, by path. */
+  included?: Record<string, string>;
   /** There is no file, and `config` comes from Wendy's variables. */
   fromWendy?: boolean;
 }
@@ -88,7 +90,11 @@ export function loadSettings(
       mistakes.push({ file, message: `There is no such file. Correct the path, or write one with "skerry init".` });
     }
     const ofWendy = text === undefined && !named ? wendyConfig() : undefined;
-    const config = parseConfig(file, text ?? ofWendy ?? "", variables);
+    const included: Record<string, string> = {};
+    const config = parseConfig(file, text ?? ofWendy ?? "", variables, (path) => {
+      const text = read(path);
+      return text === undefined ? text : included[path] = text;
+    });
     if (config.sites.some(({ token }) => token && [environment.secret, environment.password].includes(token))) {
       mistakes.push({
         file,
@@ -103,6 +109,7 @@ export function loadSettings(
         configFile: text === undefined ? undefined : file,
         configText: text,
         ...dotEnvText && { dotEnvText },
+        ...Object.keys(included).length > 0 && { included },
         ...ofWendy && { fromWendy: true },
       };
     }

@@ -2,10 +2,11 @@ import { type CodedNotice, warningIf } from "../model/health.ts";
 import { type Clock, sleep } from "../util/clock.ts";
 import { messageOf } from "../util/errors.ts";
 import { takingTurns } from "../util/in_turn.ts";
+import { includedPath, mentionedIn } from "../util/included_files.ts";
 import type { Log } from "../util/log.ts";
 import { mayReadDevices, readsDevices } from "./device_access.ts";
 import { keepLastGood } from "./last_good.ts";
-import { DOTENV_FILE, filesOf, type Settings } from "./load_settings.ts";
+import { DEFAULT_CONFIG_FILE, filesOf, type Settings } from "./load_settings.ts";
 import { ConfigError } from "./mistakes.ts";
 import { keepVersion } from "./versions.ts";
 
@@ -35,10 +36,10 @@ export function checkNotEmptied(before: Settings, next: Settings): void {
 }
 
 /** A mistake's message may quote an address or a key, and visitors see this. */
-function faultOf(error: unknown): string {
+function faultOf(error: unknown, { configFile = DEFAULT_CONFIG_FILE }: Settings): string {
   const [first, ...more] = error instanceof ConfigError ? error.mistakes : [];
   const where = first &&
-    [first.file === DOTENV_FILE && ".env", first.line && `line ${first.line}`, first.field].filter(Boolean).join(", ");
+    [first.file !== configFile && first.file !== "environment" && first.file.replace(/.*\//, ""), first.line && `line ${first.line}`, first.field].filter(Boolean).join(", ");
   return where
     ? `has a mistake (${where.slice(0, 200)})${more.length ? ` and ${more.length} more` : ""}`
     : "cannot be used";
@@ -54,6 +55,8 @@ export class Reloader implements AsyncDisposable {
   #seen: string;
   #keepAt = -Infinity;
   #fallback?: string;
+  /** The other files that the config names, whether or not they could be used. */
+  #included: string[];
 
   /** `refused` is what was wrong with the files, if `started` is the last good config and not theirs. */
   constructor(
@@ -64,10 +67,11 @@ export class Reloader implements AsyncDisposable {
     refused?: ConfigError,
   ) {
     this.#inForce = started;
+    this.#included = this.#findIncluded();
     // They may have been corrected while Skerry started.
     this.#seen = refused ? "" : this.#stamp();
     this.#fallback = refused &&
-      `The config ${faultOf(refused)}, so Skerry has started on the last good one. "skerry check" explains.`;
+      `The config ${faultOf(refused, started)}, so Skerry has started on the last good one. "skerry check" explains.`;
     // Not at once: a config that is corrected and restarted a few times over would push out the one that worked.
     sleep(clock, PROVEN_AFTER, this.#stop.signal).then(() =>
       this.#stop.signal.aborted || keepVersion(this.#inForce, log)
@@ -94,6 +98,7 @@ export class Reloader implements AsyncDisposable {
   reload(): Promise<void> {
     return this.#inTurn(async () => {
       if (this.#stop.signal.aborted) return;
+      this.#included = this.#findIncluded();
       this.#seen = this.#stamp();
       keepVersion(this.#inForce, this.log);
       try {
@@ -101,7 +106,7 @@ export class Reloader implements AsyncDisposable {
         this.#rejected = this.#fallback = undefined;
       } catch (error) {
         this.#rejected = `The changed config ${
-          faultOf(error)
+          faultOf(error, this.started)
         }, so the one before it stays in force. "skerry check" explains.`;
         for (const line of messageOf(error).split("\n")) this.log(`The config was not reloaded. ${line}`);
       }
@@ -154,9 +159,15 @@ export class Reloader implements AsyncDisposable {
     this.#keepAt = isKept ? Infinity : this.clock.monotonic() + RETRY_KEEPING;
   }
 
+  #findIncluded(): string[] {
+    const { configFile } = filesOf(this.started.environment);
+    const mentioned = mentionedIn(configFile).map((name) => includedPath(configFile, name));
+    return [...new Set([...mentioned, ...Object.keys(this.#inForce.included ?? {})])];
+  }
+
   #stamp(): string {
     const { configFile, dotEnvFile } = filesOf(this.started.environment);
-    return [configFile, dotEnvFile].map((path) => {
+    return [configFile, dotEnvFile, ...this.#included].map((path) => {
       try {
         const { size, mtime, ctime, ino } = Deno.statSync(path);
         return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino}`;

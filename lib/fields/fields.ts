@@ -219,6 +219,23 @@ export function groupOr<T>(keys: Field<T>, short: Field<T>): Field<T> {
   return oneOf((input) => typeof input === "object" && input ? keys : short, () => [keys, short]);
 }
 
+/** The name of a file that the config includes. */
+export const INCLUDED_FILE = /\.(ya?ml|json)$/i;
+
+/**
+ * One of some choices, or a group of keys that may stand in a file of its own. Loading the config puts the file's
+ * content in the place of its name, where a source's descriptor lists the key under `includes`.
+ */
+export function orIncluded<A, B>(choices: Field<A>, keys: Field<B>): Field<A | B> {
+  const file = scalar("a file's name, such as meter.yaml", (): B => {
+    throw new InputError("A file cannot be included here. Write its content in its place.");
+  }, { pattern: INCLUDED_FILE });
+  return oneOf<A | B>(
+    (input) => typeof input === "object" && input ? keys : INCLUDED_FILE.test(String(input)) ? file : choices,
+    () => [choices, file, keys],
+  );
+}
+
 /** Built when it is first used. Schemas cost memory, and a site uses few of them. */
 export function lazy<T>(build: () => Field<T>): Field<T> {
   let built: Field<T> | undefined;

@@ -12,7 +12,7 @@ export interface Offer {
   complete: boolean;
 }
 
-export type KnownOrigin = Omit<Origin, "possible">;
+export type KnownOrigin = Partial<Origin>;
 
 /** A flag that a protocol adds to a command. Its value arrives under its name in camel case. */
 export interface Flag {
@@ -63,6 +63,8 @@ export interface SourceType<Config extends { id: string; type: string }> {
   reads: string;
   manual: string;
   schema: Field<Config>;
+  /** Its keys that are `orIncluded`. */
+  includes?: string[];
   /** Checks this type's sources against each other. It gets the whole list, wrong entries too. */
   checkTogether?(all: { type: string }[], complain: Complain): void;
 

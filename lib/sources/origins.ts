@@ -6,7 +6,7 @@ import { descriptorOf, DESCRIPTORS, type SourceConfig } from "./source_types.ts"
 interface Source {
   id: string;
   type: string;
-  profile?: string;
+  profile?: unknown;
   connect?: object | string;
 }
 

@@ -1,5 +1,4 @@
 import * as field from "../../fields/fields.ts";
-import type { DeviceKind } from "../../model/device.ts";
 import {
   type Endpoint,
   formatEndpoint,
@@ -7,56 +6,50 @@ import {
   parseEndpoint,
   type SerialSettings,
 } from "../../transport/endpoint.ts";
-import { HOUR, MINUTE, SECOND } from "../../util/duration.ts";
+import { SECOND } from "../../util/duration.ts";
+import { quoted } from "../../util/errors.ts";
 import { suggest } from "../../util/suggest.ts";
 import { bankField } from "../bank_field.ts";
-import { baudField, kindField, lineKey, sourceFields, visitField } from "../common_fields.ts";
+import { lineKey, sourceFields, visitField } from "../common_fields.ts";
 import { BLUETOOTH_INTERVAL, BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT } from "./bluetooth.ts";
-import type { ModbusProfile, Register } from "./profile.ts";
+import { checkChanges, soundPart } from "./change_checks.ts";
+import { withChanges } from "./changes.ts";
+import { lineAndLimitFields, type LineAndLimits, type OwnProfile, ownProfileSchema, toProfile } from "./own_profile.ts";
+import type { Changes, ModbusProfile, Variant } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
-import { checkRegister, registerSchema } from "./register_config.ts";
+import { changesField } from "./register_config.ts";
 import { isStick, parseStickEndpoint, STICK_GAP, STICK_INTERVAL, STICK_PORT, STICK_TIMEOUT } from "./solarman.ts";
+import type { Model } from "./variants.ts";
 
-export interface ModbusConfig {
+/** @deprecated Import it from own_profile.ts. */
+export { serialFields } from "./own_profile.ts";
+
+export interface ModbusConfig extends LineAndLimits {
   id: string;
   type: "modbus";
   name?: string;
-  kind?: DeviceKind;
   bank?: string;
   connect: Endpoint;
-  unit?: number;
-  profile?: ProfileName;
-  interval?: number;
+  profile?: ProfileName | OwnProfile;
+  variant?: string;
   visit?: number;
-  timeout?: number;
-  max_gap?: number;
-  baud?: number;
-  parity?: SerialSettings["parity"];
-  stop_bits?: number;
   /** Laid over the profile's, key by key. `false` leaves one out. */
-  registers?: Record<string, Partial<Register> | false> | null;
+  registers?: Changes | null;
 }
 
 export const MODBUS_PORTS = { "tcp": 502, "rtu+tcp": 502, "solarman": STICK_PORT };
-const MAX_REGISTERS = 500;
 const SERIAL_KEYS = [["baud", "baud"], ["parity", "parity"], ["stop_bits", "stopBits"]] as const;
 
 export function parseModbusEndpoint(text: string): Endpoint {
   return parseBusEndpoint(text, { ble: true }) ?? parseStickEndpoint(text) ?? parseEndpoint(text, MODBUS_PORTS);
 }
 
-export const serialFields = {
-  baud: baudField,
-  parity: field.choice("parity", ["none", "even", "odd"] as const),
-  stop_bits: field.integer(1, 2),
-};
+const PROFILE_NAMES = Object.keys(PROFILES) as ProfileName[];
 
 export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
   field.crossChecked(
     field.group({
       ...sourceFields("modbus"),
-      kind: kindField,
-      bank: bankField,
       connect: field.described(
         field.scalar(
           "an address such as tcp://host:502 or /dev/ttyUSB0",
@@ -66,51 +59,21 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
         "Connection",
         "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, solarman://host?serial=N for a Wi-Fi stick, a serial port such as /dev/ttyUSB0, or ble://AA:BB:CC:DD:EE:FF for a Renogy module.",
       ),
-      unit: field.optional(
-        field.integer(0, 255),
-        "Unit id",
-        "The device's address on the bus. By default it is the profile's, or 1; on Bluetooth it is 255.",
-      ),
       profile: field.optional(
-        field.choice("profile", Object.keys(PROFILES) as ProfileName[]),
+        field.orIncluded(field.choice("profile", PROFILE_NAMES), ownProfileSchema),
         "Profile",
-        `The model of device, which says what to read. Give this, "registers" or both.`,
+        `The model of device, which says what to read, or a .yaml file with a profile of your own. Give this, "registers" or both.`,
       ),
-      interval: field.optional(
-        field.duration(100, HOUR),
-        "Interval",
-        "The time between polls; on Bluetooth or a Solarman stick, 5s.",
-        "1s",
-      ),
+      ...lineAndLimitFields(),
+      bank: bankField,
       visit: visitField,
-      timeout: field.optional(
-        field.duration(50, MINUTE),
-        "Timeout",
-        "How long to wait for one reply; on Bluetooth, 3s; on a Solarman stick, 10s.",
-        "1s",
-      ),
-      max_gap: field.optional(
-        field.integer(0, 125),
-        "Largest gap",
-        "How many unwanted registers a read may span to save a request. By default it is the profile's, or 16.",
-      ),
-      baud: field.optional(
-        serialFields.baud,
-        "Baud rate",
-        "For a serial port. By default it is the profile's, or 9600.",
-      ),
-      parity: field.optional(
-        serialFields.parity,
-        "Parity",
-        "For a serial port. By default it is the profile's, or none.",
-      ),
-      stop_bits: field.optional(
-        serialFields.stop_bits,
-        "Stop bits",
-        "For a serial port. By default it is the profile's, or 1.",
+      variant: field.optional(
+        field.text(40),
+        "Variant",
+        "Which of the profile's models it is. By default the device is asked for its type code.",
       ),
       registers: field.described(
-        field.byName(registerSchema, MAX_REGISTERS),
+        changesField,
         "Registers",
         "What to read, by quantity. Beside a profile, it changes or adds registers, and false leaves one out.",
       ).nullish(),
@@ -146,31 +109,44 @@ function checkSource(config: ModbusConfig, complain: field.Complain): void {
     complain(["bank"], `This is for a battery's BMS: a profile of one, or your own registers with "kind: battery".`);
   }
   if (typeof (config.registers ?? {}) !== "object" || Array.isArray(config.registers)) return;
-  const base: Record<string, Register> = config.profile ? PROFILES[config.profile].registers : {};
+  const base = profileOf(config);
+  const named = base.variants?.flatMap(({ name }) => name ?? []) ?? [];
+  if (config.variant && !field.findChoice(config.variant, named)) {
+    const advice = named.length ? suggest(config.variant, named) : "The profile has none. Remove it.";
+    complain(["variant"], `No variant is called ${quoted(config.variant)}. ${advice}`);
+  }
   const { profile } = resolveSource(config);
-  if (!Object.keys(profile.registers).length) {
+  const isOwnEmpty = typeof config.profile === "object" && !config.profile.registers;
+  if (!Object.keys(profile.registers).length && !isOwnEmpty) {
     complain([], `This source has nothing to read. Give it a "profile", or list its "registers".`);
   }
-  for (const [name, override] of Object.entries(config.registers ?? {})) {
-    const isNew = !Object.hasOwn(base, name) &&
-      !(override === false && name in (PROFILES[config.profile!]?.computed ?? {}));
-    if (typeof override !== "object" && override !== false) continue;
-    if (isNew && !(override && Object.hasOwn(override, "address"))) {
-      const other = config.profile ? ` To change one of the profile's: ${suggest(name, Object.keys(base))}` : "";
-      complain(["registers", name], `This register needs an "address".${other}`);
-    } else if (override) {
-      checkRegister(profile.registers[name], profile, (key, message) => complain(["registers", name, key], message));
-    }
+  const changes = soundPart(config.registers);
+  const bases = profilesOf(resolveSource({ ...config, registers: {} }));
+  checkChanges(changes, bases, (path, message) => complain(["registers", ...path], message));
+  const blocks = Object.values(base.sunspec ?? {}).flatMap((block) =>
+    typeof block === "string" ? [] : `${block.name}_`
+  );
+  for (const name of blocks.length ? Object.keys(changes) : []) {
+    if (blocks.some((start) => name.startsWith(start))) continue;
+    complain(["registers", name], `With this profile, a name begins with its device: ${blocks.join(", ")}.`);
   }
+}
+
+export function profileOf({ profile }: Pick<ModbusConfig, "profile">): ModbusProfile {
+  if (!profile) return { kind: "other", registers: {} };
+  return typeof profile === "string" ? PROFILES[profile] : toProfile(profile);
 }
 
 /** One's own registers are taken for those of a BMS once they are given a bank. */
 export function isPack({ profile, kind, bank }: Pick<ModbusConfig, "profile" | "kind" | "bank">): boolean {
-  return profile ? Boolean((PROFILES[profile] as ModbusProfile).pack) : kind === "battery" && Boolean(bank);
+  const own = profileOf({ profile });
+  return typeof profile === "string" ? Boolean(own.pack) : (kind ?? own.kind) === "battery" && Boolean(bank);
 }
 
 export interface ResolvedSource {
+  /** As it is for a device whose model is not known. */
   profile: ModbusProfile;
+  models: Model[];
   unit: number;
   interval: number;
   timeout: number;
@@ -179,28 +155,33 @@ export interface ResolvedSource {
 
 /** A source's settings with its profile's and Skerry's defaults filled in. */
 export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): ResolvedSource {
-  const base: ModbusProfile = config.profile ? PROFILES[config.profile] : { kind: "other", registers: {} };
-  const registers = new Map(Object.entries(base.registers));
-  const computed = { ...base.computed };
-  for (const [name, override] of Object.entries(config.registers ?? {})) {
-    if (override === false) {
-      registers.delete(name);
-      delete computed[name];
-    } else registers.set(name, { ...registers.get(name), ...override } as Register);
-  }
+  const base = profileOf(config);
   const isBluetooth = config.connect?.kind === "ble";
   const onStick = isStick(config.connect);
+  const chosen = base.variants?.find(({ name }) => name && field.findChoice(config.variant ?? "", [name]));
+  const limited: ModbusProfile = {
+    ...base,
+    kind: config.kind ?? base.kind,
+    max_gap: config.max_gap ?? base.max_gap ?? (onStick && typeof config.profile !== "string" ? STICK_GAP : undefined),
+    max_read: config.max_read ?? base.max_read,
+    block_size: config.block_size ?? base.block_size,
+    pause: config.pause ?? base.pause,
+    ...chosen && { type_code: undefined },
+  };
+  const as = (variant?: Variant) => withChanges(withChanges(limited, variant?.registers), soundPart(config.registers));
+  const profile = as(chosen);
+  const slowest = (usual: number, ...others: (number | false | undefined)[]) =>
+    Math.max(...[usual, ...others].map((time) => time || 0));
   return {
-    profile: {
-      ...base,
-      kind: config.kind ?? base.kind,
-      max_gap: config.max_gap ?? base.max_gap ?? (onStick && !config.profile ? STICK_GAP : undefined),
-      registers: Object.fromEntries(registers),
-      computed,
-    },
+    profile,
+    models: chosen
+      ? []
+      : (base.variants ?? []).map((model) => ({ ...model, profile: model.registers ? as(model) : profile })),
     unit: config.unit ?? (isBluetooth ? LONE_UNIT : base.unit ?? 1),
-    interval: config.visit ?? config.interval ?? (isBluetooth ? BLUETOOTH_INTERVAL : onStick ? STICK_INTERVAL : SECOND),
-    timeout: config.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT : onStick ? STICK_TIMEOUT : SECOND),
+    interval: config.visit ?? config.interval ??
+      slowest(base.interval ?? SECOND, isBluetooth && BLUETOOTH_INTERVAL, onStick && STICK_INTERVAL),
+    timeout: config.timeout ??
+      slowest(base.timeout ?? SECOND, isBluetooth && BLUETOOTH_TIMEOUT, onStick && STICK_TIMEOUT),
     serial: {
       baud: config.baud ?? base.serial?.baud ?? 9600,
       parity: config.parity ?? base.serial?.parity ?? "none",
@@ -208,6 +189,11 @@ export function resolveSource(config: Omit<ModbusConfig, "id" | "type">): Resolv
       ...isBluetooth && { gatt: RENOGY_GATT },
     },
   };
+}
+
+/** Each profile that the source may turn out to read its device by. */
+export function profilesOf({ profile, models }: ResolvedSource): ModbusProfile[] {
+  return [...new Set([profile, ...models.map((model) => model.profile)])];
 }
 
 /** Units on one cable can only have one speed and parity, and those behind one Bluetooth module one connection. */

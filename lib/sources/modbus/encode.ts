@@ -11,7 +11,12 @@ export function whyReadOnly(register: Register, profile: ModbusProfile): string 
     return `The ${table} table cannot be written. Only holding and coil can.`;
   }
   if (register.bits) return `A set of bits cannot be written. Give each bit a register with a "mask".`;
-  return register.times || register.hidden || register.type === "sm8" ? "This register cannot be written." : undefined;
+  if (register.factor) return `A register with a "factor" cannot be written. Correct its "divisor" instead.`;
+  if (register.high_address !== undefined) return "Words that lie apart cannot be written at once.";
+  if (profile.sunspec) return "A SunSpec device is only read.";
+  return register.times || register.exponent || register.hidden || register.type === "sm8"
+    ? "This register cannot be written."
+    : undefined;
 }
 
 export function formOf(register: Register, profile: ModbusProfile): PortForm | undefined {

@@ -28,5 +28,8 @@ export class ModbusException extends Error {
   }
 }
 
+/** The device answers, and is not one that the profile can read. */
+export class WrongDevice extends Error {}
+
 /** No reply came in time. */
 export class NoAnswer extends TransportError {}

@@ -2,17 +2,27 @@ import { formatEndpoint } from "../../transport/endpoint.ts";
 import { packOrigin } from "../bank_field.ts";
 import { defineSource, entryFor } from "../descriptor.ts";
 import { SUM_OF_SERVICE } from "../victron/sums.ts";
-import { checkSharedLines, isPack, MODBUS_PORTS, modbusSchema, resolveSource } from "./config.ts";
+import {
+  checkSharedLines,
+  isPack,
+  MODBUS_PORTS,
+  modbusSchema,
+  profileOf,
+  profilesOf,
+  resolveSource,
+} from "./config.ts";
 import { whyReadOnly } from "./encode.ts";
 import { PACK_QUANTITIES, quantitiesOf, tableOf } from "./profile.ts";
 import { SCAN_FLAGS } from "./scan_flags.ts";
+import { blockOf, ownEntries } from "./sunspec_names.ts";
 
 export const modbus = defineSource({
   type: "modbus",
   title: "Modbus",
-  reads: "Charge controllers, meters, a GX",
+  reads: "Inverters, charge controllers, meters, batteries, a GX",
   manual: "modbus.md",
   schema: modbusSchema,
+  includes: ["profile"],
   checkTogether: checkSharedLines,
   load: async () => (await import("./source.ts")).runModbus,
   whyNoCapture: `A Modbus reply does not say which registers it holds. To see a device's values, use "skerry scan".`,
@@ -44,16 +54,23 @@ export const modbus = defineSource({
   canShareLine: (a, b) =>
     a.connect.kind !== "serial" || JSON.stringify(resolveSource(a).serial) === JSON.stringify(resolveSource(b).serial),
   offer(source, device) {
-    if (device !== source.id) return undefined;
-    const { profile } = resolveSource(source);
-    return {
-      quantities: [...Object.keys(quantitiesOf(profile)), ...profile.pack ? PACK_QUANTITIES : []],
-      complete: true,
-    };
+    const resolved = resolveSource(source);
+    const { pack, sunspec } = resolved.profile;
+    const quantities = Object.assign({}, ...profilesOf(resolved).map(quantitiesOf));
+    if (!sunspec) {
+      if (device !== source.id) return undefined;
+      return { quantities: [...Object.keys(quantities), ...pack ? PACK_QUANTITIES : []], complete: true };
+    }
+    const block = blockOf(device, source.id, sunspec);
+    return block && { quantities: Object.keys(ownEntries(quantities, block)), complete: true };
+  },
+  originOfFound(device, source) {
+    const sunspec = source && profileOf(source).sunspec;
+    return sunspec && blockOf(device, source.id, sunspec) && { possible: true, route: "cable", foreign: true };
   },
   origin({ profile, connect, kind, bank }) {
     if (isPack({ profile, kind, bank })) return packOrigin({ bank });
-    if (!profile) return {};
+    if (typeof profile !== "string") return {};
     const service = /^victron-(.*)/.exec(profile)?.[1];
     if (!service) return { route: "cable", foreign: true };
     return {

@@ -2,11 +2,13 @@ import { CommandError } from "../../model/command.ts";
 import type { Clock } from "../../util/clock.ts";
 import { messageOf } from "../../util/errors.ts";
 import { checkInTime, notSent, type Port, type PortForm, readBack, unconfirmed } from "../port.ts";
+import { withRegisters } from "./changes.ts";
 import type { ResolvedSource } from "./config.ts";
 import { decodeProfile } from "./decode.ts";
 import { encode, formOf } from "./encode.ts";
 import { ModbusException } from "./errors.ts";
 import type { Line } from "./line.ts";
+import { PacedUnit } from "./paced.ts";
 import { tableOf, wordCount } from "./profile.ts";
 
 /** A GX passes a write on, and shows it only once its device has taken it. */
@@ -16,6 +18,7 @@ export function modbusPort(
   { profile, unit, timeout }: ResolvedSource,
   { connection, turns }: Line,
   clock: Clock,
+  device: PacedUnit = new PacedUnit(connection, unit, { timeout, pause: profile.pause }, clock),
 ): Port {
   const forms = new Map<string, PortForm | undefined>();
   return {
@@ -27,7 +30,7 @@ export function modbusPort(
       const { quantity, value } = write;
       const register = profile.registers[quantity];
       const range = { table: tableOf(register, profile), address: register.address, count: wordCount(register) };
-      const read = () => connection.read(unit, range, timeout);
+      const read = () => device.read(range);
       let trouble = "";
       let refusal: CommandError | undefined;
       await turns.take("answering", async () => {
@@ -37,7 +40,7 @@ export function modbusPort(
         const isHeld = words.every((word, n) => word === holds[n]);
         if (write.repeating && !isHeld) throw notSent("It is no longer on");
         const written = { ...range, words, many: register.write_multiple };
-        await connection.write(unit, written, timeout, () => checkInTime(write)).catch((error) => {
+        await device.write(written, () => checkInTime(write)).catch((error) => {
           if (error instanceof CommandError) throw error;
           if (error instanceof ModbusException && !error.fromGateway && error.code !== 5) {
             refusal = new CommandError(502, `The device refuses the write (Modbus exception ${error.code}).`);
@@ -48,11 +51,7 @@ export function modbusPort(
           if (isHeld && !refusal) write.unanswered?.();
         });
       });
-      const alone = {
-        ...profile,
-        computed: {},
-        registers: { [quantity]: { ...register, only_if: undefined, absent: [] } },
-      };
+      const alone = withRegisters(profile, { [quantity]: { ...register, only_if: undefined, absent: [] } });
       const held = await readBack(
         value,
         () =>

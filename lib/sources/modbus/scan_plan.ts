@@ -25,10 +25,10 @@ export function unitsToTry(): number[] {
 
 /** Each way to set a serial line, Skerry's default first, with the units that are likely on it. Flags outrank profiles. */
 export function linesToTry(
-  { baud, parity, stopBits }: ModbusScanFlags,
+  { baud, parity, stopBits, profile: only }: ModbusScanFlags,
 ): { serial: SerialSettings; likely: number[] }[] {
   const lines = new Map<string, { serial: SerialSettings; likely: number[] }>();
-  for (const profile of [undefined, ...NAMES]) {
+  for (const profile of only ? [only] : [undefined, ...NAMES]) {
     const { serial } = resolveSource({
       connect: { kind: "serial", path: "" },
       profile,

@@ -5,7 +5,8 @@ import { BLUETOOTH_TIMEOUT, LONE_UNIT, RENOGY_GATT, RENOGY_NAMES, RENOGY_UNITS }
 import { parseModbusEndpoint } from "./config.ts";
 import type { Connection } from "./connection.ts";
 import { openLine } from "./line.ts";
-import { PROFILES } from "./profiles/mod.ts";
+import type { ModbusProfile } from "./profile.ts";
+import { type ProfileName, PROFILES } from "./profiles/mod.ts";
 import { type FoundUnit, isOfGx, preferringGx, probeUnit } from "./scan.ts";
 import type { ModbusScanFlags } from "./scan_flags.ts";
 import { isStandardUnit, linesToTry, unitsToTry, usualUnits } from "./scan_plan.ts";
@@ -15,6 +16,7 @@ import { scanStick } from "./solarman_scan.ts";
 const DEFAULT_TIMEOUT = 250;
 /** A device that gives the same answer to this many ids in a row takes no notice of the id. */
 const SAME_ANSWERS = 16;
+const RENOGY_PROFILES = (Object.keys(PROFILES) as ProfileName[]).filter((name) => name.startsWith("renogy"));
 
 export const modbusScanner: Scanner<ModbusScanFlags> = {
   bluetooth: {
@@ -42,8 +44,11 @@ class UnitSearch {
 
   constructor(private endpoint: Endpoint, private flags: ModbusScanFlags, private context: ScanContext) {
     const isBluetooth = endpoint.kind === "ble";
-    this.#units = flags.units ?? (isBluetooth ? [...RENOGY_UNITS, LONE_UNIT] : unitsToTry());
-    this.#timeout = flags.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT / 2 : DEFAULT_TIMEOUT);
+    const profile: ModbusProfile | undefined = flags.profile && PROFILES[flags.profile];
+    // A gateway is one unit. The others on its line have not been vouched for.
+    const gateway = profile?.sunspec && [profile.unit ?? 1];
+    this.#units = flags.units ?? gateway ?? (isBluetooth ? [...RENOGY_UNITS, LONE_UNIT] : unitsToTry());
+    this.#timeout = flags.timeout ?? profile?.timeout ?? (isBluetooth ? BLUETOOTH_TIMEOUT / 2 : DEFAULT_TIMEOUT);
   }
 
   async run(): Promise<ScanResult> {
@@ -71,12 +76,18 @@ class UnitSearch {
     for (const { serial, likely } of lines) {
       const answers = await this.#onLine(serial, async (connection) => {
         for (const unit of likely.filter((unit) => this.#units.includes(unit))) {
-          if (await probeUnit(connection, unit, this.#timeout)) return true;
+          if (await this.#probe(connection, unit)) return true;
         }
       });
       if (answers) return [serial];
     }
     return lines.map(({ serial }) => serial);
+  }
+
+  #probe(connection: Connection, unit: number): Promise<FoundUnit | undefined> {
+    const { profile } = this.flags;
+    const only = profile ? [profile] : this.endpoint.kind === "ble" ? RENOGY_PROFILES : undefined;
+    return probeUnit(connection, unit, this.#timeout, only, this.context.clock);
   }
 
   async #onLine<T>(serial: SerialSettings, work: (connection: Connection) => Promise<T>): Promise<T> {
@@ -101,12 +112,12 @@ class UnitSearch {
         // Beyond the standard's ids, a device may answer as "whoever is there", beside its own id.
         const mayRepeat = !this.flags.units && !isStandardUnit(unit) && found.length > 0;
         if (mayRepeat && found.some((other) => comesWith(unit, other))) continue;
-        const answer = await probeUnit(connection, unit, this.#timeout, this.endpoint.kind === "ble" ? "renogy" : "");
+        const answer = await this.#probe(connection, unit);
         if (!answer || (mayRepeat && !comesWith(unit, answer))) continue;
         found.push(answer);
         if (i + 1 !== SAME_ANSWERS || found.length < SAME_ANSWERS || new Set(found.map(profilesOf)).size > 1) continue;
         note("The device answers alike to every unit id, so it is listed once.");
-        return found.slice(0, 1);
+        return [found.find((answer) => comesWith(answer.unit, answer)) ?? found[0]];
       }
     } catch (error) {
       if (!(error instanceof TransportError && found.length)) throw error;

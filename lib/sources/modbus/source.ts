@@ -6,17 +6,14 @@ import { lineKey } from "../common_fields.ts";
 import { ConnectionSchedule } from "../connection_schedule.ts";
 import { Pool } from "../pool.ts";
 import type { RunSources, SourceContext } from "../source.ts";
-import { type ModbusConfig, resolveSource } from "./config.ts";
-import { decodeProfile } from "./decode.ts";
-import { decodePack, type PackDecoded } from "./decode_pack.ts";
-import { ModbusException, NoAnswer } from "./errors.ts";
+import { type ModbusConfig, type ResolvedSource, resolveSource } from "./config.ts";
+import { ModbusException, NoAnswer, WrongDevice } from "./errors.ts";
 import { type Line, openLine } from "./line.ts";
-import { PackDescription } from "./pack_description.ts";
+import { PacedUnit } from "./paced.ts";
 import { PollPace } from "./poll_pace.ts";
 import { modbusPort } from "./port.ts";
-import { quantitiesOf } from "./profile.ts";
-import { RegisterReader } from "./register_reader.ts";
 import { isStick, STICK_SEND_WITHIN } from "./solarman.ts";
+import { devicesOf } from "./unit_devices.ts";
 
 /** Now and then a silent unit gets its whole timeout, in case it is only slow. */
 const FULL_TRY_EVERY = 30_000;
@@ -28,7 +25,8 @@ const STICK_REST = 3;
 export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
   const { pool = new Pool(), clock, signal } = context;
   await Promise.all(configs.map(async (config) => {
-    const { serial } = resolveSource(config);
+    const source = resolveSource(config);
+    const { serial, unit, timeout } = source;
     const setting = config.connect.kind === "serial" ? JSON.stringify(serial) : "";
     const network = followingCable(config.id, context);
     const open = (signal: AbortSignal) => openLine(config.connect, serial, { network, clock, signal });
@@ -38,33 +36,30 @@ export const runModbus: RunSources<ModbusConfig> = async (configs, context) => {
       signal,
       (signal) => pool.share(`modbus ${lineKey(config.connect)} ${setting}`, signal, open),
     );
+    const device = new PacedUnit(line.connection, unit, { timeout, pause: source.profile.pause }, clock);
     context.offer?.({
-      ...modbusPort(resolveSource(config), line, clock),
+      ...modbusPort(source, line, clock, device),
       // A write waits for the poll that is under way, and then for a read of its own.
       ...isStick(config.connect) && { sendWithin: STICK_SEND_WITHIN },
     });
-    await pollUnit(config, line, context);
+    await pollUnit(config, source, line, device, context);
     await line.connection.released();
   }));
 };
 
 function pollUnit(
   config: ModbusConfig,
+  source: ResolvedSource,
   { connection, turns }: Line,
+  device: PacedUnit,
   { sink, clock, signal }: SourceContext,
 ): Promise<void> {
-  const { id, name = id } = config;
-  const { profile, unit, interval, timeout } = resolveSource(config);
-  const address = `${formatEndpoint(config.connect)} unit ${unit}`;
-  const device = { id, name, kind: profile.kind, interval, address, quantities: quantitiesOf(profile) };
-  const pack = profile.pack && new PackDescription(device, sink);
-  if (!pack) sink.describe(device);
-
-  const registers = new RegisterReader(profile);
+  const { interval, timeout } = source;
+  const devices = devicesOf(config, source, sink);
   const isBluetooth = config.connect.kind === "ble";
   const onStick = isStick(config.connect);
   const pace = new PollPace(interval);
-  let [beatBegan, describedInterval] = [0, interval];
+  let beatBegan = 0;
   let answering = false;
   let lastFullTry = clock.monotonic();
 
@@ -72,16 +67,12 @@ function pollUnit(
     // That takes seconds, which would make the reading look old.
     if (isBluetooth) await connection.connect();
     const began = clock.monotonic();
-    const { words, refused } = await registers.fetch((range) => connection.read(unit, range, timeout, giveUp), began);
-    const decoded: PackDecoded = (pack ? decodePack : decodeProfile)(profile, words);
-    if (decoded.mismatch) return sink.fail(id, `${decoded.mismatch}. Is the profile right for this battery?`);
-    const [values, impossible] = [pack?.complete(decoded.values) ?? decoded.values, decoded.impossible];
-    // A slow stick's readings would otherwise be stale as they come.
-    const realInterval = onStick && !pack ? pace.after(clock.monotonic() - beatBegan) : interval;
-    if (realInterval !== describedInterval) sink.describe({ ...device, interval: describedInterval = realInterval });
-    // Stamped with when the poll began, by the clock as it stands now: it may have been set meanwhile.
-    const time = Math.ceil(clock.now() - (clock.monotonic() - began));
-    sink.publish({ device: id, time, values }, warning(refused.filter((name) => values[name] === null), impossible));
+    await devices.poll((range) => device.read(range, giveUp), began, () => ({
+      // Stamped with when the poll began, by the clock as it stands now: it may have been set meanwhile.
+      time: Math.ceil(clock.now() - (clock.monotonic() - began)),
+      // The readings of a slow stick, or of paced units that share a bus, would otherwise be stale as they come.
+      interval: onStick || source.profile.pause ? pace.after(clock.monotonic() - beatBegan) : interval,
+    }));
   }
 
   const visits = new ConnectionSchedule(config.connect.kind, config.visit);
@@ -93,7 +84,7 @@ function pollUnit(
         await turns.take("answering", () => connection.connect());
         return visits.visited(clock.monotonic());
       } catch (error) {
-        if (!signal.aborted && visits.isOutage(clock.monotonic())) sink.fail(id, explain(error), true);
+        if (!signal.aborted && visits.isOutage(clock.monotonic())) devices.fail(explain(error), true);
         await sleep(clock, visits.afterFault(), signal);
       }
     }
@@ -112,11 +103,11 @@ function pollUnit(
     } catch (error) {
       if (signal.aborted) return;
       answering = false;
-      registers.replan();
+      devices.replan();
       const refusesAll = error instanceof ModbusException && error.refusesRange;
-      if (refusesAll) sink.fail(id, `Every register is refused. Check the profile and the unit id. ${error.message}`);
-      else sink.fail(id, explain(error));
-      if (refusesAll) await sleep(clock, REST_AFTER_REFUSAL, signal);
+      if (refusesAll) devices.fail(`Every register is refused. Check the profile and the unit id. ${error.message}`);
+      else devices.fail(explain(error));
+      if (refusesAll || error instanceof WrongDevice) await sleep(clock, REST_AFTER_REFUSAL, signal);
       const heldUpOthers = onStick && fullTry && error instanceof NoAnswer && !turns.isIdle;
       if (heldUpOthers) await sleep(clock, STICK_REST * timeout, signal);
     } finally {
@@ -126,11 +117,6 @@ function pollUnit(
 }
 
 function explain(error: unknown): string {
-  const known = error instanceof ModbusException || error instanceof TransportError;
+  const known = error instanceof ModbusException || error instanceof WrongDevice || error instanceof TransportError;
   return known ? error.message : `Unexpected fault (${(error as Error).name})`;
-}
-
-function warning(refused: string[], impossible: string[]): string | undefined {
-  if (impossible.length) return `Impossible value for ${impossible.join(", ")}. Is the profile right for this device?`;
-  return refused.length ? `The device has no register for ${refused.join(", ")}` : undefined;
 }

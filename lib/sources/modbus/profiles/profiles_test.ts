@@ -4,7 +4,7 @@ import { check, samplePath, testWith } from "../../../../tests/support/helpers.t
 import { isName } from "../../../model/reading.ts";
 import { decodeProfile } from "../decode.ts";
 import { planReads } from "../plan.ts";
-import { quantitiesOf, wordCount } from "../profile.ts";
+import { quantitiesOf, termsOf, wordCount } from "../profile.ts";
 import { PROFILES } from "./mod.ts";
 
 function decode(name, wordAt) {
@@ -26,11 +26,13 @@ Deno.test("every profile publishes what it declares, by valid names, as finite n
     const declared = Object.keys(quantitiesOf(profile));
     assert.ok(declared.every(isName));
     const used = [
-      ...Object.keys(profile.identify),
-      ...Object.values(profile.computed ?? {}).flat().flatMap(({ sum, product }) => sum ?? product),
+      ...Object.keys(profile.identify ?? {}),
+      ...profile.proof ?? [],
+      ...Object.values(profile.computed ?? {}).flat().flatMap(termsOf),
       ...Object.values(profile.registers).flatMap(({ times = [], only_if = [] }) => [...times, ...only_if.slice(0, 1)]),
     ];
-    assert.deepEqual(used.filter((quantity) => !(quantity in profile.registers)), []);
+    const known = { ...profile.registers, ...profile.computed, ...profile.probes };
+    assert.deepEqual(used.filter((quantity) => !(quantity in known)), []);
     check(
       fc.property(fc.func(fc.nat(0xffff)), (wordAt) => {
         const values = decode(name, wordAt);
@@ -45,7 +47,7 @@ Deno.test("every profile publishes what it declares, by valid names, as finite n
 });
 
 Deno.test("a poll of a TriStar, a Rover or a GX service is one request", () => {
-  for (const name of Object.keys(PROFILES).filter((name) => name !== "epever-tracer")) {
+  for (const name of Object.keys(PROFILES).filter((name) => /^(tristar|renogy-rover|victron)/.test(name))) {
     assert.equal(planReads(PROFILES[name]).length, 1, name);
   }
 });

@@ -1,4 +1,5 @@
 import type { ModbusProfile } from "../profile.ts";
+import { INVERTER_TYPES, PRODUCT_TYPE } from "./srne.ts";
 
 export const renogyRover: ModbusProfile = {
   kind: "charger",
@@ -29,5 +30,7 @@ export const renogyRover: ModbusProfile = {
     energy: { address: 0x11c, type: "u32", divisor: 1000 },
   },
   computed: { array_power: [{ product: ["array_voltage", "array_current"], decimals: 1 }] },
+  type_code: PRODUCT_TYPE,
+  variants: [{ codes: INVERTER_TYPES, wrong: "It is an SRNE inverter. Use the profile srne-hybrid." }, {}],
   identify: { voltage: [5, 80], soc: [0, 100], temperature: [-40, 127] },
 };
