@@ -26,7 +26,9 @@ export function includeFiles(
   function contentOf(name: string, place: PropertyKey[]): YamlFile | undefined {
     const refuse = (message: string) => void main.complain(place, message);
     if (!isIncludable(name)) {
-      return refuse("Put this file in the config's folder, or one below it, so that backups hold it. Name it from there.");
+      return refuse(
+        "Put this file in the config's folder, or one below it, so that backups hold it. Name it from there.",
+      );
     }
     const file = includedPath(configFile, name);
     if (contents.has(file)) return contents.get(file);
@@ -45,11 +47,13 @@ export function includeFiles(
 
   return (Array.isArray(sources) ? sources : []).flatMap((source, i) => {
     const keys = DESCRIPTORS.find(({ type }) => type === String(source?.type).toLowerCase())?.includes ?? [];
-    return keys.filter((key) => typeof source[key] === "string" && INCLUDED_FILE.test(source[key].trim())).map((key) => {
-      const place = ["sources", i, key];
-      const content = contentOf(source[key].trim(), place);
-      if (content) source[key] = content.data;
-      return { place, content };
-    });
+    return keys.filter((key) => typeof source[key] === "string" && INCLUDED_FILE.test(source[key].trim())).map(
+      (key) => {
+        const place = ["sources", i, key];
+        const content = contentOf(source[key].trim(), place);
+        if (content) source[key] = content.data;
+        return { place, content };
+      },
+    );
   });
 }

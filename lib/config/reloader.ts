@@ -39,7 +39,11 @@ export function checkNotEmptied(before: Settings, next: Settings): void {
 function faultOf(error: unknown, { configFile = DEFAULT_CONFIG_FILE }: Settings): string {
   const [first, ...more] = error instanceof ConfigError ? error.mistakes : [];
   const where = first &&
-    [first.file !== configFile && first.file !== "environment" && first.file.replace(/.*\//, ""), first.line && `line ${first.line}`, first.field].filter(Boolean).join(", ");
+    [
+      first.file !== configFile && first.file !== "environment" && first.file.replace(/.*\//, ""),
+      first.line && `line ${first.line}`,
+      first.field,
+    ].filter(Boolean).join(", ");
   return where
     ? `has a mistake (${where.slice(0, 200)})${more.length ? ` and ${more.length} more` : ""}`
     : "cannot be used";

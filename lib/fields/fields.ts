@@ -93,12 +93,14 @@ export function findChoice<T extends string>(text: string, choices: readonly T[]
   return choices.find((choice) => plain(choice) === plain(text));
 }
 
+function readChoice<T extends string>(what: string, choices: readonly T[], text: string): T {
+  const found = findChoice(text, choices);
+  if (found === undefined) throw new InputError(`No ${what} is called ${quoted(text)}. ${suggest(text, choices)}`);
+  return found;
+}
+
 export function choice<T extends string>(what: string, choices: readonly T[]): Field<T> {
-  return scalar(`one of: ${choices.join(", ")}`, (text) => {
-    const found = findChoice(text, choices);
-    if (found === undefined) throw new InputError(`No ${what} is called ${quoted(text)}. ${suggest(text, choices)}`);
-    return found;
-  }, { choices });
+  return scalar(`one of: ${choices.join(", ")}`, (text) => readChoice(what, choices, text), { choices });
 }
 
 const DURATION =
@@ -226,14 +228,12 @@ export const INCLUDED_FILE = /\.(ya?ml|json)$/i;
  * One of some choices, or a group of keys that may stand in a file of its own. Loading the config puts the file's
  * content in the place of its name, where a source's descriptor lists the key under `includes`.
  */
-export function orIncluded<A, B>(choices: Field<A>, keys: Field<B>): Field<A | B> {
-  const file = scalar("a file's name, such as meter.yaml", (): B => {
-    throw new InputError("A file cannot be included here. Write its content in its place.");
-  }, { pattern: INCLUDED_FILE });
-  return oneOf<A | B>(
-    (input) => typeof input === "object" && input ? keys : INCLUDED_FILE.test(String(input)) ? file : choices,
-    () => [choices, file, keys],
-  );
+export function orIncluded<A extends string, B>(what: string, choices: readonly A[], keys: Field<B>): Field<A | B> {
+  const one = scalar(`one of: ${choices.join(", ")}`, (text) => {
+    if (INCLUDED_FILE.test(text)) throw new InputError("A file cannot be included here. Write its content instead.");
+    return readChoice(what, choices, text);
+  }, { choices, pattern: INCLUDED_FILE });
+  return oneOf<A | B>((input) => typeof input === "object" && input ? keys : one, () => [one, keys]);
 }
 
 /** Built when it is first used. Schemas cost memory, and a site uses few of them. */

@@ -19,7 +19,6 @@ import type { Changes, ModbusProfile, Variant } from "./profile.ts";
 import { type ProfileName, PROFILES } from "./profiles/mod.ts";
 import { changesField } from "./register_config.ts";
 import { isStick, parseStickEndpoint, STICK_GAP, STICK_INTERVAL, STICK_PORT, STICK_TIMEOUT } from "./solarman.ts";
-import type { Model } from "./variants.ts";
 
 /** @deprecated Import it from own_profile.ts. */
 export { serialFields } from "./own_profile.ts";
@@ -60,7 +59,7 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
         "tcp://host:port, rtu+tcp://host:port for a transparent serial gateway, solarman://host?serial=N for a Wi-Fi stick, a serial port such as /dev/ttyUSB0, or ble://AA:BB:CC:DD:EE:FF for a Renogy module.",
       ),
       profile: field.optional(
-        field.orIncluded(field.choice("profile", PROFILE_NAMES), ownProfileSchema),
+        field.orIncluded("profile", PROFILE_NAMES, ownProfileSchema),
         "Profile",
         `The model of device, which says what to read, or a .yaml file with a profile of your own. Give this, "registers" or both.`,
       ),
@@ -146,7 +145,8 @@ export function isPack({ profile, kind, bank }: Pick<ModbusConfig, "profile" | "
 export interface ResolvedSource {
   /** As it is for a device whose model is not known. */
   profile: ModbusProfile;
-  models: Model[];
+  /** Its variants, each with the profile that it makes. */
+  models: (Variant & { profile: ModbusProfile })[];
   unit: number;
   interval: number;
   timeout: number;

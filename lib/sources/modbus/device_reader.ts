@@ -1,16 +1,12 @@
 import { withRegisters } from "./changes.ts";
 import type { ResolvedSource } from "./config.ts";
-import { rawValue } from "./decode.ts";
-import { ModbusException, NoAnswer, WrongDevice } from "./errors.ts";
-import type { Range } from "./plan.ts";
+import { ModbusException, WrongDevice } from "./errors.ts";
 import { FIRST_RISKY_ADDRESS, type ModbusProfile } from "./profile.ts";
-import { type Fetched, RegisterReader } from "./register_reader.ts";
-import { isBlank, variantFor } from "./variants.ts";
+import { type Fetched, type ReadRange, RegisterReader } from "./register_reader.ts";
+import { isBlank, readTypeCode, variantFor } from "./variants.ts";
 
 /** After a silence this long another device may be on the cable. One whose code was not known may have been booting. */
 const ASK_AGAIN_AFTER = 60_000;
-
-export type ReadRange = (range: Range) => Promise<number[]>;
 
 export interface Polled extends Fetched {
   /** The profile of the model that the device has turned out to be. */
@@ -76,27 +72,13 @@ export class DeviceReader {
   async #choose(read: ReadRange, madeAt: number): Promise<Choice> {
     const { profile, models } = this.source;
     if (!profile.type_code) return { profile, hasKnownCode: false, madeAt };
-    const code = await this.#readCode(read, madeAt);
+    const code = await readTypeCode(profile, read);
     const model = variantFor(code, models);
     if (model?.wrong) throw new WrongDevice(model.wrong);
     if (model) return { profile: model.profile, hasKnownCode: Boolean(model.codes), madeAt };
     const told = code === null ? "It gives no type code" : `Its type code, ${code}, is not one that the profile knows`;
     const doubt = `${told}. Compare its values with its display, and then name its "variant" in the config.`;
     return { profile, hasKnownCode: false, doubt, madeAt };
-  }
-
-  async #readCode(read: ReadRange, now: number): Promise<number | null> {
-    const { profile, models } = this.source;
-    const code = profile.type_code!;
-    try {
-      const { words } = await new RegisterReader(withRegisters(profile, { code })).fetch(read, now);
-      return words.has("code") ? rawValue(words.get("code")!, code, profile.word_order) : null;
-    } catch (error) {
-      // One lost reply must not choose a scale. Where none hangs on the code, a device may keep silent at it.
-      const mayBeSilent = models.every(({ registers }) => !registers) && models.some(({ codes }) => !codes);
-      if (error instanceof ModbusException ? error.refusesRange : error instanceof NoAnswer && mayBeSilent) return null;
-      throw error;
-    }
   }
 }
 

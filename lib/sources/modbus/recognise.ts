@@ -1,14 +1,13 @@
 // Whether a unit is the device that a profile is for, by as few reads as will tell.
 import type { Value } from "../../model/reading.ts";
 import { withChanges, withRegisters } from "./changes.ts";
-import { decodeProfile, rawValue } from "./decode.ts";
+import { decodeProfile } from "./decode.ts";
 import { decodePack } from "./decode_pack.ts";
-import type { ReadRange } from "./device_reader.ts";
 import { WrongDevice } from "./errors.ts";
 import { FIRST_RISKY_ADDRESS, type ModbusProfile } from "./profile.ts";
-import { RegisterReader } from "./register_reader.ts";
+import { type ReadRange, RegisterReader } from "./register_reader.ts";
 import { SunSpecReader } from "./sunspec.ts";
-import { isBlank, variantFor } from "./variants.ts";
+import { isBlank, readTypeCode, variantFor } from "./variants.ts";
 
 export interface Recognised {
   /** The values that it was told by. */
@@ -27,19 +26,16 @@ export async function recognise(whole: ModbusProfile, unit: number, read: ReadRa
   const fetch = async (profile: ModbusProfile) => (await new RegisterReader(profile).fetch(harmless, 0)).words;
   const asked = identifying(whole);
   const words = await fetch(asked);
+  if (isBlank(words)) return undefined;
 
-  const { type_code, variants = [] } = whole;
-  const code = type_code && words.has("type_code")
-    ? rawValue(words.get("type_code")!, type_code, whole.word_order)
-    : null;
-  const variant = variantFor(code, variants);
-  if (type_code && (!variant || variant.wrong)) return undefined;
+  const variant = variantFor(await readTypeCode(whole, harmless), whole.variants ?? []);
+  if (whole.type_code && (!variant || variant.wrong)) return undefined;
   const { values: all } = decodeProfile(withChanges(asked, variant?.registers), words);
   const fits = Object.entries({ ...whole.identify, ...variant?.identify }).every(([quantity, [min, max]]) => {
     const value = all[quantity];
     return typeof value === "number" && value >= min && value <= max && (quantity !== "unit_id" || value === unit);
   });
-  if (!fits || isBlank(words)) return undefined;
+  if (!fits) return undefined;
   if (whole.pack && decodePack(whole, await fetch(whole)).mismatch) return undefined;
   const shown = Object.keys(whole.identify!).filter((name) => name in whole.registers);
   return {
@@ -50,15 +46,12 @@ export async function recognise(whole: ModbusProfile, unit: number, read: ReadRa
 
 /** A profile cut down to the registers that identify it, and those that they depend on. */
 function identifying(profile: ModbusProfile): ModbusProfile {
-  const { identify, variants = [], type_code } = profile;
+  const { identify, variants = [] } = profile;
   const registers = { ...profile.registers, ...profile.probes };
   const names = [identify, ...variants.map((variant) => variant.identify)]
     .flatMap((ranges) => Object.keys(ranges ?? {}))
     .flatMap((name) => [name, ...registers[name].times ?? [], ...registers[name].only_if?.slice(0, 1) ?? []]);
-  return withRegisters(profile, {
-    ...Object.fromEntries(names.map((name) => [name, registers[name]])),
-    ...type_code && { type_code: { ...type_code, hidden: true } },
-  });
+  return withRegisters(profile, Object.fromEntries(names.map((name) => [name, registers[name]])));
 }
 
 async function recogniseGateway(profile: ModbusProfile, read: ReadRange): Promise<Recognised | undefined> {

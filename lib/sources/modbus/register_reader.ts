@@ -7,6 +7,8 @@ import type { ModbusProfile } from "./profile.ts";
 const REPLAN_AFTER = 10 * 60_000;
 const LOW_WORD = 2 ** 16;
 
+export type ReadRange = (range: Range) => Promise<number[]>;
+
 export interface Fetched {
   words: Map<string, number[]>;
   /** The registers that the device refuses to give. */
@@ -23,7 +25,7 @@ export class RegisterReader {
   constructor(private profile: ModbusProfile) {}
 
   /** Throws what `read` throws, and the last refusal if the device refuses every register. */
-  async fetch(read: (range: Range) => Promise<number[]>, now: number): Promise<Fetched> {
+  async fetch(read: ReadRange, now: number): Promise<Fetched> {
     if (now - this.#plannedAt > REPLAN_AFTER || !this.#plan.length) {
       [this.#plan, this.#refused, this.#plannedAt] = [planReads(this.profile), [], now];
     }

@@ -1,9 +1,8 @@
 // A SunSpec gateway has a chain of blocks, whose addresses differ from site to site. Some of them are devices.
 import { SECOND } from "../../util/duration.ts";
-import type { ReadRange } from "./device_reader.ts";
 import { ModbusException, WrongDevice } from "./errors.ts";
 import type { ModbusProfile, SunSpecBlock } from "./profile.ts";
-import { type Fetched, RegisterReader } from "./register_reader.ts";
+import { type Fetched, type ReadRange, RegisterReader } from "./register_reader.ts";
 import { deviceOf } from "./sunspec_names.ts";
 
 const START = 40_000;

@@ -7,8 +7,9 @@ import type { ModbusConfig, ResolvedSource } from "./config.ts";
 import { type Decoded, decodeProfile } from "./decode.ts";
 import { decodePack, type PackDecoded } from "./decode_pack.ts";
 import { Description } from "./description.ts";
-import { DeviceReader, type ReadRange } from "./device_reader.ts";
+import { DeviceReader } from "./device_reader.ts";
 import { entryIn, type ModbusProfile, quantitiesOf, termsOf } from "./profile.ts";
+import type { ReadRange } from "./register_reader.ts";
 import { SunSpecReader } from "./sunspec.ts";
 import { deviceOf, ownEntries } from "./sunspec_names.ts";
 

@@ -4,7 +4,7 @@ import type { ModbusProfile, Register } from "../profile.ts";
 /** The registers of one kind of block. Each has its power of ten at the offset that `scaledAt` gives. */
 function block(name: string, registers: Record<string, Register & { scaledAt?: number }>): Record<string, Register> {
   return Object.fromEntries(
-    Object.entries(registers).flatMap(([quantity, { scaledAt, ...register }]) => {
+    Object.entries(registers).flatMap(([quantity, { scaledAt, ...register }]): [string, Register][] => {
       const own = { absent: [register.type === "i16" ? 0x8000 : 0xffff], ...register };
       if (!scaledAt) return [[`${name}_${quantity}`, own]];
       const exponent = `${name}_exponent_${scaledAt}`;
