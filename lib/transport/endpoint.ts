@@ -25,6 +25,8 @@ export interface SerialSettings {
   /** A byte with a parity error is read as `FF 00` and the byte, and a plain FF as `FF FF`. */
   marksErrors?: boolean;
   stopBits: 1 | 2;
+  /** The line is likely to be RS-485, which some cables have to be told. */
+  rs485?: boolean;
   /** Needed on `ble://`, where the rest does not count. */
   gatt?: GattProfile;
   /** Needed on `/dev/hidrawN`, where the rest does not count. */

@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, openSync, writeSync } from "node:fs";
 import { isatty, ReadStream } from "node:tty";
 import { type ByteStream, PortInUse, type StreamHandlers, TransportError } from "./byte_stream.ts";
 import type { SerialSettings } from "./endpoint.ts";
+import { setExarToRs485 } from "./exar.ts";
 import { lockPort } from "./serial_lock.ts";
 import { realPath } from "./serial_ports.ts";
 
@@ -39,9 +40,14 @@ export async function openSerial(
   const own = reserved?.device === realPath(path) ? undefined : await reservePort(path);
   const { device } = own ?? reserved!;
   const unlock = () => own?.[Symbol.dispose]();
-  try {
+  let reason: string | undefined;
+  const restore = async () => {
     await setLine(device, settings);
-    return { ...streamOf(openPort(device), handlers, unlock), restore: () => setLine(device, settings) };
+    if (settings.rs485) reason = await setExarToRs485(device);
+  };
+  try {
+    await restore();
+    return { ...streamOf(openPort(device), handlers, unlock), restore, silence: () => ({ reason }) };
   } catch (error) {
     unlock();
     throw error;

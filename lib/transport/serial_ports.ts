@@ -10,7 +10,7 @@ export interface SerialPort {
   cable?: string;
 }
 
-function readAttribute(path: string): string | undefined {
+export function readAttribute(path: string): string | undefined {
   try {
     return Deno.readTextFileSync(path).trim() || undefined;
   } catch {

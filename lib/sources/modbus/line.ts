@@ -24,7 +24,7 @@ export function openLine(
 ): Line {
   const framing = endpoint.kind === "network" && endpoint.scheme === "tcp" ? "tcp" : "rtu";
   const byteTime = endpoint.kind === "serial" ? 11_000 / serial.baud : 0;
-  const connect = network(endpoint, serial);
+  const connect = network(endpoint, byteTime ? { ...serial, rs485: true } : serial);
   const wire = endpoint.kind === "ble"
     ? { connect: backingOff(connect, clock), deadAfter: BLUETOOTH_DEAD_AFTER }
     : isStick(endpoint)
