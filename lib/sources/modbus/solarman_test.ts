@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { check } from "../../../tests/support/helpers.ts";
 import { ModbusBench, ownAddresses } from "../../../tests/support/modbus_bench.ts";
 import { bytesOf, sourcesOf } from "../../../tests/support/sources.ts";
+import { Gate } from "../../control/gate.ts";
 import { onRtu } from "../../sim/modbus_simulator.ts";
 import { SolarmanStick } from "../../sim/solarman_stick.ts";
 import { formatEndpoint } from "../../transport/endpoint.ts";
@@ -177,4 +178,26 @@ Deno.test("a stick that speaks plain Modbus TCP, hangs up or says nothing is cal
     await bench.clock.advance(11_000);
     assert.match(bench.reasons().join(), reason);
   }
+});
+
+Deno.test("a command gets through a slow stick behind a poll, once, and a dark stick is sent none", async () => {
+  const written = [];
+  const device = (request) => {
+    if (request.words) written.push(...request.words);
+    return request.address === 10 ? [written.at(-1) ?? 0] : ownAddresses(request);
+  };
+  using bench = await behindStick({ delay: 5000 }, device, [{
+    registers: { ...registers, a: { address: 10, writable: true } },
+  }]);
+  const gate = new Gate({ bus: bench.bus, clock: bench.clock, portOf: () => bench.ports[0], log: { add() {} } });
+  gate.rules = { "d.a": {} };
+  const set = async (value) => {
+    const outcome = gate.write({ metric: "d.a", value, who: "owner" }).catch(({ status }) => status);
+    await bench.clock.advance(90_000);
+    return await outcome;
+  };
+  assert.equal(await set(7), 7);
+  bench.stick.habits.dark = true;
+  assert.equal(await set(8), 503);
+  assert.deepEqual(written, [7]);
 });
