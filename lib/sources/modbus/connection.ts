@@ -89,6 +89,11 @@ export class Connection {
     await this.#open();
   }
 
+  /** What the open stream knows of why nothing answers, if anything. */
+  whySilent(): string | undefined {
+    return this.#stream?.silence?.().reason;
+  }
+
   /** Closes the stream. The next request opens another. */
   hangUp(): void {
     this.#drop();

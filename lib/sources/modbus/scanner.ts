@@ -29,7 +29,8 @@ export const modbusScanner: Scanner<ModbusScanFlags> = {
   },
   async ask(address, flags, context) {
     const endpoint = parseModbusEndpoint(address);
-    const search = (endpoint: Endpoint, flags: ModbusScanFlags) => new UnitSearch(endpoint, flags, context).run();
+    const search = (endpoint: Endpoint, flags: ModbusScanFlags, among?: ProfileName[]) =>
+      new UnitSearch(endpoint, flags, context, among).run();
     try {
       return await (isStick(endpoint) ? scanStick(endpoint, flags, context, search) : search(endpoint, flags));
     } catch (error) {
@@ -41,8 +42,15 @@ export const modbusScanner: Scanner<ModbusScanFlags> = {
 class UnitSearch {
   #units: number[];
   #timeout: number;
+  #cableFault?: string;
 
-  constructor(private endpoint: Endpoint, private flags: ModbusScanFlags, private context: ScanContext) {
+  /** With `among`, no other profiles are tried. */
+  constructor(
+    private endpoint: Endpoint,
+    private flags: ModbusScanFlags,
+    private context: ScanContext,
+    private among?: ProfileName[],
+  ) {
     const isBluetooth = endpoint.kind === "ble";
     const profile: ModbusProfile | undefined = flags.profile && PROFILES[flags.profile];
     // A gateway is one unit. The others on its line have not been vouched for.
@@ -64,6 +72,7 @@ class UnitSearch {
         summary: `${units.length} unit${units.length === 1 ? "" : "s"} answered.`,
       };
     }
+    if (isSerial && this.#cableFault) return { found: [], summary: this.#cableFault };
     const checks = isSerial ? "the address, --baud and --parity" : "the address";
     return { found: [], summary: `No unit answered. Check ${checks}, or try a longer --timeout.` };
   }
@@ -86,7 +95,7 @@ class UnitSearch {
 
   #probe(connection: Connection, unit: number): Promise<FoundUnit | undefined> {
     const { profile } = this.flags;
-    const only = profile ? [profile] : this.endpoint.kind === "ble" ? RENOGY_PROFILES : undefined;
+    const only = profile ? [profile] : this.endpoint.kind === "ble" ? RENOGY_PROFILES : this.among;
     return probeUnit(connection, unit, this.#timeout, only, this.context.clock);
   }
 
@@ -97,6 +106,7 @@ class UnitSearch {
     try {
       return await work(connection);
     } finally {
+      this.#cableFault = connection.whySilent();
       stop.abort();
       await connection.released();
     }
