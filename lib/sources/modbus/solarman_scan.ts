@@ -4,19 +4,25 @@ import { type Endpoint, formatEndpoint, type NetworkEndpoint, NO_SERIAL_LINE } f
 import { sleep } from "../../util/clock.ts";
 import type { ScanContext, ScanResult } from "../scanner.ts";
 import { replyLength, splitRtuFrames, splitTcpFrames, toTcpFrame, withCrc } from "./framing.ts";
+import type { ModbusProfile } from "./profile.ts";
+import { type ProfileName, PROFILES } from "./profiles/mod.ts";
+import { isOfGx } from "./scan.ts";
 import type { ModbusScanFlags } from "./scan_flags.ts";
 import { STICK_PAUSE, STICK_TIMEOUT, type StickEndpoint } from "./solarman.ts";
 import { modbusReplyIn, REPLY, REQUEST, splitStickFrames, wrapRequest } from "./solarman_frames.ts";
 
 /** A stick sits on one inverter, whose id is 1 unless it is one of a parallel set. */
 const LIKELY_UNITS = [1, 2, 3];
+/** What a stick is likely to sit on. Those without `identify` are not safe to ask for. */
+const INVERTERS = (Object.entries(PROFILES) as [ProfileName, ModbusProfile][])
+  .filter(([name, { kind, identify }]) => kind === "inverter" && identify && !isOfGx(name)).map(([name]) => name);
 const DISCOVERY = { port: 48899, request: "WIFIKIT-214028-READ", timeout: 1000 };
 /** However quick a stick's first reply was, it gets this long for the others. */
 const LEAST_TIMEOUT = 3000;
 /** Whatever says more than this in answer to one request is no stick. */
 const MAX_HEARD = 16_384;
 
-type Search = (endpoint: Endpoint, flags: ModbusScanFlags) => Promise<ScanResult>;
+type Search = (endpoint: Endpoint, flags: ModbusScanFlags, among?: ProfileName[]) => Promise<ScanResult>;
 
 interface Greeting {
   serial: number;
@@ -60,7 +66,8 @@ class StickScan {
       }
       const found = { ...endpoint, serial };
       const timeout = took === undefined ? STICK_TIMEOUT : Math.min(STICK_TIMEOUT, Math.max(LEAST_TIMEOUT, 5 * took));
-      return await this.#searchUnits(found, timeout) ?? {
+      const inverter = took === undefined ? undefined : await this.#searchInverter(found, timeout);
+      return inverter ?? await this.#searchUnits(found, timeout) ?? {
         found: [],
         summary: `The stick answers at ${formatEndpoint(found)}, but nothing behind it does. ` +
           "Check that the inverter is on, and give its Modbus id with --units.",
@@ -86,6 +93,14 @@ class StickScan {
       ...result,
       found: result.found.map((one) => ({ ...one, source: one.source && { ...one.source, ...slowly } })),
     };
+  }
+
+  /** Every request is slow, so the inverters are asked for before all other makes. */
+  async #searchInverter(endpoint: Endpoint, usualTimeout: number): Promise<ScanResult | undefined> {
+    const { units, profile, timeout = usualTimeout } = this.flags;
+    if (units || profile) return undefined;
+    const result = await this.search(endpoint, { ...this.flags, units: [1], timeout }, INVERTERS);
+    return result.found.some(({ source }) => source?.profile) ? result : undefined;
   }
 
   async #searchUnits(endpoint: Endpoint, usualTimeout: number): Promise<ScanResult | undefined> {

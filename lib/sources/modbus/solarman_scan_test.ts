@@ -52,6 +52,18 @@ Deno.test("a scan learns the serial number, given none or a wrong one, and gives
   }
 });
 
+Deno.test("an inverter behind a stick is found without asking for other makes", async () => {
+  const asked = [];
+  const words = { 0: 3, 183: 5258, 184: 96 };
+  const deye = ({ table, address, count }) => {
+    asked.push(address);
+    return Array.from({ length: count }, (_, i) => table === "holding" && words[address + i] || 0);
+  };
+  assert.equal((await scan("solarman://stick.lan", stickWith({}, deye))).entry.profile, "deye-hybrid");
+  // An EPEver's and a GX's registers lie higher.
+  assert.ok(Math.max(...asked) < 800, asked.join());
+});
+
 Deno.test("a scan finds a slow stick's second unit, and all the units that it is told to try", async () => {
   const device = (request) => request.unit === 1 ? undefined : rover(request);
   assert.equal((await scan("solarman://stick.lan", stickWith({ delay: 6000 }, device))).entry.unit, 2);
