@@ -15,6 +15,7 @@ export class ModbusBench extends Bench {
       describe: (device) => this.bus.describe(device),
       publish: (reading, warning) => this.bus.publish(reading, warning),
       fail: (device, reason) => (this.failures.push({ device, reason }), this.bus.fail(device, reason)),
+      retire: (device) => this.bus.retire(device),
     };
     const dialled = Promise.withResolvers();
     const network = () => (handlers, signal) => (dialled.resolve(), connect(handlers, signal));

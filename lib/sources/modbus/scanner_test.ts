@@ -1,31 +1,22 @@
 import assert from "node:assert/strict";
 import { FakeClock } from "../../../tests/support/fake_clock.ts";
+import * as made from "../../../tests/support/inverters.ts";
 import { battery, EG4, PACE, RENOGY } from "../../../tests/support/modbus_batteries.ts";
 import { rover, tracer } from "../../../tests/support/modbus_devices.ts";
 import { sourcesOf } from "../../../tests/support/sources.ts";
 import { configLines } from "../../cli/scan_output.ts";
 import { findAt } from "../scan_address.ts";
-import { withCrc } from "./framing.ts";
 import { PROFILES } from "./profiles/mod.ts";
 import { linesToTry, unitsToTry, usualUnits } from "./scan_plan.ts";
 
 /** Scans a bus on a clock that the test moves. `units` has a device for each id that answers. */
 async function scanBus(baud, units, flags, stop = new AbortController()) {
-  const [clock, speeds] = [new FakeClock(), new Set()];
-  const network = (_, serial) => ({ onData }) => {
-    const write = (bytes) => {
-      speeds.add(serial.baud);
-      const [unit, code, view] = [bytes[0], bytes[1], new DataView(Uint8Array.from(bytes).buffer)];
-      const request = { table: code === 4 ? "input" : "holding", address: view.getUint16(2), count: view.getUint16(4) };
-      const answer = serial.baud === baud && units[unit]?.(request);
-      if (!answer) return;
-      const body = answer.exception
-        ? [code | 0x80, answer.exception]
-        : [code, 2 * answer.length, ...answer.flatMap((word) => [word >> 8, word & 255])];
-      clock.after(10, () => onData(withCrc(Uint8Array.of(unit, ...body))));
-    };
-    return Promise.resolve({ write, close() {} });
-  };
+  const [clock, speeds, requests] = [new FakeClock(), new Set(), []];
+  const network = (_, serial) =>
+    made.rtuBus(clock, (unit) => (speeds.add(serial.baud), serial.baud === baud ? units[unit] : undefined), {
+      requests,
+      pause: units.pause,
+    });
   let outcome;
   findAt("/dev/bus", { network, clock, signal: stop.signal, progress() {}, note() {} }, { modbus: flags })
     .then((result) => outcome = result, (error) => outcome = { error });
@@ -33,7 +24,7 @@ async function scanBus(baud, units, flags, stop = new AbortController()) {
   const seen = outcome.found?.filter(({ isAlternative }) => !isAlternative).map(({ source }) =>
     `${source.profile} ${source.unit} ${source.baud}`
   );
-  return { ...outcome, seen, speeds: [...speeds] };
+  return { ...outcome, seen, requests, speeds: [...speeds] };
 }
 
 Deno.test("a scan finds a Renogy that answers only at 255, as an entry that the config takes", async () => {
@@ -114,4 +105,41 @@ Deno.test("a scan tells batteries apart by their cells, also one that keeps sile
   ]);
   const { found } = await scanBus(9600, { 1: battery({ ...PACE, 1: 2400 }) }, { units: [1] });
   assert.ok(!found.some(({ source }) => source.profile === "pace-bms"));
+});
+
+Deno.test("a scan knows each inverter and meter as that alone, by reads below address 30000", async () => {
+  for (
+    const [profile, baud, unit, device, pause] of [
+      ["deye-hybrid", 9600, 1, made.deye()],
+      ["deye-hybrid-3p", 9600, 2, made.deye3p()],
+      ["deye-hybrid-3p", 9600, 1, made.deye3p({ 0: 0x0600 })],
+      ["luxpower", 19_200, 1, made.luxpower()],
+      ["luxpower", 19_200, 1, made.luxpower({}, 7)],
+      ["growatt-spf", 9600, 1, made.growatt(), 850],
+      ["growatt-spf", 9600, 1, made.growatt({ 44: 0 })],
+      ["srne-hybrid", 9600, 1, made.srne()],
+      ["midnite-classic", 9600, 10, made.midnite()],
+      ["eastron-sdm120", 2400, 1, made.sdm120()],
+      ["eastron-sdm630", 9600, 1, made.sdm630()],
+      ["peacefair-pzem-017", 9600, 2, made.pzem(2)],
+    ]
+  ) {
+    const { found, requests } = await scanBus(baud, { [unit]: device, pause }, { units: [unit] });
+    assert.deepEqual(found.map(({ source }) => `${source.profile} ${source.baud}`), [`${profile} ${baud}`]);
+    assert.deepEqual(requests.filter(({ code, address, count }) => code > 4 || address + count > 30_000), []);
+  }
+});
+
+Deno.test("zeros, or a type code with no battery behind it, pass for no device", async () => {
+  for (const holding of [{}, { 0: 3 }, { 0: 5 }, { 11: 4 }]) {
+    const { found } = await scanBus(9600, { 1: made.device({ holding, input: {} }) }, { units: [1] });
+    assert.deepEqual(found.map(({ source }) => source.profile), [undefined]);
+  }
+});
+
+Deno.test("SunSpec is looked for only when it is asked for", async () => {
+  const words = [0x5375, 0x6e53, 64118, 26, 5, ...Array(25).fill(1), 0xffff, 0];
+  const mate = { 1: made.device({ holding: Object.fromEntries(words.map((word, i) => [40_000 + i, word])) }) };
+  assert.deepEqual((await scanBus(9600, mate, { units: [1] })).seen, ["undefined 1 9600"]);
+  assert.deepEqual((await scanBus(9600, mate, { profile: "sunspec-outback" })).seen, ["sunspec-outback 1 9600"]);
 });
