@@ -7,6 +7,7 @@ import { testWith } from "./support/helpers.ts";
 import { ProjectCopy } from "./support/project_copy.ts";
 import { Site } from "./support/site.ts";
 import { bytesOf, cableTo } from "./support/sources.ts";
+import { deviceRows, TABLE } from "../scripts/device_table.ts";
 
 const textOf = (path) => Deno.readTextFileSync(`${ROOT}/${path}`);
 
@@ -100,4 +101,11 @@ Deno.test("the docs' tables of sources and of formats say what the descriptors s
     rowsOf("Format").flatMap(([formats]) => formats.match(/[\w-]+/g)).sort(),
     DESCRIPTORS.filter(({ capture }) => capture).map(({ type }) => type).sort(),
   );
+});
+
+Deno.test("the docs' table of devices has every source type and profile", () => {
+  assert.deepEqual(DESCRIPTORS.filter(({ devices }) => !devices?.length).map(({ type }) => type), []);
+  const rows = TABLE.exec(textOf("docs/devices.md"))[0].trim().split("\n").slice(2);
+  const cellsOf = (row) => row.split("|").slice(1, -1).map((cell) => cell.trim());
+  assert.deepEqual(rows.map(cellsOf), deviceRows(), "Run: deno task devices");
 });

@@ -55,6 +55,19 @@ export interface Writes<Config> {
   alwaysOpened?: string[];
 }
 
+/** A family of devices that Skerry reads, for docs/devices.md and for choosing one by make and model. */
+export interface Supported {
+  make: string;
+  models: string;
+  connection: string;
+  /** What its decoding rests on: recordings of real devices, for all or part of it, or documents and drivers alone. */
+  evidence: "recordings" | "some recordings" | "documents";
+  /** In place of the source type's page. */
+  manual?: string;
+  /** What a source for it has beside its type. */
+  keys?: Record<string, string>;
+}
+
 export interface SourceType<Config extends { id: string; type: string }> {
   type: Config["type"];
   /** Its name in a list of things to choose from. */
@@ -62,6 +75,7 @@ export interface SourceType<Config extends { id: string; type: string }> {
   /** The devices that it reads, and its page from `docs/`, for the table in docs/sources.md. */
   reads: string;
   manual: string;
+  devices?: Supported[];
   schema: Field<Config>;
   /** Its keys that are `orIncluded`. */
   includes?: string[];

@@ -8,6 +8,12 @@ export const batteryCan = defineSource({
   title: "Battery on a CAN bus",
   reads: "A bank that speaks Pylontech's, SMA's or Victron's CAN protocol to an inverter",
   manual: "battery-can.md",
+  devices: [{
+    make: "Pylontech and others",
+    models: "Banks that speak Pylontech's, SMA's or Victron's CAN protocol",
+    connection: "CAN",
+    evidence: "some recordings",
+  }],
   schema: batteryCanSchema,
   load: async () => (await import("./source.ts")).runBatteryCan,
   recordsAs: "log",

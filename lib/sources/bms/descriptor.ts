@@ -4,7 +4,10 @@ import type { Offer, SourceType } from "../descriptor.ts";
 import type { BmsConfig } from "./config.ts";
 import type { BmsProtocol } from "./protocol.ts";
 
-type Shared<Config extends BmsConfig> = Omit<SourceType<Config>, "type" | "title" | "reads" | "manual" | "schema">;
+type Shared<Config extends BmsConfig> = Omit<
+  SourceType<Config>,
+  "type" | "title" | "reads" | "manual" | "devices" | "schema"
+>;
 
 /** How many cells and sensors there are shows only when the pack speaks. */
 export const PACK_OFFER: Offer = { quantities: ["voltage", "current", "power", "soc", "temperature"], complete: false };

@@ -6,6 +6,7 @@ export const chia = defineSource({
   title: "Chia node",
   reads: "A Chia full node",
   manual: "sources.md#chia",
+  devices: [{ make: "Chia", models: "Full node", connection: "Network", evidence: "documents" }],
   schema: chiaSchema,
   load: async () => (await import("./source.ts")).runChia,
   // A node is as likely to be beside the display as at the site.

@@ -6,6 +6,7 @@ export const ds18b20 = defineSource({
   title: "1-Wire thermometers",
   reads: "DS18B20 thermometers and their kin",
   manual: "sources.md#thermometers",
+  devices: [{ make: "Any make", models: "DS18B20 thermometer", connection: "1-Wire", evidence: "documents" }],
   schema: ds18b20Schema,
   load: async () => (await import("./source.ts")).runDs18b20,
   capture: { load: async () => (await import("./capture.ts")).readDs18b20 },

@@ -7,6 +7,7 @@ export const gpio = defineSource({
   title: "GPIO relay",
   reads: "A relay on a Pi's pin",
   manual: "control.md#what-can-be-written",
+  devices: [{ make: "Any make", models: "Relay board", connection: "A Pi's pin", evidence: "documents" }],
   schema: gpioSchema,
   checkTogether: checkLines,
   load: async () => (await import("./source.ts")).runGpio,

@@ -7,6 +7,12 @@ export const jbdBms = defineSource({
   title: "JBD BMS",
   reads: "A JBD, Xiaoxiang or Overkill Solar BMS, by Bluetooth or UART",
   manual: "jbd-bms.md",
+  devices: [{
+    make: "JBD, Xiaoxiang, Overkill Solar",
+    models: "Smart BMS",
+    connection: "Bluetooth or UART",
+    evidence: "recordings",
+  }],
   schema: jbdBmsSchema,
   ...bmsDescriptor<JbdConfig>(async () => (await import("./protocol.ts")).JBD, { cable: true }),
 });

@@ -7,6 +7,12 @@ export const jkBms = defineSource({
   title: "JK BMS",
   reads: "A JK BMS, by Bluetooth, UART or RS485",
   manual: "jk-bms.md",
+  devices: [{
+    make: "JK",
+    models: "BMS, also the PB models",
+    connection: "Bluetooth, UART or RS485",
+    evidence: "recordings",
+  }],
   schema: jkBmsSchema,
   ...bmsDescriptor<JkConfig>(async () => (await import("./protocol.ts")).JK, { cable: true, severalPacks: true }),
 });

@@ -9,6 +9,12 @@ export const mk2 = defineSource({
   title: "Victron MK2 or MK3",
   reads: "A MultiPlus or Quattro, through an MK2 or MK3",
   manual: "mk2.md",
+  devices: [{
+    make: "Victron",
+    models: "MultiPlus, Quattro",
+    connection: "MK2 or MK3 cable",
+    evidence: "some recordings",
+  }],
   schema: mk2Schema,
   load: async () => (await import("./source.ts")).runMk2,
   recordsAs: "bin",

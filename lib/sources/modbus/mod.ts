@@ -13,6 +13,7 @@ import {
 } from "./config.ts";
 import { whyReadOnly } from "./encode.ts";
 import { PACK_QUANTITIES, quantitiesOf, tableOf } from "./profile.ts";
+import { SUPPORTED } from "./profiles/supported.ts";
 import { SCAN_FLAGS } from "./scan_flags.ts";
 import { blockOf, ownEntries } from "./sunspec_names.ts";
 
@@ -21,6 +22,7 @@ export const modbus = defineSource({
   title: "Modbus",
   reads: "Inverters, charge controllers, meters, batteries, a GX",
   manual: "modbus.md",
+  devices: SUPPORTED,
   schema: modbusSchema,
   includes: ["profile"],
   checkTogether: checkSharedLines,

@@ -7,6 +7,12 @@ export const mqtt = defineSource({
   title: "MQTT",
   reads: "Any broker",
   manual: "mqtt.md",
+  devices: [{
+    make: "Shelly, Tasmota, ESPHome, Zigbee2MQTT",
+    models: "Any device that publishes to a broker",
+    connection: "MQTT",
+    evidence: "documents",
+  }],
   schema: mqttSchema,
   load: async () => (await import("./source.ts")).runMqtt,
   recordsAs: "jsonl",

@@ -7,6 +7,7 @@ export const nmea2000 = defineSource<Nmea2000Config>({
   type: "nmea2000",
   title: "NMEA 2000",
   reads: "A boat's network, through a gateway or a CAN interface",
+  devices: [{ make: "Any make", models: "NMEA 2000 network", connection: "A gateway, or CAN", evidence: "recordings" }],
   schema: nmea2000Schema,
   capture: { load: () => loadLogReader("nmea2000") },
   scan: { load: async () => (await import("./scanner.ts")).nmea2000Scanner },

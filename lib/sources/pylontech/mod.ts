@@ -7,6 +7,7 @@ export const pylontech = defineSource({
   title: "Pylontech, Pace or Seplos",
   reads: "Pylontech, Pace and Seplos batteries, by RS485",
   manual: "pylontech.md",
+  devices: [{ make: "Pylontech, Pace, Seplos", models: "Rack batteries", connection: "RS485", evidence: "recordings" }],
   schema: pylontechSchema,
   ...bmsDescriptor<PylontechConfig>(async () => (await import("./protocol.ts")).PYLONTECH, {
     cable: true,

@@ -7,6 +7,12 @@ export const seaTalk = defineSource<SeaTalkConfig>({
   type: "seatalk",
   title: "SeaTalk 1",
   reads: "Older Raymarine and Autohelm instruments",
+  devices: [{
+    make: "Raymarine, Autohelm",
+    models: "SeaTalk 1 instruments",
+    connection: "Serial or network",
+    evidence: "recordings",
+  }],
   schema: seaTalkSchema,
   capture: {
     load: () => loadLogReader("seatalk"),

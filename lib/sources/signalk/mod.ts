@@ -7,6 +7,7 @@ export const signalK = defineSource<SignalKConfig>({
   type: "signalk",
   title: "Signal K",
   reads: "A boat's Signal K server",
+  devices: [{ make: "Signal K", models: "Server", connection: "Network", evidence: "documents" }],
   schema: signalKSchema,
   load: async () => (await import("./source.ts")).runSignalK,
 });

@@ -9,6 +9,12 @@ export const veDirect = defineSource({
   title: "Victron VE.Direct",
   reads: "Victron monitors, chargers and inverters, by cable",
   manual: "vedirect.md",
+  devices: [{
+    make: "Victron",
+    models: "BMV, SmartShunt, SmartSolar, BlueSolar, Blue Smart, Orion XS",
+    connection: "VE.Direct cable",
+    evidence: "recordings",
+  }, { make: "Victron", models: "Phoenix inverter", connection: "VE.Direct cable", evidence: "documents" }],
   schema: veDirectSchema,
   checkTogether: checkSerials,
   load: async () => (await import("./source.ts")).runVeDirect,

@@ -12,6 +12,12 @@ export const venusMqtt = defineSource({
   title: "Victron GX",
   reads: "Everything on a Victron GX",
   manual: "venus-mqtt.md",
+  devices: [{
+    make: "Victron",
+    models: "Cerbo and other GX devices, with all that is on them",
+    connection: "Network, by MQTT",
+    evidence: "recordings",
+  }],
   schema: venusSchema,
   load: async () => (await import("./source.ts")).runVenusMqtt,
   recordsAs: "jsonl",

@@ -7,6 +7,12 @@ export const victronBle = defineSource({
   title: "Victron Bluetooth",
   reads: "Victron devices with Instant Readout, by Bluetooth",
   manual: "victron-ble.md",
+  devices: [{
+    make: "Victron",
+    models: "Devices with Instant Readout",
+    connection: "Bluetooth",
+    evidence: "recordings",
+  }],
   schema: bleSchema,
   load: async () => (await import("./source.ts")).runVictronBle,
   recordsAs: "txt",

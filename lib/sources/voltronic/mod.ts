@@ -15,6 +15,12 @@ export const voltronic = defineSource({
   title: "Voltronic inverter",
   reads: "Axpert, MPP Solar, EASUN and their kin, by RS-232 or USB",
   manual: "voltronic.md",
+  devices: [{
+    make: "Voltronic, Axpert, MPP Solar, EASUN, PowMr",
+    models: "Inverters that speak PI30",
+    connection: "RS-232 or USB",
+    evidence: "recordings",
+  }],
   schema: voltronicSchema,
   load: async () => (await import("./source.ts")).runVoltronic,
   recordsAs: "hex",

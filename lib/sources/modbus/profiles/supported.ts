@@ -1,0 +1,183 @@
+// The devices that each profile is for.
+import type { Supported } from "../../descriptor.ts";
+import type { ProfileName } from "./mod.ts";
+
+const BY_PROFILE: Record<ProfileName, Supported> = {
+  "tristar-mppt-600v": {
+    make: "Morningstar",
+    models: "TriStar MPPT 600 V",
+    connection: "Network or serial",
+    evidence: "documents",
+  },
+  "tristar-mppt": {
+    make: "Morningstar",
+    models: "TriStar MPPT 150 V",
+    connection: "Network or serial",
+    evidence: "documents",
+  },
+  "victron-system": {
+    make: "Victron",
+    models: "The system's totals on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "victron-battery": {
+    make: "Victron",
+    models: "A battery monitor on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "victron-dcsource": {
+    make: "Victron",
+    models: "A DC source's meter on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "victron-solarcharger": {
+    make: "Victron",
+    models: "A solar charger on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "victron-vebus": {
+    make: "Victron",
+    models: "A MultiPlus or Quattro on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "victron-tank": {
+    make: "Victron",
+    models: "A tank on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "victron-temperature": {
+    make: "Victron",
+    models: "A thermometer on a GX",
+    connection: "Network, by Modbus TCP",
+    evidence: "documents",
+  },
+  "epever-tracer": {
+    make: "EPEver",
+    models: "Tracer",
+    connection: "RS485",
+    evidence: "documents",
+    manual: "epever.md",
+  },
+  "renogy-rover": {
+    make: "Renogy",
+    models: "Rover and its kin",
+    connection: "Serial or Bluetooth",
+    evidence: "documents",
+  },
+  "pace-bms": {
+    make: "Pace",
+    models: "BMS, by Modbus",
+    connection: "RS485",
+    evidence: "documents",
+    manual: "modbus-batteries.md",
+  },
+  "eg4-ll": {
+    make: "EG4",
+    models: "LL battery",
+    connection: "RS485",
+    evidence: "documents",
+    manual: "modbus-batteries.md",
+  },
+  "renogy-battery": {
+    make: "Renogy",
+    models: "Smart battery",
+    connection: "RS485 or Bluetooth",
+    evidence: "documents",
+    manual: "modbus-batteries.md",
+  },
+  "renogy-battery-pro": {
+    make: "Renogy",
+    models: "Pro battery",
+    connection: "Bluetooth",
+    evidence: "some recordings",
+    manual: "modbus-batteries.md",
+  },
+  "deye-hybrid": {
+    make: "Deye, Sunsynk, Sol-Ark",
+    models: "Single-phase and split-phase hybrid inverters",
+    connection: "RS485 or Solarman stick",
+    evidence: "some recordings",
+    manual: "deye.md",
+  },
+  "deye-hybrid-3p": {
+    make: "Deye, Sunsynk, Sol-Ark",
+    models: "Three-phase hybrid inverters",
+    connection: "RS485 or Solarman stick",
+    evidence: "some recordings",
+    manual: "deye.md",
+  },
+  "luxpower": {
+    make: "EG4, LuxPower",
+    models: "6000XP, 12000XP, 12kPV, 18kPV, FlexBOSS, LXP, SNA",
+    connection: "RS485",
+    evidence: "some recordings",
+    manual: "luxpower.md",
+  },
+  "growatt-spf": {
+    make: "Growatt",
+    models: "SPF off-grid inverters",
+    connection: "USB or RS485",
+    evidence: "documents",
+    manual: "growatt.md",
+  },
+  "srne-hybrid": {
+    make: "SRNE",
+    models: "HF, HES, ASF and ASP all-in-one inverters",
+    connection: "RS485 or Solarman stick",
+    evidence: "some recordings",
+    manual: "srne.md",
+  },
+  "midnite-classic": {
+    make: "MidNite Solar",
+    models: "Classic",
+    connection: "Network",
+    evidence: "documents",
+    manual: "midnite.md",
+  },
+  "midnite-whizbang": {
+    make: "MidNite Solar",
+    models: "Whizbang Jr on a Classic",
+    connection: "Network",
+    evidence: "documents",
+    manual: "midnite.md",
+  },
+  "eastron-sdm120": {
+    make: "Eastron",
+    models: "SDM120, SDM220, SDM230",
+    connection: "RS485",
+    evidence: "documents",
+    manual: "meters.md",
+  },
+  "eastron-sdm630": {
+    make: "Eastron",
+    models: "SDM630",
+    connection: "RS485",
+    evidence: "documents",
+    manual: "meters.md",
+  },
+  "peacefair-pzem-017": {
+    make: "Peacefair",
+    models: "PZEM-017",
+    connection: "RS485",
+    evidence: "some recordings",
+    manual: "meters.md",
+  },
+  "sunspec-outback": {
+    make: "OutBack",
+    models: "Chargers, FLEXnet DC and single-phase inverters on a MATE3s or AXS Port",
+    connection: "Network",
+    evidence: "recordings",
+    manual: "outback.md",
+  },
+};
+
+export const SUPPORTED: Supported[] = Object.entries(BY_PROFILE).map(([profile, devices]) => ({
+  ...devices,
+  keys: { profile },
+}));
