@@ -5,7 +5,8 @@ import { cached } from "./cache.ts";
 import { arm64Image, containerBase } from "./images.ts";
 
 const SHIPPED = [
-  ["dist/inputs", "package.json", "bin/skerry", "deploy/skerry.service", "scripts/install.sh", "scripts/smoke.sh"],
+  ["dist/inputs", "package.json", "bin/skerry", "scripts/install.sh", "scripts/smoke.sh"],
+  ["deploy/skerry.service", "deploy/70-skerry.rules"],
   ["Dockerfile", ".dockerignore", "docker-compose.yml", "scripts/deploy.sh"],
 ].flat();
 
@@ -21,7 +22,7 @@ export async function installedArchive(): Promise<string> {
     "installed",
     `scripts/install.sh "$1/tree/usr/local"
     mkdir -p "$1/tree/root/skerry"
-    cp --parents deploy/skerry.service docker-compose.yml scripts/deploy.sh "$1/tree/root/skerry"
+    cp --parents deploy/skerry.service deploy/*.rules docker-compose.yml scripts/deploy.sh "$1/tree/root/skerry"
     tar -cf "$1/installed.tar" -C "$1/tree" usr/local root/skerry
     rm -r "$1/tree"`,
   );

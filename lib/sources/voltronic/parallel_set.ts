@@ -4,6 +4,7 @@ import { type Unit, unitIn } from "./values.ts";
 
 /** A search ends after this many empty places in a row, once the unit on the cable has been found. */
 const EMPTY_TO_END = 2;
+const PASSES = 5;
 /** While no unit is missed, an empty place is looked at once in this many rounds. */
 const ROUNDS_PER_LOOK = 5;
 /** A unit that changes its place can be seen in two of them once. */
@@ -37,14 +38,22 @@ export class ParallelSet {
       : undefined;
   }
 
-  async search(): Promise<void> {
-    for (let place = 0, empty = 0; place < MAX_UNITS && !(empty >= EMPTY_TO_END && this.ownKey); place++) {
-      const answer = await insist(this.ask, `QPGS${place}`);
-      if (answer.failure === "unsent") return;
-      this.#take(place, answer);
-      empty = this.#serials.has(place) ? 0 : empty + 1;
+  /** False if the inverter stopped answering before it was done. */
+  async search(): Promise<boolean> {
+    const answered = new Set<number>();
+    this.#seen.clear();
+    // Names are given next, so a lost reply must not hide the unit on the cable.
+    for (let pass = 0; pass < PASSES && !(pass && this.ownKey); pass++) {
+      for (let place = 0, empty = 0; place < MAX_UNITS && !(empty >= EMPTY_TO_END && this.ownKey); place++) {
+        const answer = answered.has(place) ? undefined : await insist(this.ask, `QPGS${place}`);
+        if (answer?.failure === "unsent") return false;
+        if (answer?.fields || answer?.failure === "refused") answered.add(place), this.#take(place, answer);
+        empty = this.#serials.has(place) ? 0 : empty + 1;
+      }
+      if (!answered.size) break;
     }
     if (this.#twinSightings.size) await Array.fromAsync(this.read(false));
+    return true;
   }
 
   /** One round. Where a unit `isMissed`, it is looked for without delay. */

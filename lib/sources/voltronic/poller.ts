@@ -14,7 +14,11 @@ const SERIAL_EVERY = 300 * SECOND;
 /** How long something that is no PI30 inverter is left in peace. */
 const REST_FOR_OTHER = 10 * SECOND;
 /** A request that is damaged or lost looks like one that the model lacks, so it takes a few to be sure. */
-const DENIALS = { refused: 1, silent: 1.5, enough: 3 };
+const DENIALS = 3;
+const SECOND_LOOK = 60 * SECOND;
+
+/** Rounds in a row without the live values, after which the owner is told. */
+const MISSES_TO_WARN = 3;
 
 /** The inverter at the other end, from when it has said that it speaks PI30 until it falls silent. */
 export interface Inverter {
@@ -40,6 +44,10 @@ export class Poller {
   /** Undefined until the settings have been read. */
   #readsSet?: boolean;
   #askedAt = new Map<string, number>();
+  /** How the latest rounds in a row failed to bring the live values. */
+  #misses: Answer["failure"][] = [];
+  /** The devices that have had a reading in this round. */
+  #read = new Set<string>();
 
   constructor(private line: Line, private setting: PollerSetting) {}
 
@@ -53,15 +61,19 @@ export class Poller {
         for (const feed of feeds.all) feed.down(obstacle.problem);
         await sleep(clock, obstacle.isOther ? REST_FOR_OTHER : SECOND, signal);
       } else {
-        await this.#round(this.inverter ??= await this.#meet());
+        this.inverter ??= await this.#meet();
+        if (this.inverter) await this.#round(this.inverter);
         await sleep(clock, Math.max(0, began + interval - clock.monotonic()), signal);
       }
     }
   }
 
-  async #meet(): Promise<Inverter> {
+  async #meet(): Promise<Inverter | undefined> {
     const { line } = this;
-    const serial = (await insist(line.ask, "QID")).fields?.[0];
+    let answer = await insist(line.ask, "QID");
+    if (answer.failure === "silent") answer = await insist(line.ask, "QID");
+    if (answer.failure === "unsent") return undefined;
+    const serial = answer.fields?.[0];
     [this.#strings, this.#denials, this.#readsSet] = [undefined, 0, undefined];
     this.#askedAt = new Map([["QID", this.setting.clock.monotonic()]]);
     return { line, serial, set: new ParallelSet(line.ask, serial) };
@@ -71,51 +83,42 @@ export class Poller {
     const { config, feeds, signal } = this.setting;
     if (this.#readsSet === undefined) await this.#learnSet(inverter, await insist(this.line.ask, "QPIRI"));
     await this.#countStrings();
-    const answers = await this.#askOwn();
+    this.#read.clear();
+    const set = this.#readsSet ? inverter.set : undefined;
+    const present = set ? this.#enrol(set) : 0;
+    const answers = await this.#readOwn(inverter, present > 0 && !inverter.set.ownKey);
+    if (set) await this.#readSet(set, present > 0 && present < Math.max(feeds.all.length, config.units ?? 0));
     if (signal.aborted) return;
-    const replies: Replies = Object.fromEntries([...answers].map(([question, { fields }]) => [question, fields]));
-    const own = roundValues(replies, this.#strings);
-    const read = new Set<string>();
-    const give = (device: string | undefined, values: Values) => {
-      if (!device || signal.aborted || !Object.keys(values).length) return;
-      feeds.publish(device, values);
-      read.add(device);
-    };
-
-    if (this.#readsSet && inverter.set.keys.length) await this.#readSet(inverter, own, replies, give);
-    else give(feeds.nameOf(inverter.serial) ?? config.id, own);
-    if (signal.aborted) return;
-    const failures = [...answers.values()].map(({ failure }) => failure);
-    const reason = read.size
-      ? "It is missing from the parallel set"
-      : failures.includes("damaged")
-      ? DAMAGED
-      : NO_ANSWER;
-    for (const feed of feeds.all) if (!read.has(feed.id)) feed.fail(reason);
+    const reason = this.#read.size ? "It is missing from the parallel set" : this.#whyMissed();
+    for (const feed of feeds.all) if (!this.#read.has(feed.id)) feed.fail(reason);
 
     // What answers after a silence may be another inverter, or no inverter.
-    const isReplaced = replies.QID && replies.QID[0] !== inverter.serial;
-    if (isReplaced || !read.size) this.inverter = undefined;
-    else if (replies.QPIRI) await this.#learnSet(inverter, answers.get("QPIRI")!);
+    const serial = answers.get("QID")?.fields?.[0] ?? inverter.serial;
+    if (serial !== inverter.serial || !this.#read.size) this.inverter = undefined;
+    else if (answers.has("QPIRI")) await this.#learnSet(inverter, answers.get("QPIRI")!);
   }
 
-  async #learnSet({ set }: Inverter, { fields, failure }: Answer): Promise<void> {
+  async #learnSet({ set }: Inverter, { fields }: Answer): Promise<void> {
     const { config: { units }, feeds } = this.setting;
-    if (!fields && failure !== "refused" && !units) return;
-    const readsSet = units ? units > 1 : Boolean(fields && isInSet(fields));
-    if (readsSet && (!this.#readsSet || (!set.keys.length && this.#isDue("QPGS", SERIAL_EVERY)))) {
-      this.#askedAt.set("QPGS", this.setting.clock.monotonic());
-      await set.search();
-    } else if (!readsSet && fields) feeds.forgetAll();
+    if (!fields && !units) return;
+    const readsSet = units ? units > 1 : isInSet(fields!);
+    if (!readsSet) feeds.forgetAll();
+    else if (!this.#readsSet && !await set.search()) return;
     this.#readsSet = readsSet;
   }
 
   async #countStrings(): Promise<void> {
+    // An inverter that was busy as it started may have failed all the first tries.
+    if (this.#strings === 1 && this.#denials === DENIALS && this.#isDue("QPIGS2", SECOND_LOOK)) {
+      this.#denials++;
+      if ((await insist(this.line.ask, "QPIGS2")).fields) this.#strings = 2;
+    }
     while (this.#strings === undefined) {
       const { failure } = await this.line.ask("QPIGS2");
+      this.#askedAt.set("QPIGS2", this.setting.clock.monotonic());
       if (!failure) this.#strings = 2;
       else if (failure !== "refused" && failure !== "silent") return;
-      else if ((this.#denials += DENIALS[failure]) >= DENIALS.enough) this.#strings = 1;
+      else if (++this.#denials === DENIALS) this.#strings = 1;
     }
   }
 
@@ -123,47 +126,66 @@ export class Poller {
     return this.setting.clock.monotonic() - (this.#askedAt.get(question) ?? -Infinity) >= every;
   }
 
-  async #askOwn(): Promise<Map<string, Answer>> {
-    const { config, clock } = this.setting;
-    const questions = [
-      ...["QPIGS", ...this.#strings === 2 ? ["QPIGS2"] : [], "QMOD", "QPIWS"],
-      ...this.#isDue("QID", SERIAL_EVERY) ? ["QID"] : [],
-      // Last, so that no write comes between reading the settings and publishing them. A control watches its switch.
-      ...config.switches || this.#isDue("QPIRI", SETTINGS_EVERY) ? ["QPIRI"] : [],
+  /** Where it `isUnplaced` in its set, its own measurements would count twice, so only flags and settings are read. */
+  async #readOwn({ serial }: Inverter, isUnplaced: boolean): Promise<Map<string, Answer>> {
+    const { config, feeds, clock } = this.setting;
+    const device = feeds.nameOf(isUnplaced ? undefined : serial) ?? config.id;
+    // Each group is published as soon as it is in, so that a slow reply makes no older one look new.
+    const groups = [
+      ...isUnplaced ? [] : [this.#strings === 2 ? ["QPIGS", "QPIGS2"] : ["QPIGS"], ["QMOD"]],
+      ["QPIWS"],
+      // A control watches its switch.
+      config.switches || this.#isDue("QPIRI", SETTINGS_EVERY) ? ["QPIRI"] : [],
+      this.#isDue("QID", SERIAL_EVERY) ? ["QID"] : [],
     ];
     const answers = new Map<string, Answer>();
-    for (const question of questions) {
-      const answer = await this.line.ask(question);
-      answers.set(question, answer);
-      if (answer.failure === "unsent") break;
-      if (answer.failure !== "damaged") this.#askedAt.set(question, clock.monotonic());
+    for (const group of groups) {
+      const replies: Replies = {};
+      for (const question of group) {
+        const { fields, failure } = answers.getOrInsert(question, await this.line.ask(question));
+        if (question === "QPIGS") this.#misses = failure ? [...this.#misses, failure].slice(-MISSES_TO_WARN) : [];
+        if (failure === "unsent") return answers;
+        if (failure !== "damaged") this.#askedAt.set(question, clock.monotonic());
+        replies[question] = fields;
+      }
+      const warning = this.#misses.length < MISSES_TO_WARN ? undefined : this.#whyMissed();
+      this.#give(device, roundValues(replies, this.#strings), warning);
     }
     return answers;
   }
 
-  async #readSet(
-    { set }: Inverter,
-    own: Values,
-    { QPIWS, QPIRI }: Replies,
-    give: (device: string | undefined, values: Values) => void,
-  ): Promise<void> {
-    const { config, feeds, claims } = this.setting;
-    const enrol = () => {
-      const ours = claims.take(set.keys, set.ownKey);
-      for (const key of set.keys) if (!ours.includes(key)) feeds.forget(key);
-      feeds.enrol(ours, set.ownKey);
-      return ours.length;
-    };
-    const isMissed = enrol() < Math.max(feeds.all.length, config.units ?? 0);
-    // Where it is not known which of the units it is, its own measurements would count twice.
-    const { ownKey } = set;
-    const unplaced = ownKey ? {} : roundValues({ QPIWS, QPIRI }, undefined);
-    give(feeds.nameOf(ownKey) ?? config.id, ownKey ? own : unplaced);
+  #whyMissed(): string {
+    const last = this.#misses.at(-1);
+    if (last === "damaged") return DAMAGED;
+    return last === "refused" || this.#read.size
+      ? "It does not give its live values in a form that Skerry knows"
+      : NO_ANSWER;
+  }
+
+  async #readSet(set: ParallelSet, isMissed: boolean): Promise<void> {
+    const { config, feeds } = this.setting;
     for await (const member of set.read(isMissed)) {
-      if (!feeds.nameOf(member.key)) enrol();
+      if (!feeds.nameOf(member.key)) this.#enrol(set);
       const device = feeds.nameOf(member.key);
-      const rest = Object.entries(member.values).filter(([name]) => device !== config.id || !(name in unplaced));
-      give(device, member.key === ownKey ? errorValues(member) : Object.fromEntries(rest));
+      if (member.key === set.ownKey) this.#give(device, errorValues(member));
+      // The first device has the flags of the unit on the cable already.
+      else if (device === config.id && !set.ownKey) this.#give(device, member.values);
+      else this.#give(device, { ...member.values, ...member.trouble });
     }
+  }
+
+  /** Returns how many of the units that are there are this source's to give. */
+  #enrol(set: ParallelSet): number {
+    const { feeds, claims } = this.setting;
+    const ours = claims.take(set.keys, set.ownKey);
+    for (const key of set.keys) if (!ours.includes(key)) feeds.forget(key);
+    feeds.enrol(ours, set.ownKey);
+    return ours.length;
+  }
+
+  #give(device: string | undefined, values: Values, warning?: string): void {
+    if (!device || this.setting.signal.aborted || !Object.keys(values).length) return;
+    this.setting.feeds.publish(device, values, warning);
+    this.#read.add(device);
   }
 }

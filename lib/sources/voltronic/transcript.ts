@@ -85,7 +85,7 @@ export class Transcript {
       const unit = fields && questionOf(command) === "QPGS" ? unitIn(fields) : undefined;
       const device = unit && this.#nameOf(unit.serial);
       if (!unit || !device) continue;
-      const values = device === this.id && this.#hasOwnValues ? errorValues(unit) : unit.values;
+      const values = device === this.id && this.#hasOwnValues ? errorValues(unit) : { ...unit.values, ...unit.trouble };
       readings.set(device, { ...values, ...readings.get(device) });
     }
     return [...readings].filter(([, values]) => Object.keys(values).length).map(([device, values]) => ({

@@ -6,6 +6,9 @@ import { MAX_UNITS, type VoltronicConfig } from "./config.ts";
 import { UNITS } from "./quantities.ts";
 import type { Values } from "./values.ts";
 
+/** `isGuess` marks a unit that got the first name while the one on the cable could not be told from the others. */
+type Named = { key: string; isGuess?: 1 };
+
 /**
  * The devices of one source. A unit of a set keeps its name by its key. Those that were there before are described at
  * once, so that totals miss them.
@@ -28,7 +31,7 @@ export class UnitFeeds {
 
   /** By key. */
   get #names(): Map<string, string> {
-    return new Map([...this.#identities.all<{ key: string }>(this.#kind)].map(([device, { key }]) => [key, device]));
+    return new Map([...this.#identities.all<Named>(this.#kind)].map(([device, { key }]) => [key, device]));
   }
 
   nameOf(key: string | undefined): string | undefined {
@@ -49,15 +52,21 @@ export class UnitFeeds {
       }, this.context));
   }
 
-  publish(device: string, values: Values): void {
+  publish(device: string, values: Values, warning?: string): void {
     const switches = Object.entries(this.config.switches ?? {}).filter(([, { setting }]) => setting in values)
       .map(([name, { setting, on }]) => [name, values[setting] === on ? "on" : "off"]);
-    this.of(device).publish({ kind: "inverter", values: { ...values, ...Object.fromEntries(switches) }, units: UNITS });
+    const all = { ...values, ...Object.fromEntries(switches) };
+    this.of(device).publish({ kind: "inverter", values: all, units: UNITS }, warning);
   }
 
   /** Names the units that are there. A new one on the cable replaces the first, if that has gone. */
   enrol(present: string[], ownKey: string | undefined): void {
     const { id, units = Infinity } = this.config;
+    const first = this.#identities.all<Named>(this.#kind).get(id);
+    if (ownKey && first?.isGuess) {
+      this.forget(first.key);
+      this.forget(ownKey);
+    }
     const isNewOnCable = ownKey !== undefined && !this.nameOf(ownKey);
     for (const [key, device] of this.#names) {
       if (!present.includes(key) && (present.length >= units || (isNewOnCable && device === id))) this.forget(key);
@@ -69,7 +78,7 @@ export class UnitFeeds {
       const device = Array.from({ length: 2 * MAX_UNITS }, (_, i) => i ? `${id}_${i + 1}` : id)
         .find((name) => !taken.includes(name));
       if (!device) return;
-      this.#identities.set(this.#kind, device, { key });
+      this.#identities.set(this.#kind, device, { key, ...device === id && !ownKey && { isGuess: 1 } });
       this.of(device);
     }
   }

@@ -14,6 +14,8 @@ export type Replies = Partial<Record<string, Fields>>;
 export interface Unit {
   serial: string;
   values: Values;
+  /** Its alarms and faults, as far as the set tells of them. */
+  trouble: Values;
 }
 
 const STATES: Record<string, string> = {
@@ -138,8 +140,8 @@ export function unitIn(fields: Fields): Unit | undefined {
       state: stateOf(fields[2]),
       error_code: n[3],
       error: errorName(n[3]),
-      ...troubleValues(flags, errorName(n[3])),
     },
+    trouble: troubleValues(flags, errorName(n[3])),
   };
 }
 
