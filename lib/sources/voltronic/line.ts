@@ -119,11 +119,16 @@ export class Line {
   }
 }
 
-/** Asks again after a damaged reply, or a refusal, which is also the answer to a damaged request. Only for questions. */
+/**
+ * Asks again after a damaged reply, or a refusal, which is also the answer to a damaged request. It is `refused` only
+ * if every try was. Only for questions.
+ */
 export async function insist(ask: Ask, question: string): Promise<Answer> {
-  let answer = await ask(question);
-  for (let tries = 1; tries < 3 && ["damaged", "refused"].includes(answer.failure ?? ""); tries++) {
-    answer = await ask(question);
+  let failure: "refused" | "damaged" = "refused";
+  for (let tries = 0; tries < 3; tries++) {
+    const answer = await ask(question);
+    if (answer.failure === "damaged") failure = "damaged";
+    else if (answer.failure !== "refused") return answer;
   }
-  return answer;
+  return { failure };
 }

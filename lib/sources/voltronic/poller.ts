@@ -71,7 +71,9 @@ export class Poller {
   async #meet(): Promise<Inverter | undefined> {
     const { line } = this;
     let answer = await insist(line.ask, "QID");
-    if (answer.failure === "silent") answer = await insist(line.ask, "QID");
+    for (let tries = 1; tries < DENIALS && (answer.failure === "silent" || answer.failure === "damaged"); tries++) {
+      answer = await insist(line.ask, "QID");
+    }
     if (answer.failure === "unsent") return undefined;
     const serial = answer.fields?.[0];
     [this.#strings, this.#denials, this.#readsSet] = [undefined, 0, undefined];
