@@ -47,7 +47,7 @@ export class ParallelSet {
       for (let place = 0, empty = 0; place < MAX_UNITS && !(empty >= EMPTY_TO_END && this.ownKey); place++) {
         const answer = answered.has(place) ? undefined : await insist(this.ask, `QPGS${place}`);
         if (answer?.failure === "unsent") return false;
-        if (answer?.fields || answer?.failure === "refused") answered.add(place), this.#take(place, answer);
+        if (answer?.fields) answered.add(place), this.#take(place, answer);
         empty = this.#serials.has(place) ? 0 : empty + 1;
       }
       if (!answered.size) break;
