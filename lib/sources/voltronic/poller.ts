@@ -132,26 +132,26 @@ export class Poller {
   async #readOwn({ serial }: Inverter, isUnplaced: boolean): Promise<Map<string, Answer>> {
     const { config, feeds, clock } = this.setting;
     const device = feeds.nameOf(isUnplaced ? undefined : serial) ?? config.id;
-    // Each group is published as soon as it is in, so that a slow reply makes no older one look new.
-    const groups = [
-      ...isUnplaced ? [] : [this.#strings === 2 ? ["QPIGS", "QPIGS2"] : ["QPIGS"], ["QMOD"]],
-      ["QPIWS"],
-      // A control watches its switch.
-      config.switches || this.#isDue("QPIRI", SETTINGS_EVERY) ? ["QPIRI"] : [],
-      this.#isDue("QID", SERIAL_EVERY) ? ["QID"] : [],
+    const questions = [
+      ...this.#isDue("QID", SERIAL_EVERY) ? ["QID"] : [],
+      ...isUnplaced ? [] : ["QPIGS", ...this.#strings === 2 ? ["QPIGS2"] : [], "QMOD"],
+      "QPIWS",
+      // Last, so that no write comes between reading the settings and publishing them. A control watches its switch.
+      ...config.switches || this.#isDue("QPIRI", SETTINGS_EVERY) ? ["QPIRI"] : [],
     ];
     const answers = new Map<string, Answer>();
-    for (const group of groups) {
-      const replies: Replies = {};
-      for (const question of group) {
-        const { fields, failure } = answers.getOrInsert(question, await this.line.ask(question));
-        if (question === "QPIGS") this.#misses = failure ? [...this.#misses, failure].slice(-MISSES_TO_WARN) : [];
-        if (failure === "unsent") return answers;
-        if (failure !== "damaged") this.#askedAt.set(question, clock.monotonic());
-        replies[question] = fields;
-      }
+    let waiting: Replies = {};
+    for (const question of questions) {
+      const { fields, failure } = answers.getOrInsert(question, await this.line.ask(question));
+      if (question === "QPIGS") this.#misses = failure ? [...this.#misses, failure].slice(-MISSES_TO_WARN) : [];
+      if (failure !== "damaged" && failure !== "unsent") this.#askedAt.set(question, clock.monotonic());
+      waiting[question] = fields;
+      // Getting back in step takes time, in which the replies so far would grow old.
+      if (!failure && question !== questions.at(-1)) continue;
       const warning = this.#misses.length < MISSES_TO_WARN ? undefined : this.#whyMissed();
-      this.#give(device, roundValues(replies, this.#strings), warning);
+      this.#give(device, roundValues(waiting, this.#strings), warning);
+      waiting = {};
+      if (failure === "unsent") break;
     }
     return answers;
   }
