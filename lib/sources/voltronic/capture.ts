@@ -13,18 +13,20 @@ export async function* readVoltronic(
 ): AsyncGenerator<Finding> {
   const transcript = new Transcript(id);
   const { start, whole } = await withStart(file, START);
-  let isUnchecked = false;
+  let [isUnchecked, findings] = [false, 0];
+  const counted = (told: Told) => (findings++, findingOf(told));
   if (isRaw(start.subarray(0, START))) {
-    for await (const chunk of whole) yield* transcript.push(chunk).map(findingOf);
+    for await (const chunk of whole) yield* transcript.push(chunk).map(counted);
   } else {
     for await (const [line, number] of meaningfulLines(whole)) {
       const saved = savedLine(line);
       isUnchecked ||= Boolean(saved?.isUnchecked);
-      if (saved) yield* transcript.push(saved.bytes).map(findingOf);
+      if (saved) yield* transcript.push(saved.bytes).map(counted);
       else yield { problem: `Line ${number} is neither whole bytes in hex nor a frame as text, and is skipped.` };
     }
   }
-  yield* transcript.end().map(findingOf);
+  yield* transcript.end().map(counted);
+  if (!findings && transcript.hasReplies) yield { problem: "Its replies are sound, but none of them has values." };
   if (isUnchecked) yield { note: "It has replies without their CRC, so a damaged one may have passed." };
 }
 

@@ -21,12 +21,10 @@ testWith({ sample: "inverters/vectors.json" }, "real recordings decode as their 
   for (const { frames, expected, derived, absent = [], note } of vectors) {
     const findings = await read(frames.join("\n"));
     const values = merged(findings);
-    for (const [name, value] of Object.entries({ ...expected, ...derived })) {
-      assert.ok(values[name] === value || Math.abs(values[name] - value) < 0.05 && name in derived, `${name}: ${note}`);
-    }
+    for (const [name, value] of Object.entries({ ...expected, ...derived })) assert.equal(values[name], value, note);
     assert.deepEqual(Object.keys(values).filter((name) => absent.includes(name) || !QUANTITIES.includes(name)), []);
     assert.ok(findings.every(({ device = "inverter" }) => device === "inverter"));
-    assert.equal(findings.some(({ problem }) => problem), /CRC fails|fails its CRC/.test(note), note);
+    assert.equal(findings.some(({ problem }) => /damaged/.test(problem)), /CRC fails|fails its CRC/.test(note), note);
   }
 });
 
@@ -91,6 +89,7 @@ Deno.test("another protocol is named and not decoded, and a late reply is not ta
   assert.deepEqual(await read(hexLines("QPI", "(PI16", "QPIGS", STATUS)), [
     { problem: "It speaks PI16, and Skerry reads only PI30." },
   ]);
+  assert.match((await read(hexLines("QPI", "(PI30")))[0].problem, /sound, but none/);
   assert.match((await read(hexLines("^P005PI", "^D00518")))[0].problem, /PI17 or PI18/);
   const [late, { values }] = await read(hexLines("QPIGS", "QMOD", STATUS, "(B"));
   assert.match(late.problem, /does not fit QMOD/);

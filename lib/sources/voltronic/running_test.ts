@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { check } from "../../../tests/support/helpers.ts";
-import { Bench, bytesOf, joined, sourcesOf } from "../../../tests/support/sources.ts";
+import { Bench, bytesOf, cut, joined, sourcesOf } from "../../../tests/support/sources.ts";
 import { parseConfig } from "../../config/parse_config.ts";
 import { VoltronicSimulator } from "../../sim/voltronic_simulator.ts";
 import { Identities } from "../identities.ts";
@@ -290,6 +290,18 @@ Deno.test("a control's off leaves a third value alone, and the owner's does not"
   assert.deepEqual([await rig.write("grid", "off"), await rig.write("grid", "on")], ["off", "on"]);
   await rig.run(3);
   assert.deepEqual([rig.changes, rig.seen("inv", "grid")], [["POP02", "POP00"], ["off", "on"]]);
+});
+
+Deno.test("a recording is replayed, and nothing can be written to it", async () => {
+  const inverter = new VoltronicSimulator(() => PLANT);
+  const frames = ["QPIGS", "QPIWS", "QPIGS"].map(frameOf).flatMap((request) => [request, inverter.answer(request)]);
+  using rig = new Rig();
+  const configs = sourcesOf("[{ id: inv, type: voltronic, connect: file://a.hex }]");
+  runVoltronic(configs, { ...rig.context, offer: (port) => rig.port = port });
+  await rig.run(1);
+  for (const chunk of cut(bytesOf(frames.map((frame) => `${frame.toHex()}\n`).join("")), [7])) rig.hear("a.hex", chunk);
+  assert.deepEqual([rig.seen("inv", "power"), rig.seen("inv", "alarms")], [[500], ["none"]]);
+  assert.equal(rig.port.form("inv", "output_priority"), undefined);
 });
 
 Deno.test("each mistake in a switch or in what is writable is named", () => {

@@ -21,8 +21,14 @@ export class Transcript {
   /** By serial number. */
   #names = new Map<string, string>();
   #hasOwnValues = false;
+  #hasReplies = false;
 
   constructor(private id: string) {}
+
+  /** Whether any reply has been sound, with values or without. */
+  get hasReplies(): boolean {
+    return this.#hasReplies;
+  }
 
   push(bytes: Uint8Array): Told[] {
     return this.#splitter.push(bytes).flatMap((frame) => this.#take(frame));
@@ -30,8 +36,8 @@ export class Transcript {
 
   /** Gives what was waiting for more. The last frame may have lost its carriage return. */
   end(): Told[] {
-    const isCut = this.#splitter.flush();
-    return [...isCut.length ? this.push(Uint8Array.of(...isCut, 0x0d)) : [], ...this.#endRound()];
+    const rest = this.#splitter.flush();
+    return [...rest.length ? this.push(Uint8Array.of(...rest, 0x0d)) : [], ...this.#endRound()];
   }
 
   #take(bytes: Uint8Array): Told[] {
@@ -54,6 +60,7 @@ export class Transcript {
   }
 
   #takeReply(fields: Fields): Told[] {
+    this.#hasReplies = true;
     const guess = this.#asked ? undefined : likelyQuestion(fields);
     const ended = guess ? this.#begin(guess) : [];
     const command = this.#asked;

@@ -59,7 +59,8 @@ function acValues(fields: Fields, at: number): Values {
 
 function batteryValues(voltage: number, charge: number, discharge: number | undefined, soc: number): Values {
   const current = discharge === undefined ? undefined : tenths(charge - discharge);
-  return known({ voltage, current, power: current && tenths(voltage * current), soc: soc <= 100 ? soc : undefined });
+  const power = current && Math.round(100 * voltage * current) / 100;
+  return known({ voltage, current, power, soc: soc <= 100 ? soc : undefined });
 }
 
 interface SolarString {
