@@ -22,6 +22,7 @@ function createProgram(): Command {
     .action(async () => (await import("./serve_command.ts")).serveCommand());
   command("demo", "serve a simulated cabin; touches no real config or data")
     .option("--boat", "a yacht at anchor instead")
+    .option("--house", "a house with one hybrid inverter instead")
     .action(async (options) => (await import("./demo_command.ts")).demoCommand(options));
   command("init [file]", "write a commented starter config")
     .option("--from-wendy", "print the config that equals the WENDY_ and CHIA_ variables, or write it to the file")

@@ -3,6 +3,7 @@
 import type { Doubt } from "../model/site_model.ts";
 import { allInOnes, isOnAcInput } from "./all_in_one.ts";
 import { type Correction, doubtBalance, doubtCurrent, doubtFickleSign, doubtGain } from "./balance_doubts.ts";
+import { WORKING_WATTS } from "./evidence.ts";
 import type { Survey } from "./survey.ts";
 import { Suspicion } from "./suspicion.ts";
 
@@ -55,6 +56,8 @@ function wattsOf(id: string, survey: Survey): Watts | undefined {
   const read = (name: Power) => survey.measures(id, name) ? survey.watts(id, name) ?? NaN : 0;
   const watts = Object.fromEntries(POWERS.map((name) => [name, read(name)])) as Watts;
   if (survey.known.config.generator_port === "load") watts.generator_power = -Math.abs(watts.generator_power);
+  // Makes differ on whether their load has a second output in it.
+  if (survey.watts(id, "smart_load_power")! > WORKING_WATTS) return undefined;
   const isWhole = POWERS.every((name) => !Number.isNaN(watts[name])) && survey.measures(id, "power") &&
     survey.measures(id, "ac_out_power") && (survey.measures(id, "ac_in_power") || !isOnAcInput(id, survey));
   const product = (survey.read(id, "voltage") ?? NaN) * (survey.read(id, "current") ?? NaN);

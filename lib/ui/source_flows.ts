@@ -63,7 +63,11 @@ export function kwhOfSource(energy: Record<string, number> | undefined, { meters
       // A charger's array is booked under its yield.
       (terms[0].metric.endsWith(".array_power") ? energy?.[`${device}.energy`] : undefined) ?? []
   );
-  return all.length ? Math.max(...all) : undefined;
+  // An inverter's `array_power` has its micro-inverters in it, and its counter does not.
+  const [{ device, terms: [{ metric }] }] = meters;
+  const beside = metric.endsWith(".array_power") && energy?.[`${device}.array_energy`] !== undefined &&
+    energy[`${device}.microinverter_power`];
+  return all.length ? Math.max(...all) + (beside || 0) : undefined;
 }
 
 /** What the total has beyond today's sources, such as from one that has been replaced. Meters differ a little anyway. */
