@@ -8,6 +8,7 @@ import { Heading } from "../lib/ui/Heading.tsx";
 import { Icon } from "../lib/ui/Icon.tsx";
 import { NoSources } from "../lib/ui/NoSources.tsx";
 import { Outputs } from "../lib/ui/Outputs.tsx";
+import { groupsOf } from "../lib/ui/quantity_groups.ts";
 import { type Player, playersOf } from "../lib/ui/roles.ts";
 import { TotalsMakeup } from "../lib/ui/TotalsMakeup.tsx";
 import { UnitsMenu } from "../lib/ui/UnitsMenu.tsx";
@@ -81,24 +82,31 @@ function Device({ player }: { player: Player }): VNode {
               <th scope="col">Age</th>
             </tr>
           </thead>
-          <tbody>
-            {quantities.map((quantity) => {
-              const metric = `${id}.${quantity}`;
-              const { value, time, stale } = state.metrics[metric];
-              const history = `history${query ? `${query}&` : "?"}metrics=${metric}`;
-              return (
-                <tr key={quantity}>
-                  <th scope="row" title={metric}>
-                    {typeof value === "string" ? labelOf(quantity) : <a href={history}>{labelOf(quantity)}</a>}
-                  </th>
-                  <td>
-                    <Figure id={metric} ageless />
-                  </td>
-                  <td class={stale ? "age" : "caption"}>{now - time < 2500 ? "now" : formatDuration(now - time)}</td>
+          {groupsOf(player).map(([title, quantities]) => (
+            <tbody key={title}>
+              {title && (
+                <tr>
+                  <th scope="rowgroup" colSpan={3}>{title}</th>
                 </tr>
-              );
-            })}
-          </tbody>
+              )}
+              {quantities.map((quantity) => {
+                const metric = `${id}.${quantity}`;
+                const { value, time, stale } = state.metrics[metric];
+                const history = `history${query ? `${query}&` : "?"}metrics=${metric}`;
+                return (
+                  <tr key={quantity}>
+                    <th scope="row" title={metric}>
+                      {typeof value === "string" ? labelOf(quantity) : <a href={history}>{labelOf(quantity)}</a>}
+                    </th>
+                    <td>
+                      <Figure id={metric} ageless />
+                    </td>
+                    <td class={stale ? "age" : "caption"}>{now - time < 2500 ? "now" : formatDuration(now - time)}</td>
+                  </tr>
+                );
+              })}
+            </tbody>
+          ))}
         </table>
       )}
     </article>

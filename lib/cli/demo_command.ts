@@ -25,7 +25,11 @@ export async function demoCommand({ boat, house }: { boat?: boolean; house?: boo
 
   const dataFolder = Deno.makeTempDirSync({ prefix: "skerry-demo-" });
   try {
-    const Demo = boat ? (await import("../sim/demo_boat.ts")).DemoBoat : house ? (await import("../sim/demo_house.ts")).DemoHouse : (await import("../sim/demo_site.ts")).DemoSite;
+    const Demo = boat
+      ? (await import("../sim/demo_boat.ts")).DemoBoat
+      : house
+      ? (await import("../sim/demo_house.ts")).DemoHouse
+      : (await import("../sim/demo_site.ts")).DemoSite;
     using site = new Demo(systemClock, Temporal.Now.timeZoneId());
     site.prepare(dataFolder);
     const config = parseConfig("demo", site.config(), new Map());

@@ -58,7 +58,9 @@ export class DemoHouse implements Disposable {
     }
     file.writeSealed(readings);
     const memory = new SiteMemory({ path: totalsPath(dataFolder), log() {} });
-    for (const fact of ["used inverter.ac_in_power", "exported inverter.ac_in_power", "used inverter.generator_power"]) {
+    for (
+      const fact of ["used inverter.ac_in_power", "exported inverter.ac_in_power", "used inverter.generator_power"]
+    ) {
       memory.ever(fact, true);
     }
     memory.save(0);

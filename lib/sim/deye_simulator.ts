@@ -45,7 +45,10 @@ const [NO_GRID_WORD, NO_GRID] = [105, 1 << 2];
 
 export function answerAsDeye(values: DeyeValues, { table, address, count, words }: Request): Answer {
   if (table !== "holding" || words) return { exception: 1 };
-  const memory = new Map([[TYPE, SINGLE_PHASE_HYBRID], [STATE, NORMAL], [NO_GRID_WORD, values.ac_in_voltage ? 0 : NO_GRID]]);
+  const memory = new Map([[TYPE, SINGLE_PHASE_HYBRID], [STATE, NORMAL], [
+    NO_GRID_WORD,
+    values.ac_in_voltage ? 0 : NO_GRID,
+  ]]);
   for (const [name, [at, scale, offset = 0]] of Object.entries(WORDS)) {
     memory.set(at, Math.round(((values[name as keyof DeyeValues] ?? 0) + offset) * scale) & 0xffff);
   }

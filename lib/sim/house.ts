@@ -62,7 +62,10 @@ export class House {
     const volts = (watts: number, open: number) => watts ? roundTo(open * (0.86 + 0.06 * (watts / 2000) ** 0.3), 1) : 0;
     const amps = (watts: number, volts: number) => watts && roundTo(watts / volts, 1);
     const [eastVolts, westVolts] = [volts(east, 330), volts(west, 270)];
-    const [acVolts, hertz] = [roundTo(231 + 2 * noise(second, 300, 21), 1), roundTo(50 + 0.04 * noise(second, 40, 22), 2)];
+    const [acVolts, hertz] = [
+      roundTo(231 + 2 * noise(second, 300, 21), 1),
+      roundTo(50 + 0.04 * noise(second, 40, 22), 2),
+    ];
     return {
       voltage,
       current: roundTo(power / voltage, 2),

@@ -4,6 +4,7 @@ import { ControlCard } from "./ControlCard.tsx";
 import { DeviceCard, rankedQuantities } from "./DeviceCard.tsx";
 import { Figure } from "./Figure.tsx";
 import { Icon, type IconName } from "./Icon.tsx";
+import { cardsOf } from "./inverter_cards.ts";
 import { TanksPanel } from "./panels/TanksPanel.tsx";
 import type { Player } from "./roles.ts";
 import { useView } from "./view.ts";
@@ -15,15 +16,15 @@ export function Cards({ players }: { players: Player[] }): VNode {
   const view = useView();
   const controls = view.state.panel?.controls ?? [];
   // A generator's control speaks on the generator's own card. Any other has a card to itself.
-  const onCardOf = ({ id, role }: Player) =>
-    role === "source"
+  const onCardOf = ({ id, role, isPart }: Player) =>
+    role === "source" && !isPart
       ? controls.find((control) => control.type === "generator" && control.switch.startsWith(`${id}.`))
       : undefined;
   const shown = players.filter((player) =>
     player.id === SITE
       ? rankedQuantities(player, view).length
       : !players.some((other) => onCardOf(other)?.id === player.id)
-  );
+  ).flatMap((player) => cardsOf(player, view.state));
   const tanks = shown.filter(({ role, quantities }) => role === "tank" && quantities.includes("level"));
   const allSensors = shown.filter(({ role }) => role === "sensor");
   const sensors = allSensors.length > 1 && shown.length - tanks.length + Math.sign(tanks.length) > SLOTS - 1
@@ -39,7 +40,8 @@ export function Cards({ players }: { players: Player[] }): VNode {
   const chosen = singles.length > free ? singles.toSorted((a, b) => rank(a) - rank(b)).slice(0, free - 1) : singles;
   const rest = singles.filter((player) => !chosen.includes(player));
   const count = chosen.length + Math.sign(tanks.length) + Math.sign(sensors.length) + Math.sign(rest.length);
-  const battery = singles.find(({ role }) => role === "battery");
+  const battery = singles.find(({ role, isPart }) => role === "battery" && isPart) ??
+    singles.find(({ role }) => role === "battery");
   const tall = count > 4 && count % 2 === 1 ? battery : undefined;
   return (
     <div
@@ -52,7 +54,7 @@ export function Cards({ players }: { players: Player[] }): VNode {
           ? <ControlCard key={player.id} control={controls.find(({ id }) => id === player.id)!} />
           : (
             <DeviceCard
-              key={player.id}
+              key={player.id + player.role}
               player={player}
               control={onCardOf(player)}
               main={player === battery}
@@ -83,7 +85,7 @@ function ListCard({ title, icon, players }: { title: string; icon: IconName; pla
       <div class="scroll" tabIndex={0} role="group" aria-label={title}>
         <dl>
           {[...new Set([...silent, ...players])].map((player) => (
-            <div key={player.id}>
+            <div key={player.id + player.role}>
               <dt>{player.name}</dt>
               <dd>
                 <Figure id={`${player.id}.${rankedQuantities(player, view)[0]}`} />

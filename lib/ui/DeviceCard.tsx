@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { ControlStatus } from "../model/control.ts";
+import { kwhOfFlow } from "../model/flows.ts";
 import { SITE } from "../model/reading.ts";
 import type { Role } from "../model/roles.ts";
 import { ControlBadge, ControlNote } from "./ControlCard.tsx";
@@ -8,6 +9,7 @@ import { ageOf, Amount, Figure } from "./Figure.tsx";
 import { labelOf } from "./format.ts";
 import { Icon, Meter } from "./Icon.tsx";
 import { FLOW_QUANTITIES, kwhOf, type Player } from "./roles.ts";
+import { kwhOfSource } from "./source_flows.ts";
 import { useView, type View } from "./view.ts";
 import { asSentence } from "../util/words.ts";
 
@@ -26,18 +28,31 @@ const PREFERRED: Record<Role, string[]> = {
 const TOTALS = /^(production|consumption|ac_in_power|battery_power|soc|time_to_(empty|full))$/;
 
 /** A device's quantities, the most telling first. */
-export function rankedQuantities({ id, role, quantities }: Player, { state }: Pick<View, "state">): string[] {
+export function rankedQuantities({ id, role, quantities, isPart }: Player, { state }: Pick<View, "state">): string[] {
   const known = quantities.filter((name) => !(id === SITE && TOTALS.test(name)));
-  const preferred = PREFERRED[role].filter((name) => known.includes(name));
+  const preferred = isPart ? known : PREFERRED[role].filter((name) => known.includes(name));
   const isOpenEnded = role === "other" || role === "load" || id === SITE || !preferred.length;
   const all = isOpenEnded ? [...new Set([...preferred, ...known])] : preferred;
   const hasValue = (name: string) => state.metrics[`${id}.${name}`].value !== null;
   return all.filter((name, i) => hasValue(name) || (i === 0 && !all.some(hasValue)) || (i === 0 && name === "power"));
 }
 
-function dayRows({ id, role }: Player, { today }: View): [string, number | undefined][] {
-  if (role === "system") return [];
-  if (role === "inverter") return [["Today", kwhOf(today, id, ["ac_out_power"])]];
+function dayRows({ id, role, isPart, quantities }: Player, { today, state }: View): [string, number | undefined][] {
+  if (role === "system" || (isPart && role === "battery" && !quantities.includes("power"))) return [];
+  if (role === "inverter") {
+    const exported = kwhOf(today, id, ["exported_energy"]) ?? kwhOf(today, id, ["ac_in_power"], "reverse");
+    const exports = state.model?.flows.some(({ exports }) => exports);
+    return [["Today", kwhOfFlow(today?.energy, `${id}.ac_out_power`)], [
+      "Exported today",
+      exports ? exported : undefined,
+    ]];
+  }
+  if (isPart && role === "source") {
+    return [[
+      "Today",
+      kwhOfSource(today?.energy, { meters: [{ device: id, terms: [{ metric: `${id}.array_power` }] }] }),
+    ]];
+  }
   if (role !== "battery") return [["Today", kwhOf(today, id, FLOW_QUANTITIES)]];
   const out = [kwhOf(today, id, ["discharged_energy"]), kwhOf(today, id, ["power"], "reverse")];
   return [["In today", kwhOf(today, id, ["charged_energy", "power"])], [
@@ -97,7 +112,10 @@ export function DeviceCard(
   const top = metrics[`${id}.${headline}`];
 
   return (
-    <article class={`panel card ${live ? "" : "old"} ${tall ? "tall" : ""}`} data-device={id}>
+    <article
+      class={`panel card ${live ? "" : "old"} ${tall ? "tall" : ""}`}
+      data-device={player.isPart && role !== "inverter" ? `${id} ${icon}` : id}
+    >
       <header>
         <Icon name={icon} colour={colour} />
         <h2 title={address ?? name}>{name}</h2>
@@ -111,7 +129,9 @@ export function DeviceCard(
               <Figure id={`${id}.state`} />
             </span>
           )
-          : headline && headline !== "power" && <span class="caption">{labelOf(headline)}</span>}
+          : headline && headline !== "power" && !(player.isPart && role === "source") && (
+            <span class="caption">{labelOf(headline)}</span>
+          )}
       </p>
       {top?.unit === "%" && typeof top.value === "number" && <Meter percent={top.value} colour={colour} />}
       <Reason player={player} />

@@ -7,6 +7,7 @@ import { DAY } from "../util/duration.ts";
 import { labelOf } from "./format.ts";
 import { LIVE_SPAN } from "./live_site.ts";
 import { CONSUMPTION_COLOUR, type Player, playersOf } from "./roles.ts";
+import { acSourceFlows } from "./source_flows.ts";
 
 /** More cannot be told apart. */
 const MAX_LINES = 7;
@@ -66,8 +67,18 @@ export function liveCharts(state: SiteState): Panel[] {
   const voltage =
     [linesIn(state, batteries, "voltage"), linesIn(state, players, "voltage")].find(({ length }) => length) ?? [];
   const current = linesIn(state, players, "current");
+  // An all-in-one inverter's flows have no device of their own to draw them.
+  const acSources = acSourceFlows(state);
+  const acLines = total(state, "ac_in_power", "AC input", 7).slice(0, acSources?.length);
   const charts: [string, PanelMetric[]][] = [
-    ["Power", power.length > MAX_LINES && used.length ? siteLines(state) : power],
+    [
+      "Power",
+      acSources
+        ? [...siteLines(state), ...acLines]
+        : power.length > MAX_LINES && used.length
+        ? siteLines(state)
+        : power,
+    ],
     ["Voltage", voltage],
     ["Current", current.length > MAX_LINES && batteries.length ? linesIn(state, batteries, "current") : current],
   ];
@@ -104,7 +115,7 @@ export function headlineMetrics(state: SiteState): PanelMetric[] {
     ...charged && state.metrics[`${charged}.soc`]
       ? [{ metric: `${charged}.soc`, label: "Charge" }]
       : first("soc", "Charge", "battery", "system"),
-    ...first("voltage", "Battery", "battery", "system", "source", "other"),
+    ...first("voltage", "Battery", "battery", "system", "source", "other", "inverter"),
     ...total(state, "consumption", "Consumption", CONSUMPTION_COLOUR),
     ...first("state", "State", "source"),
     ...first("temperature", "Temperature", "battery", "source", "sensor", "other"),

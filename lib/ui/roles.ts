@@ -15,6 +15,8 @@ export interface Player extends DeviceState {
   colour: number;
   dashed: boolean;
   quantities: string[];
+  /** It is one side of a device, and has just the quantities that are to be shown, in their order. */
+  isPart?: boolean;
 }
 
 export const CONSUMPTION_COLOUR = 4;

@@ -57,7 +57,10 @@ export function acSourceFlows({ model }: SiteState): SourceFlow[][] | undefined 
 }
 
 /** A period's kWh. Of meters that read the same, one may have been away, so the most counts. */
-export function kwhOfSource(energy: Record<string, number> | undefined, { meters }: SourceFlow): number | undefined {
+export function kwhOfSource(
+  energy: Record<string, number> | undefined,
+  { meters }: Pick<SourceFlow, "meters">,
+): number | undefined {
   const all = meters.flatMap(({ device, terms }) =>
     sumOfKnown(terms.map(({ metric }) => kwhOfFlow(energy, metric))) ??
       // A charger's array is booked under its yield.

@@ -25,6 +25,7 @@ export function drawBars(canvas: HTMLCanvasElement, { labels, unit, series }: Ba
           stack,
           data: values,
           backgroundColor: () => style.colour(colour),
+          hoverBackgroundColor: () => style.colour(colour).replace(/^#\w{6}$/, "$&cc"),
           maxBarThickness: 36,
           barPercentage: 0.92,
           categoryPercentage: 0.75,

@@ -8,13 +8,16 @@ import { SECOND } from "../../../lib/util/duration.ts";
 import { type Life, never } from "../life.ts";
 import type { Stage } from "../stage.ts";
 import { serialOf } from "./gx.ts";
-import type { Charger, Monitor, PowerSystem } from "./power_system.ts";
+import { inverterCable, meterCable } from "./inverter_cables.ts";
+import type { AcMeter, Charger, Monitor, PowerSystem } from "./power_system.ts";
 
 const FIRST_PORT = 5100;
 const CELL_VOLTS = 3.2;
-const devicesOf = (system: PowerSystem) => [...system.chargers, ...system.monitors];
+const devicesOf = (
+  system: PowerSystem,
+) => [...system.chargers, ...system.monitors, ...system.acMeter ? [system.acMeter] : []];
 
-export function portOf(system: PowerSystem, device: Charger | Monitor): number {
+export function portOf(system: PowerSystem, device: Charger | Monitor | AcMeter): number {
   return FIRST_PORT + devicesOf(system).indexOf(device);
 }
 
@@ -24,6 +27,8 @@ export function cablesOf(stage: Stage, system: PowerSystem, life: Life): Network
     await stage.time.sleep(2);
     if (!life.isAlive) return never();
     if (device.cable.trouble) throw new TransportError("No connection");
+    if (!("reach" in device)) return meterCable(system, device, life, handlers);
+    if ("inverter" in device) return inverterCable(system, device, life, handlers);
     if ("pack" in device) return bms(device, life, handlers);
     return "counter" in device && !device.isWind
       ? veDirect(system, device, life, handlers)

@@ -5,8 +5,8 @@ import type { PowerSystem } from "./power_system.ts";
 
 type Period = { date: string; from: number; to: number; energy: Record<string, number> };
 
-/** Counters show hundredths of a kWh. */
-const ROUNDING = 0.025;
+/** Counters show hundredths of a kWh, and an inverter's tenths. */
+const [ROUNDING, INVERTER_ROUNDING] = [0.025, 0.125];
 
 /** Every day's energy is what the charger made. What it made unseen may fall on either side of a midnight. */
 export class EnergyRule {
@@ -20,7 +20,9 @@ export class EnergyRule {
   /** `calm` is for how long the site has been running undisturbed. */
   note(calm: number, settled: number): void {
     const { system, stage } = this;
-    system.chargers.forEach(({ id, reach, counter, cable }, n) => {
+    system.chargers.forEach(({ id, reach, counter, cable, inverter }, n) => {
+      // It has no counter, so what it makes unseen is lost.
+      if (inverter === "voltronic") return;
       const readers = [reach !== "gx" && [id, cable] as const, reach !== "cable" && [gxIdOf(n), system.gx!] as const];
       for (const [device, { wellFor }] of readers.filter((reader) => reader !== false)) {
         const sightings = this.#sightings.getOrInsert(device, []);
@@ -46,9 +48,17 @@ export class EnergyRule {
       ];
       for (const { date, from, to, energy } of periods) {
         const [[earliest, latest], [least, most]] = [around(from), around(to)];
-        const booked = energy[`${device}.energy`] ?? energy[`${device}.power`] ?? 0;
+        const isInverter = this.system.inverters.some(({ id }) => id === device);
+        // All that is booked of an inverter's solar, so that a string or a daily counter beside the total shows.
+        const booked = isInverter
+          ? Object.keys(energy).filter((id) => id.startsWith(`${device}.array_`)).reduce(
+            (sum, id) => sum + energy[id],
+            0,
+          )
+          : energy[`${device}.energy`] ?? energy[`${device}.power`] ?? 0;
+        const rounding = isInverter ? INVERTER_ROUNDING : ROUNDING;
         const [low, high] = [least - latest - (this.#doubt.get(device) ?? 0), most - earliest];
-        if (booked >= low - ROUNDING && booked <= high + ROUNDING) stage.count("days of energy right");
+        if (booked >= low - rounding && booked <= high + rounding) stage.count("days of energy right");
         else {stage.fail(
             "energy",
             `The ${name} has ${booked} kWh for ${device} on ${date}, which made ${low.toFixed(2)} to ${

@@ -1,7 +1,7 @@
 import type { Dice } from "../dice.ts";
 import { portOf } from "./cables.ts";
 import { PORTAL } from "./gx.ts";
-import type { Charger, Monitor, PowerSystem } from "./power_system.ts";
+import type { AcMeter, Charger, Monitor, PowerSystem } from "./power_system.ts";
 
 export const ZONE = "Europe/Oslo";
 
@@ -10,11 +10,16 @@ export class SiteConfig {
   /** The unit in which the turbine's counter is read. */
   unit: "Wh" | "kWh" = "Wh";
   unitChanges = 0;
-  #devices: (Charger | Monitor | "gx")[];
+  #devices: (Charger | Monitor | AcMeter | "gx")[];
   #batch?: string;
 
   constructor(private system: PowerSystem, private dice: Dice) {
-    this.#devices = [...system.chargers, ...system.monitors].filter(({ reach }) => reach !== "gx");
+    const isBehindFirst = (device: Charger | Monitor) =>
+      device === system.inverters[1] && system.inverters[1].inverter === "voltronic";
+    this.#devices = [...system.chargers, ...system.monitors].filter((device) =>
+      device.reach !== "gx" && !isBehindFirst(device)
+    );
+    if (system.acMeter) this.#devices.push(system.acMeter);
     if (system.gx) this.#devices.push("gx");
     this.#batch = dice.pick([undefined, "30s", "30s", "2m"]);
     this.shuffle();
@@ -31,7 +36,7 @@ export class SiteConfig {
     return JSON.stringify({ site: { timezone: ZONE }, sources, link: { batch: this.#batch, refill: "500MB" } });
   }
 
-  #sourceOf(device: Charger | Monitor | "gx"): object {
+  #sourceOf(device: Charger | Monitor | AcMeter | "gx"): object {
     if (device === "gx") {
       return { id: "gx", type: "venus-mqtt", connect: "mqtt://127.0.0.1", portal: PORTAL, interval: "10s" };
     }
@@ -45,6 +50,11 @@ export class SiteConfig {
         registers: { power: { address: 0, type: "i16" }, ...registers },
       }
     );
+    if (!("reach" in device)) return { ...place, type: "modbus", profile: "eastron-sdm120", interval: "10s" };
+    if ("inverter" in device) {
+      const make = device.inverter === "deye" ? { type: "modbus", profile: "deye-hybrid" } : { type: "voltronic" };
+      return { ...place, ...make, interval: "15s" };
+    }
     if ("pack" in device) return { ...place, type: "jbd-bms", interval: "15s" };
     if (!("counter" in device)) {
       const current = { address: 2, type: "i16", divisor: 10 };

@@ -28,6 +28,7 @@ import "../../../lib/sources/jbd_bms/protocol.ts";
 import "../../../lib/sources/modbus/source.ts";
 import "../../../lib/sources/vedirect/source.ts";
 import "../../../lib/sources/venus_mqtt/source.ts";
+import "../../../lib/sources/voltronic/source.ts";
 
 /** Some hours before a midnight: in winter, and before both changes of the clock. */
 const BEGINNINGS = ["2027-01-12T21:00Z", "2027-03-27T21:00Z", "2027-10-30T20:00Z"];
@@ -36,8 +37,11 @@ const SETTLED = 90 * SECOND;
 /** After the last trouble has ended, for backlogs to be delivered and counters to be judged. */
 const CATCHING_UP = 40 * MINUTE;
 
-function buildScene(stage: Stage, folder: string, epoch: number): Scene {
-  const system = new PowerSystem(stage);
+/** Every fourth seed has all-in-one inverters. */
+const hasInverters = (seed: number): boolean => seed % 4 === 2;
+
+function buildScene(stage: Stage, folder: string, epoch: number, seed: number): Scene {
+  const system = new PowerSystem(stage, hasInverters(seed));
   const config = new SiteConfig(system, stage.dice);
   const host = (name: string, configText: () => string, variables: object) =>
     new Host(stage, {
@@ -74,7 +78,7 @@ export async function runNumbers(trial: Trial): Promise<Outcome> {
     removeIfThere,
   );
   const epoch = Date.parse(dice.pick(BEGINNINGS));
-  const scene = buildScene(stage, folder, epoch);
+  const scene = buildScene(stage, folder, epoch, trial.seed);
   const { system, site, display, energy } = scene;
   const history = new HistoryRules(stage, site, epoch);
   stack.use(instantFiles());
