@@ -4,7 +4,7 @@ import type { SiteFlow } from "../model/site_model.ts";
 import { allInOnes, LIVE_VOLTS } from "./all_in_one.ts";
 import { TELLING_WATTS } from "./evidence.ts";
 import { doubtOverlap, groupInflows, WITHIN_SUM } from "./inflow_repeats.ts";
-import { withInverterInputs } from "./inverter_inputs.ts";
+import { hasExported, withInverterInputs } from "./inverter_inputs.ts";
 import { AC_SOLAR } from "./production_flows.ts";
 import { flowOfGroup } from "./repeats.ts";
 import { isAcMeter, sortOf } from "./source_meters.ts";
@@ -53,7 +53,7 @@ export function acInputFlows(survey: Survey): SiteFlow[] {
     return false;
   });
   if (wholeSites.length) return withInverterInputs([...metered, ...own], wholeSites, survey);
-  return [...metered, ...own].map((group) => flowOfGroup("ac_in_power", group));
+  return [...metered, ...own].map((group) => ({ ...flowOfGroup("ac_in_power", group), ...hasExported(group, survey) && { exports: true } }));
 }
 
 function inputOf(id: string, survey: Survey): Candidate[] {

@@ -26,8 +26,9 @@ function faultOf({ quantities, factor }: Correction): string {
 
 /** A source that takes no line of factors gets the correction in words. */
 function doubtOf(id: string, why: string, corrections: Correction[], survey: Survey): Doubt {
-  const { factors } = survey.known.originOf(id);
-  const lineOf = ({ quantities, factor }: Correction) => {
+  const { factors, powerFromCurrent } = survey.known.originOf(id);
+  const lineOf = ({ quantities: wrong, factor }: Correction) => {
+    const quantities = wrong.map((name) => name === "power" && powerFromCurrent ? "current" : name);
     const all = {
       ...factors,
       ...Object.fromEntries(quantities.map((name) => [name, (factors?.[name] ?? 1) * factor])),

@@ -99,10 +99,14 @@ function isUsed({ same, parts }: Group, survey: Survey): boolean {
   ).length > 0;
 }
 
+export function hasExported({ same: [{ key, sample }] }: Group, survey: Survey): boolean {
+  return survey.known.memory.ever(`exported ${key}`, sample?.watts! < -EXPORT_WATTS);
+}
+
 function flowOf(group: Group, survey: Survey): SiteFlow {
-  const { config, memory } = survey.known;
-  const [{ key, sort, sample }] = group.same;
-  const exports = memory.ever(`exported ${key}`, sample?.watts! < -EXPORT_WATTS);
+  const { config } = survey.known;
+  const [{ key, sort }] = group.same;
+  const exports = hasExported(group, survey);
   const source = sort === "generator" ? sort : config.ac_input ?? (exports ? "grid" : "ac_input");
   return {
     ...flowOfGroup("ac_in_power", group),

@@ -21,4 +21,6 @@ export interface Origin {
   bank?: string;
   /** By quantity, what the config multiplies it by. Undefined where the source takes no such line. */
   factors?: Record<string, number>;
+  /** Its `power` is worked out from its current, so that is the one to correct. */
+  powerFromCurrent?: boolean;
 }

@@ -49,11 +49,14 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
     ? [...sources, inflow("Other", GREY, (energy) => kwhOfOthers(energy, flows))]
     : [production];
   const ofInverters = inverterSeries(state, periods);
+  const exported = state.model?.flows.some(({ exports }) => exports)
+    ? [{ label: "Exported", colour: 2, stack: "out", values: periods.map((one) => kwhOf(one, SITE, ["ac_in_power"], "reverse") ?? null) }]
+    : [];
   const series = [
     ...made,
     ...ofInverters?.filter(({ stack }) => stack === "in") ?? [of(SITE, ["ac_in_power"], "AC input", 7, "in")],
     of(SITE, ["consumption"], "Consumption", CONSUMPTION_COLOUR, "out"),
-    ...ofInverters?.filter(({ stack }) => stack === "out") ?? [],
+    ...ofInverters?.filter(({ stack }) => stack === "out") ?? exported,
   ]
     .filter(({ values }) => values.some(Boolean));
   if (series.length) return series;
