@@ -53,7 +53,10 @@ export function acInputFlows(survey: Survey): SiteFlow[] {
     return false;
   });
   if (wholeSites.length) return withInverterInputs([...metered, ...own], wholeSites, survey);
-  return [...metered, ...own].map((group) => ({ ...flowOfGroup("ac_in_power", group), ...hasExported(group, survey) && { exports: true } }));
+  return [...metered, ...own].map((group) => ({
+    ...flowOfGroup("ac_in_power", group),
+    ...hasExported(group, survey) && { exports: true },
+  }));
 }
 
 function inputOf(id: string, survey: Survey): Candidate[] {

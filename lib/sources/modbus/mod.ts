@@ -1,3 +1,4 @@
+import type { Origin } from "../../model/origin.ts";
 import { formatEndpoint } from "../../transport/endpoint.ts";
 import { packOrigin } from "../bank_field.ts";
 import { defineSource, entryFor } from "../descriptor.ts";
@@ -6,16 +7,26 @@ import {
   checkSharedLines,
   isPack,
   MODBUS_PORTS,
+  type ModbusConfig,
   modbusSchema,
   profileOf,
   profilesOf,
   resolveSource,
 } from "./config.ts";
 import { whyReadOnly } from "./encode.ts";
-import { PACK_QUANTITIES, quantitiesOf, tableOf } from "./profile.ts";
+import { PACK_QUANTITIES, quantitiesOf, tableOf, termsOf } from "./profile.ts";
 import { SUPPORTED } from "./profiles/supported.ts";
 import { SCAN_FLAGS } from "./scan_flags.ts";
 import { blockOf, ownEntries } from "./sunspec_names.ts";
+
+/** What a warning needs to offer the line that corrects a profile's sign or scale. */
+function correctable(source: ModbusConfig): Pick<Origin, "factors" | "powerFromCurrent"> {
+  const factors = Object.entries(source.registers ?? {}).flatMap(([name, one]) =>
+    one && one.factor ? [[name, one.factor]] : []
+  );
+  const powerFromCurrent = profileOf(source).computed?.power?.some((formula) => termsOf(formula).includes("current"));
+  return { factors: Object.fromEntries(factors), powerFromCurrent };
+}
 
 export const modbus = defineSource({
   type: "modbus",
@@ -70,11 +81,12 @@ export const modbus = defineSource({
     const sunspec = source && profileOf(source).sunspec;
     return sunspec && blockOf(device, source.id, sunspec) && { possible: true, route: "cable", foreign: true };
   },
-  origin({ profile, connect, kind, bank }) {
+  origin(source) {
+    const { profile, connect, kind, bank } = source;
     if (isPack({ profile, kind, bank })) return packOrigin({ bank });
-    if (typeof profile !== "string") return {};
+    if (typeof profile !== "string") return profile ? correctable(source) : {};
     const service = /^victron-(.*)/.exec(profile)?.[1];
-    if (!service) return { route: "cable", foreign: true };
+    if (!service) return { route: "cable", foreign: true, ...correctable(source) };
     return {
       route: `gx ${formatEndpoint(connect)}`,
       gateway: true,

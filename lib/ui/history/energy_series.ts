@@ -50,7 +50,12 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
     : [production];
   const ofInverters = inverterSeries(state, periods);
   const exported = state.model?.flows.some(({ exports }) => exports)
-    ? [{ label: "Exported", colour: 2, stack: "out", values: periods.map((one) => kwhOf(one, SITE, ["ac_in_power"], "reverse") ?? null) }]
+    ? [{
+      label: "Exported",
+      colour: 2,
+      stack: "out",
+      values: periods.map((one) => kwhOf(one, SITE, ["ac_in_power"], "reverse") ?? null),
+    }]
     : [];
   const series = [
     ...made,
