@@ -104,7 +104,10 @@ export function DeviceCard(
   const time = role === "battery" ? times.find((metric) => typeof metrics[metric]?.value === "number") : undefined;
   const details = [
     ...time ? [{ metric: time, label: time.endsWith("full") ? "Full in" : "Time to go" }] : [],
-    ...others.map((quantity) => ({ metric: `${id}.${quantity}`, label: labelOf(quantity) })),
+    ...others.map((quantity) => ({
+      metric: `${id}.${quantity}`,
+      label: labelOf(player.isPart ? quantity.replace("battery_", "") : quantity),
+    })),
   ];
   const totals = dayRows(player, view).filter(([, kwh]) => kwh !== undefined);
   const room = Math.max(0, rows - (live && !reason ? 0 : 2) - (control ? 3 : 0));

@@ -28,8 +28,9 @@ export function cardsOf(player: Player, state: SiteState): Player[] {
   const isAlone = state.model?.flows.filter(({ total }) => total === "battery_power").length === 1;
   const battery = ["soc", ...isAlone ? ["power", "current"] : [], "voltage", "battery_temperature"];
   // Inverters tell zeros for the inputs that they do not have.
-  const strings = quantities.filter((name) => isStringPower(name) && state.metrics[`${id}.${name}`].value).sort();
-  const array = ["array_power", ...strings, "microinverter_power", "array_voltage", "array_current", "array_1_voltage"];
+  const strings = quantities.filter((name) => isStringPower(name) && state.metrics[`${id}.${name}`].value).sort()
+    .flatMap((name) => [name, name.replace("power", "voltage")]);
+  const array = ["array_power", ...strings, "microinverter_power", "array_voltage", "array_current"];
   return [
     ...isMain ? [card(battery, { name: "Battery", role: "battery", icon: "battery", colour: 3 })] : [],
     ...solar ? [card(array, { name: solar.name, role: "source", icon: "solar", colour: solar.colour })] : [],

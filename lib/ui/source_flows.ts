@@ -46,10 +46,13 @@ export function sourceFlows(state: SiteState): SourceFlow[] {
   });
 }
 
-/** The grid and the generator, where the site's model names them. Those that have never been used are left out. */
+/** The grid and the generator, as far as they have ever been used. Undefined without an all-in-one inverter. */
 export function acSourceFlows({ model }: SiteState): SourceFlow[][] | undefined {
-  const flows = model?.flows.filter(({ total, label }) => total === "ac_in_power" && label);
-  if (!flows?.length || model!.replaced.includes("ac_in_power")) return undefined;
+  const flows = model?.flows.filter(({ total }) => total === "ac_in_power") ?? [];
+  const areNamed = flows.length
+    ? flows[0].label
+    : model?.flows.some(({ label, meters }) => label && meters[0].terms[0].metric.endsWith(".array_power"));
+  if (!areNamed || model!.replaced.includes("ac_in_power")) return undefined;
   return [...Map.groupBy(flows, ({ sort }) => sort).values()].filter((all) => all.some(({ unused }) => !unused))
     .map((all) =>
       all.map(({ label, sort, meters }) => ({ name: label!, icon: sort, colour: USUAL_COLOUR[sort]!, meters }))

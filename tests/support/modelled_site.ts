@@ -11,6 +11,7 @@ export const VIA = {
   cable: () => ({ type: "vedirect", connect: `/dev/ttyUSB${ports++}` }),
   pack: (bank) => ({ ...modbus("rack", "pace-bms"), bank }),
   can: (bank) => ({ type: "battery-can", connect: `can://can${ports++}`, bank }),
+  profile: (profile, more) => ({ ...modbus(`device${ports}`, profile), ...more }),
   tristar: () => modbus("tristar", "tristar-mppt"),
 };
 
