@@ -8,13 +8,19 @@ const ONE_STEP_KWH = 0.15;
 /** An AC input with less than this has nothing on it. */
 export const LIVE_VOLTS = 50;
 
+/** Until then, what a source says of its quantities may be only some of them. */
+export function hasSpoken(id: string, { state }: Survey): boolean {
+  return ["voltage", "power", "ac_out_power"].some((quantity) => `${id}.${quantity}` in state.metrics);
+}
+
 /** One that has not spoken since Skerry started is what it was before. */
 export function isAllInOne(id: string, survey: Survey): boolean {
   const { memory, originOf } = survey.known;
   // A gateway knows its own inverters, and adds them up itself.
   if (survey.kindOf(id) !== "inverter" || originOf(id).gateway) return false;
   const fact = `all in one ${id}`;
-  if (!survey.has(id, "power")) return !survey.has(id, "ac_out_power") && memory.knows(fact);
+  if (!hasSpoken(id, survey) && memory.knows(fact)) return true;
+  if (!survey.has(id, "power")) return false;
   if (!survey.has(id, "array_power") && !survey.has(id, "soc")) memory.forget(fact);
   return memory.ever(fact, survey.has(id, "array_power") || survey.last(id, "soc") !== undefined);
 }

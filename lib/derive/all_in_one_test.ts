@@ -162,3 +162,13 @@ Deno.test("a generator port may feed a load, or have solar on it", () => {
   expect(solar, { production: 1700, ac_in_power: 0, consumption: 800 });
   assert.deepEqual(labels(solar), ["Solar", "AC solar"]);
 });
+
+Deno.test("nothing is worked out for an inverter before it has said what it measures", () => {
+  const site = new ModelledSite({ i: inverterOf(null) });
+  const certain = ["voltage", "power", "array_power", "ac_in_voltage", "ac_out_power"];
+  const quantities = Object.fromEntries(certain.map((name) => [name, {}]));
+  site.bus.describe({ id: "i", name: "i", kind: "inverter", interval: 1000, quantities });
+  expect(site.run(), { production: null, ac_in_power: null, battery_power: null });
+  expect(site.run(2, { i: hybrid({ grid: 900, battery: 200 }) }), { ac_in_power: 900 });
+  assert.equal(site.bus.state().metrics["i.estimated_ac_in_power"], undefined);
+});

@@ -1,7 +1,7 @@
 // Works out the powers that an all-in-one inverter does not tell. They are published as derived metrics of it.
 import { ESTIMATED_INPUT } from "../model/inverter.ts";
 import { roundTo } from "../util/decimal.ts";
-import { isAllInOne, isOnAcInput } from "./all_in_one.ts";
+import { hasSpoken, isAllInOne, isOnAcInput } from "./all_in_one.ts";
 import type { Survey } from "./survey.ts";
 
 const STRINGS = Array.from({ length: 12 }, (_, i) => `array_${i + 1}_power`);
@@ -9,7 +9,8 @@ const STRINGS = Array.from({ length: 12 }, (_, i) => `array_${i + 1}_power`);
 /** Adds them to the survey, and gives their watts by metric. `isTaken` says which the config derives itself. */
 export function fillInverterGaps(survey: Survey, isTaken: (metric: string) => boolean): Map<string, number | null> {
   const filled = new Map<string, number | null>();
-  for (const id of survey.ofKind("inverter").filter((id) => !survey.known.originOf(id).gateway)) {
+  for (const id of survey.ofKind("inverter")) {
+    if (survey.known.originOf(id).gateway || !hasSpoken(id, survey)) continue;
     const { quantities } = survey.devices.get(id)!;
     const isTold = (quantity: string) =>
       isTaken(`${id}.${quantity}`) || (survey.has(id, quantity) && !quantities[quantity]?.derived);

@@ -2,7 +2,7 @@
 import { ESTIMATED_INPUT } from "../model/inverter.ts";
 import type { SiteFlow } from "../model/site_model.ts";
 import { labelOf } from "../util/words.ts";
-import { LIVE_VOLTS } from "./all_in_one.ts";
+import { hasSpoken, LIVE_VOLTS } from "./all_in_one.ts";
 import { type Tolerance, WORKING_WATTS } from "./evidence.ts";
 import { groupInflows } from "./inflow_repeats.ts";
 import { flowOfGroup, type Group } from "./repeats.ts";
@@ -45,7 +45,7 @@ export function withInverterInputs(metered: Group[], inverters: string[], survey
 }
 
 function inputOf(id: string, survey: Survey): Candidate[] {
-  const isAwaited = !survey.has(id, "power");
+  const isAwaited = !hasSpoken(id, survey);
   const quantity = isAwaited || survey.measures(id, "ac_in_power") ? "ac_in_power" : ESTIMATED_INPUT;
   return quantity === ESTIMATED_INPUT && !survey.has(id, quantity) ? [] : [survey.candidate(id, [quantity], "shore")];
 }

@@ -1,7 +1,7 @@
 // The devices that make power, and how each one's is read.
 import { guessPart } from "../model/roles.ts";
 import { FLOW_SORTS, type FlowSort } from "../model/site_model.ts";
-import { allInOnes, isAllInOne } from "./all_in_one.ts";
+import { allInOnes, hasSpoken, isAllInOne } from "./all_in_one.ts";
 import type { Tolerance } from "./evidence.ts";
 import type { Candidate, Survey } from "./survey.ts";
 
@@ -49,7 +49,7 @@ function inverterSolar(id: string, survey: Survey): Candidate[] {
   const isWhole = isAllInOne(id, survey);
   // Solar that an all-in-one has had is missing while it tells none, and not zero.
   const hasArray = survey.measures(id, "array_power") ||
-    (isWhole && memory.knows(`solar ${id}`) && (survey.has(id, "array_power") || !survey.has(id, "power")));
+    (isWhole && memory.knows(`solar ${id}`) && (survey.has(id, "array_power") || !hasSpoken(id, survey)));
   memory.ever(`solar ${id}`, isWhole && survey.last(id, "array_power") !== undefined);
   const onPort = isWhole && config.generator_port === "solar" && survey.measures(id, "generator_power");
   return [
