@@ -7,7 +7,7 @@ import { flowOf, powerOfNode } from "../lib/ui/flow.ts";
 import { seriesOf } from "../lib/ui/history/energy_series.ts";
 import { startSkerry } from "../scripts/skerry_process.ts";
 import { tempFolder, testWith } from "./support/helpers.ts";
-import { hybrid, inverterOf, voltronic } from "./support/inverters.ts";
+import { hybrid, inverterOf, voltronic } from "./support/all_in_one.ts";
 import { ModelledSite, VIA } from "./support/modelled_site.ts";
 import { NEEDS_BROWSER, openPage } from "./support/page.ts";
 import { WatchedSite } from "./support/watched_site.ts";

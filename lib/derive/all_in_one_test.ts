@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { tempFolder } from "../../tests/support/helpers.ts";
-import { hybrid, inverterOf, voltronic } from "../../tests/support/inverters.ts";
+import { hybrid, inverterOf, voltronic } from "../../tests/support/all_in_one.ts";
 import { ModelledSite, VIA } from "../../tests/support/modelled_site.ts";
 
 const siteOf = (devices, config, file) => new ModelledSite(devices, config, file).run();

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gunzipSync } from "node:zlib";
 import { samplePath, testWith } from "../../tests/support/helpers.ts";
-import { hybrid, voltronic } from "../../tests/support/inverters.ts";
+import { hybrid, voltronic } from "../../tests/support/all_in_one.ts";
 import { InverterBalance } from "./inverter_balance.ts";
 import { SiteMemory } from "./site_memory.ts";
 import { Survey } from "./survey.ts";
