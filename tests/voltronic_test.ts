@@ -71,3 +71,22 @@ testWith({ tools: ["socat"] }, "a Voltronic on a serial port is found, read, set
     assert.equal(stderr, "");
   });
 });
+
+Deno.test("a parallel set behind a gateway counts once, and a unit that drops out is missed", async () => {
+  let isOn = true;
+  const plant = { ...PLANT, solarWatts: 900 };
+  using server = new StreamServer(
+    new VoltronicSimulator(() => plant, [{ serial: "92932004109999", plant: () => isOn ? plant : undefined }]),
+  );
+  await using site = await Site.start({
+    sources: [{ id: "set", type: "voltronic", connect: server.url, interval: "1s" }],
+  });
+  const { metrics } = await site.untilValue("site.battery_power", 1000);
+  assert.deepEqual(["soc", "production"].map((name) => metrics[`site.${name}`]?.value), [80, 1800]);
+  isOn = false;
+  const state = await site.untilState(
+    "the total lacks the second unit",
+    ({ devices, metrics }) => devices.set_2.status === "offline" && metrics["site.battery_power"].value !== 1000,
+  );
+  assert.deepEqual([state.metrics["site.battery_power"].value, state.metrics["set_2.power"].value], [null, 500]);
+});
