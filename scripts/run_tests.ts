@@ -9,6 +9,7 @@ const missing = installTools([
   "caddy",
   "mosquitto",
   "mosquitto-clients",
+  "aiosmtpd",
   "openssl",
   "dbus",
   "dbusmock",

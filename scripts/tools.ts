@@ -24,6 +24,7 @@ const TOOLS = {
   },
   "mosquitto": { packages: ["mosquitto"], find: onPath("mosquitto") },
   "mosquitto-clients": { packages: ["mosquitto-clients"], find: onPath("mosquitto_pub") },
+  "aiosmtpd": { packages: ["python3-aiosmtpd"], find: pythonWith("aiosmtpd") },
   "openssl": { packages: ["openssl"], find: onPath("openssl") },
   "dbus": { packages: ["dbus"], find: onPath("dbus-daemon") },
   "dbusmock": { packages: ["python3-dbusmock"], find: pythonWith("dbusmock") },

@@ -18,15 +18,17 @@ export interface Request {
   token?: string;
   /** How much of the answer's body to take. By default it is not read. */
   maxBytes?: number;
+  /** Takes the body of an error too. */
+  readsRefusal?: boolean;
   signal: AbortSignal;
 }
 
 /** Rejects with a TransportError. A redirect is not followed, since it would take the secrets along. */
 export async function request(
   address: string,
-  { json, body = JSON.stringify(json), method = body ? "POST" : "GET", headers: extra, token, maxBytes, signal }:
-    Request,
+  { json, body = JSON.stringify(json), method = body ? "POST" : "GET", ...rest }: Request,
 ): Promise<{ status: number; text: string; retryAfter?: number }> {
+  const { headers: extra, token, maxBytes, readsRefusal, signal } = rest;
   const url = new URL(address);
   const headers = new Headers({ "user-agent": `Skerry/${VERSION}` });
   if (json !== undefined) headers.set("content-type", "application/json");
@@ -54,7 +56,8 @@ export async function request(
       signal: attempt.signal,
     });
     const retryAfter = 1000 * Number(response.headers.get("retry-after")) || undefined;
-    const text = maxBytes && response.ok ? await readUpTo(response, maxBytes) : (await response.body?.cancel(), "");
+    const isWanted = response.ok || readsRefusal;
+    const text = maxBytes && isWanted ? await readUpTo(response, maxBytes) : (await response.body?.cancel(), "");
     return { status: response.status, text, retryAfter };
   } catch (error) {
     if (error instanceof TransportError) throw error;
