@@ -1,17 +1,16 @@
-import { localTime } from "../../../util/moment.ts";
-import { labelOf } from "../../../util/words.ts";
 import type { Deliver } from "../descriptor.ts";
 import type { Letter } from "../letter.ts";
 import { post } from "../post.ts";
+import { textOf, titleOf } from "../wording.ts";
 import { type NtfyConfig, ntfyTarget } from "./config.ts";
 
-/** A phone shows when a message arrived, which may be hours after its event, so the text says when that was. */
-function ntfyBody({ state, severity, message, siteName, timezone, time, repeat, test }: Letter, topic: string): object {
+function ntfyBody(letter: Letter, topic: string): object {
+  const { state, severity } = letter;
   const cleared = state === "cleared";
   return {
     topic,
-    title: `${siteName}: ${test ? "Test" : cleared ? "Cleared" : repeat ? "Still active" : labelOf(severity)}`,
-    message: `${message}\n${cleared ? "Cleared" : "Raised"} at ${localTime(time, timezone)}`,
+    title: titleOf(letter),
+    message: textOf(letter),
     priority: cleared ? 3 : { info: 3, warning: 4, critical: 5 }[severity],
     tags: [
       cleared
