@@ -172,3 +172,18 @@ Deno.test("nothing is worked out for an inverter before it has said what it meas
   expect(site.run(2, { i: hybrid({ grid: 900, battery: 200 }) }), { ac_in_power: 900 });
   assert.equal(site.bus.state().metrics["i.estimated_ac_in_power"], undefined);
 });
+
+Deno.test("a reading that is out of step is no surplus, however long it stands", () => {
+  const steady = hybrid({ solar: 500, battery: 200 });
+  const alone = siteOf({ i: inverterOf(steady) }).run(13, { i: { ...steady, power: 1500 } });
+  expect(alone, { consumption: steady.ac_out_power });
+
+  const site = new ModelledSite({ i: inverterOf(null), s: shunt(200, 70) });
+  site.bus.describe({ id: "i", name: "i", kind: "inverter", interval: 15_000, quantities: {} });
+  const poll = () => site.run(1, { i: steady }).run(14, { i: null });
+  poll();
+  site.run(0, { s: reads(1500, 70) });
+  expect(poll(), { consumption: null });
+  for (let i = 0; i < 3; i++) poll();
+  expect(site, { consumption: null }, /the battery has taken more/);
+});

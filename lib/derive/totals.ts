@@ -5,6 +5,7 @@ import type { Value } from "../model/reading.ts";
 import { type FlowTotal, type SiteModel, sumOfFlows } from "../model/site_model.ts";
 import type { SiteState } from "../model/state.ts";
 import { roundTo } from "../util/decimal.ts";
+import { allInOnes } from "./all_in_one.ts";
 import type { TotalsConfig } from "./config.ts";
 import { Evidence } from "./evidence.ts";
 import { fillInverterGaps } from "./inverter_gaps.ts";
@@ -27,6 +28,7 @@ export const TOTALS: Record<string, QuantityInfo> = {
 const LONGEST = 240 * 3600;
 /** Readings out of step can make the battery seem to take more than comes in, but not for this many seconds. */
 const SECONDS_OF_SURPLUS = 5;
+const READINGS_OF_SURPLUS = 4;
 const SURPLUS_TOLD_FOR = 600_000;
 const REPLACES_TOTALS = 'Your config has "totals" already, so replace that with the new line.';
 
@@ -44,13 +46,11 @@ function sum(flows: Measured[]): Measured {
   return present.includes(null) ? null : roundTo(present.reduce((a, b) => a! + b!)!, 1);
 }
 
-/** An inverter may tell its battery's current in whole amperes. Within that much, its measured load is the better figure. */
-function towardsLoad(used: number, { flows }: SiteModel, survey: Survey): number {
-  const inverters = flows.filter(({ total }) => total === "battery_power").map(({ meters }) => meters[0].device)
-    .filter((id) => survey.kindOf(id) === "inverter");
-  const load = sum(inverters.map((id) => survey.watts(id, "ac_out_power") ?? 0)) ?? used;
-  const oneAmpere = sum(inverters.map((id) => survey.last(id, "voltage"))) ?? 0;
-  return Math.max(used, Math.min(load, used + oneAmpere));
+/** Where inverters stand for the battery, their balance is rough: some tell whole amperes. But their load is measured. */
+function atLeastLoad(used: number, { flows }: SiteModel, survey: Survey): number {
+  const loads = flows.filter(({ total }) => total === "battery_power").map(({ meters }) => meters[0].device)
+    .filter((id) => survey.kindOf(id) === "inverter").map((id) => survey.watts(id, "ac_out_power") ?? undefined);
+  return Math.max(used, sum(loads) ?? used);
 }
 
 export class Totals {
@@ -62,7 +62,7 @@ export class Totals {
   #modeller = new SiteModeller();
   #current = new Window(60_000);
   #capacity?: { of: string; ah: number };
-  #surplus = { seconds: 0, toldUntil: -Infinity };
+  #surplus = { seconds: 0, readings: new Set<number>(), toldUntil: -Infinity };
 
   constructor(private config: TotalsConfig, private facts: SiteFacts = {}) {
     const { memory = new SiteMemory(), originOf = () => ({ possible: true }) } = facts;
@@ -106,11 +106,17 @@ export class Totals {
     survey: Survey,
     monotonic: number,
   ): number | null {
-    const used = inflow === null || battery === null ? null : towardsLoad(inflow - battery, model, survey);
+    const used = inflow === null || battery === null ? null : atLeastLoad(inflow - battery, model, survey);
     // Devices disagree by a few percent. By more, something charges the battery that Skerry does not see.
     const isSurplus = used !== null && used < -(25 + 0.1 * Math.abs(battery!));
     this.#surplus.seconds = isSurplus ? this.#surplus.seconds + 1 : 0;
-    if (this.#surplus.seconds >= SECONDS_OF_SURPLUS) this.#surplus.toldUntil = monotonic + SURPLUS_TOLD_FOR;
+    // An all-in-one inverter is read seldom, so each must have shown it in several readings.
+    const times = allInOnes(survey).map((id) => survey.state.metrics[`${id}.power`]?.time ?? 0);
+    const oldest = Math.min(...times);
+    if (!isSurplus) this.#surplus.readings.clear();
+    else if (this.#surplus.readings.size < READINGS_OF_SURPLUS) this.#surplus.readings.add(oldest);
+    const isShown = !times.length || this.#surplus.readings.size >= READINGS_OF_SURPLUS;
+    if (isShown && this.#surplus.seconds >= SECONDS_OF_SURPLUS) this.#surplus.toldUntil = monotonic + SURPLUS_TOLD_FOR;
     // The warning about an inverter's own figures names the cause.
     if (this.#modeller.doubtsInverter) this.#surplus.toldUntil = -Infinity;
     if (monotonic < this.#surplus.toldUntil && !this.config.unmeasured) {
