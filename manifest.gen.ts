@@ -20,42 +20,52 @@ import * as route16 from "./routes/api/v1/alarms/log.ts";
 import * as route17 from "./routes/api/v1/anchor/[action].ts";
 import * as route18 from "./routes/api/v1/anchor/index.ts";
 import * as route19 from "./routes/api/v1/anchor/track.ts";
-import * as route20 from "./routes/api/v1/controls/[id]/[action].ts";
-import * as route21 from "./routes/api/v1/controls/emergency-stop.ts";
-import * as route22 from "./routes/api/v1/controls/index.ts";
-import * as route23 from "./routes/api/v1/controls/log.ts";
-import * as route24 from "./routes/api/v1/drift.ts";
-import * as route25 from "./routes/api/v1/energy.ts";
-import * as route26 from "./routes/api/v1/events.ts";
-import * as route27 from "./routes/api/v1/forecast.ts";
-import * as route28 from "./routes/api/v1/health.ts";
-import * as route29 from "./routes/api/v1/history.ts";
-import * as route30 from "./routes/api/v1/metrics/[id].ts";
-import * as route31 from "./routes/api/v1/metrics/index.ts";
-import * as route32 from "./routes/api/v1/notifiers/[id]/try.ts";
-import * as route33 from "./routes/api/v1/notifiers/index.ts";
-import * as route34 from "./routes/api/v1/openapi.json.ts";
-import * as route35 from "./routes/api/v1/readings.ts";
-import * as route36 from "./routes/api/v1/recent.ts";
-import * as route37 from "./routes/api/v1/sites.ts";
-import * as route38 from "./routes/api/v1/state.ts";
-import * as route39 from "./routes/assets/[version]/[name].ts";
-import * as route40 from "./routes/batteries.tsx";
-import * as route41 from "./routes/controls.tsx";
-import * as route42 from "./routes/devices.tsx";
-import * as route43 from "./routes/history.tsx";
-import * as route44 from "./routes/index.tsx";
-import * as route45 from "./routes/login.tsx";
-import * as route46 from "./routes/logout.ts";
-import * as route47 from "./routes/manifest.webmanifest.ts";
-import * as route48 from "./routes/metrics.ts";
-import * as route49 from "./routes/overlay.tsx";
-import * as route50 from "./routes/signalk/index.ts";
-import * as route51 from "./routes/signalk/v1/api/[...path].ts";
-import * as route52 from "./routes/signalk/v1/api/index.ts";
-import * as route53 from "./routes/signalk/v1/auth/login.ts";
-import * as route54 from "./routes/signalk/v1/stream.ts";
-import * as route55 from "./routes/sites.tsx";
+import * as route20 from "./routes/api/v1/config.ts";
+import * as route21 from "./routes/api/v1/controls/[id]/[action].ts";
+import * as route22 from "./routes/api/v1/controls/emergency-stop.ts";
+import * as route23 from "./routes/api/v1/controls/index.ts";
+import * as route24 from "./routes/api/v1/controls/log.ts";
+import * as route25 from "./routes/api/v1/drift.ts";
+import * as route26 from "./routes/api/v1/energy.ts";
+import * as route27 from "./routes/api/v1/events.ts";
+import * as route28 from "./routes/api/v1/forecast.ts";
+import * as route29 from "./routes/api/v1/health.ts";
+import * as route30 from "./routes/api/v1/history.ts";
+import * as route31 from "./routes/api/v1/metrics/[id].ts";
+import * as route32 from "./routes/api/v1/metrics/index.ts";
+import * as route33 from "./routes/api/v1/notifiers/[id]/try.ts";
+import * as route34 from "./routes/api/v1/notifiers/index.ts";
+import * as route35 from "./routes/api/v1/openapi.json.ts";
+import * as route36 from "./routes/api/v1/readings.ts";
+import * as route37 from "./routes/api/v1/recent.ts";
+import * as route38 from "./routes/api/v1/setup/edits.ts";
+import * as route39 from "./routes/api/v1/setup/forms.ts";
+import * as route40 from "./routes/api/v1/setup/index.ts";
+import * as route41 from "./routes/api/v1/setup/link.ts";
+import * as route42 from "./routes/api/v1/setup/restart.ts";
+import * as route43 from "./routes/api/v1/setup/undo.ts";
+import * as route44 from "./routes/api/v1/sites.ts";
+import * as route45 from "./routes/api/v1/source-types.ts";
+import * as route46 from "./routes/api/v1/sources.ts";
+import * as route47 from "./routes/api/v1/state.ts";
+import * as route48 from "./routes/assets/[version]/[name].ts";
+import * as route49 from "./routes/batteries.tsx";
+import * as route50 from "./routes/controls.tsx";
+import * as route51 from "./routes/devices.tsx";
+import * as route52 from "./routes/history.tsx";
+import * as route53 from "./routes/index.tsx";
+import * as route54 from "./routes/login.tsx";
+import * as route55 from "./routes/logout.ts";
+import * as route56 from "./routes/manifest.webmanifest.ts";
+import * as route57 from "./routes/metrics.ts";
+import * as route58 from "./routes/overlay.tsx";
+import * as route59 from "./routes/signalk/index.ts";
+import * as route60 from "./routes/signalk/v1/api/[...path].ts";
+import * as route61 from "./routes/signalk/v1/api/index.ts";
+import * as route62 from "./routes/signalk/v1/auth/login.ts";
+import * as route63 from "./routes/signalk/v1/stream.ts";
+import * as route64 from "./routes/sites.tsx";
+import * as route65 from "./routes/welcome.tsx";
 import * as island0 from "./islands/Alarms.tsx";
 import * as island1 from "./islands/Anchor.tsx";
 import * as island2 from "./islands/Batteries.tsx";
@@ -67,6 +77,7 @@ import * as island7 from "./islands/History.tsx";
 import * as island8 from "./islands/Overlay.tsx";
 import * as island9 from "./islands/SiteTable.tsx";
 import * as island10 from "./islands/ThemeButton.tsx";
+import * as island11 from "./islands/TimeZoneChoice.tsx";
 
 export const manifest: Manifest = {
   routes: {
@@ -90,42 +101,52 @@ export const manifest: Manifest = {
     "api/v1/anchor/[action].ts": route17,
     "api/v1/anchor/index.ts": route18,
     "api/v1/anchor/track.ts": route19,
-    "api/v1/controls/[id]/[action].ts": route20,
-    "api/v1/controls/emergency-stop.ts": route21,
-    "api/v1/controls/index.ts": route22,
-    "api/v1/controls/log.ts": route23,
-    "api/v1/drift.ts": route24,
-    "api/v1/energy.ts": route25,
-    "api/v1/events.ts": route26,
-    "api/v1/forecast.ts": route27,
-    "api/v1/health.ts": route28,
-    "api/v1/history.ts": route29,
-    "api/v1/metrics/[id].ts": route30,
-    "api/v1/metrics/index.ts": route31,
-    "api/v1/notifiers/[id]/try.ts": route32,
-    "api/v1/notifiers/index.ts": route33,
-    "api/v1/openapi.json.ts": route34,
-    "api/v1/readings.ts": route35,
-    "api/v1/recent.ts": route36,
-    "api/v1/sites.ts": route37,
-    "api/v1/state.ts": route38,
-    "assets/[version]/[name].ts": route39,
-    "batteries.tsx": route40,
-    "controls.tsx": route41,
-    "devices.tsx": route42,
-    "history.tsx": route43,
-    "index.tsx": route44,
-    "login.tsx": route45,
-    "logout.ts": route46,
-    "manifest.webmanifest.ts": route47,
-    "metrics.ts": route48,
-    "overlay.tsx": route49,
-    "signalk/index.ts": route50,
-    "signalk/v1/api/[...path].ts": route51,
-    "signalk/v1/api/index.ts": route52,
-    "signalk/v1/auth/login.ts": route53,
-    "signalk/v1/stream.ts": route54,
-    "sites.tsx": route55,
+    "api/v1/config.ts": route20,
+    "api/v1/controls/[id]/[action].ts": route21,
+    "api/v1/controls/emergency-stop.ts": route22,
+    "api/v1/controls/index.ts": route23,
+    "api/v1/controls/log.ts": route24,
+    "api/v1/drift.ts": route25,
+    "api/v1/energy.ts": route26,
+    "api/v1/events.ts": route27,
+    "api/v1/forecast.ts": route28,
+    "api/v1/health.ts": route29,
+    "api/v1/history.ts": route30,
+    "api/v1/metrics/[id].ts": route31,
+    "api/v1/metrics/index.ts": route32,
+    "api/v1/notifiers/[id]/try.ts": route33,
+    "api/v1/notifiers/index.ts": route34,
+    "api/v1/openapi.json.ts": route35,
+    "api/v1/readings.ts": route36,
+    "api/v1/recent.ts": route37,
+    "api/v1/setup/edits.ts": route38,
+    "api/v1/setup/forms.ts": route39,
+    "api/v1/setup/index.ts": route40,
+    "api/v1/setup/link.ts": route41,
+    "api/v1/setup/restart.ts": route42,
+    "api/v1/setup/undo.ts": route43,
+    "api/v1/sites.ts": route44,
+    "api/v1/source-types.ts": route45,
+    "api/v1/sources.ts": route46,
+    "api/v1/state.ts": route47,
+    "assets/[version]/[name].ts": route48,
+    "batteries.tsx": route49,
+    "controls.tsx": route50,
+    "devices.tsx": route51,
+    "history.tsx": route52,
+    "index.tsx": route53,
+    "login.tsx": route54,
+    "logout.ts": route55,
+    "manifest.webmanifest.ts": route56,
+    "metrics.ts": route57,
+    "overlay.tsx": route58,
+    "signalk/index.ts": route59,
+    "signalk/v1/api/[...path].ts": route60,
+    "signalk/v1/api/index.ts": route61,
+    "signalk/v1/auth/login.ts": route62,
+    "signalk/v1/stream.ts": route63,
+    "sites.tsx": route64,
+    "welcome.tsx": route65,
   },
   islands: {
     "Alarms": island0,
@@ -139,5 +160,6 @@ export const manifest: Manifest = {
     "Overlay": island8,
     "SiteTable": island9,
     "ThemeButton": island10,
+    "TimeZoneChoice": island11,
   },
 };

@@ -2,6 +2,7 @@
 import type { Role } from "./lib/config/environment.ts";
 import { FEATURES } from "./lib/config/features.ts";
 import type { Settings } from "./lib/config/load_settings.ts";
+import { setupPart } from "./lib/setup/part.ts";
 import {
   dataLock,
   displaySources,
@@ -30,6 +31,7 @@ const PARTS: Record<Role, ProcessPart[]> = {
     ...OWN_SITE,
     ...FEATURES,
     shownSites,
+    setupPart,
     pages,
     listener,
     reloader,
@@ -51,6 +53,7 @@ const PARTS: Record<Role, ProcessPart[]> = {
     shownSites,
     displaySources,
     ...FEATURES.filter(({ ofSite }) => !ofSite),
+    setupPart,
     pages,
     listener,
     reloader,

@@ -8,6 +8,7 @@ import { Ingest } from "./lib/link/ingest.ts";
 import { ANCHOR } from "./lib/model/vessel.ts";
 import type { SignalKStreams } from "./lib/outputs/signalk/server.ts";
 import type { Part } from "./lib/parts/part.ts";
+import { setupPart } from "./lib/setup/part.ts";
 import { combined } from "./lib/sites/health.ts";
 import { type OwnSite, type Shared, sharedPart } from "./lib/sites/own_site.ts";
 import { displaySources, shownSites } from "./lib/sites/parts/mod.ts";
@@ -47,6 +48,13 @@ export function openPages(host: ProcessHost): Pages {
     public: environment.public,
     sites,
     parts,
+    get setup() {
+      return environment.setup ? parts.find(setupPart)?.setup : undefined;
+    },
+    get firstRun() {
+      const firstRun = parts.find(setupPart)?.firstRun;
+      return firstRun?.isOpen ? firstRun : undefined;
+    },
     ingest: new Ingest((hello, allowed) => sites.admit(hello, allowed), clock, log),
     auth: new Auth({ ...environment, sites: host.config.sites }, `${host.dataFolder}/sessions.json`, clock),
     assets: new Assets(builtAssetsFolder()),

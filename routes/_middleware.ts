@@ -16,8 +16,10 @@ const CORS = Object.entries({
 const SIGNAL_K_OPEN = /^\/signalk(\/v1\/auth\/login)?\/?$/;
 
 /** What even a private site shows to anyone. */
-const ALWAYS_OPEN = /^\/(login|logout|manifest\.webmanifest|assets\/.*|api\/v1\/health)\/?$/;
-const PAGES = /^\/(|sites|history|devices|alarms|overlay|anchor|controls)$/;
+const ALWAYS_OPEN = /^\/(login|logout|welcome|manifest\.webmanifest|assets\/.*|api\/v1\/health)\/?$/;
+const PAGES = /^\/(|sites|history|devices|alarms|overlay|anchor|batteries|controls|setup)$/;
+/** Pages that have nothing to show until the site is claimed. */
+const BEFORE_CLAIM = /^\/(|login|setup)$/;
 /** Routes that check the secret themselves, and have no viewer. */
 const FOR_SENDERS = /^\/api\/(v1\/readings|ingest)\/?$/;
 
@@ -53,6 +55,7 @@ async function admit(ctx: Context<State>): Promise<Response> {
     throw new HttpError(403, "This request came from another site's page, so it was refused.");
   }
   if (FOR_SENDERS.test(url.pathname) || (state.app.public && WENDYS.test(url.pathname))) return await ctx.next();
+  if (BEFORE_CLAIM.test(url.pathname) && state.app.firstRun) return redirect("welcome");
   state.viewer = await state.app.auth.viewerOf(ctx);
   if (state.viewer === "owner" || state.app.public || ALWAYS_OPEN.test(url.pathname)) return await ctx.next();
   if (PAGES.test(url.pathname)) return redirect("login");
@@ -73,7 +76,8 @@ async function admitToSignalK(ctx: Context<State>): Promise<Response> {
 
 function failure(error: unknown, { req, url, state }: Context<State>): Response {
   if (error instanceof HttpError || error instanceof StatusError) {
-    return errorResponse(error.status, UNEXPLAINED.test(error.message) ? NOTHING_HERE : error.message);
+    const details = error instanceof StatusError ? error.details : undefined;
+    return errorResponse(error.status, UNEXPLAINED.test(error.message) ? NOTHING_HERE : error.message, details);
   }
   if (error instanceof CommandError) return errorResponse(error.status, error.message);
   if (error instanceof InputError) return errorResponse(400, error.message);

@@ -84,7 +84,7 @@ Deno.test("each route under /api/v1 is in the document, with the very methods th
 });
 
 Deno.test("every operation gives real answers in its described shape, and no key besides", async () => {
-  await using site = new GeneratorSite();
+  await using site = new GeneratorSite({ SKERRY_SETUP: "true" });
   const source = site.board.source();
   site.configure({
     sources: [{ ...source, registers: { ...source.registers, lamp: { address: 21, writable: true } } }],
@@ -115,12 +115,20 @@ Deno.test("every operation gives real answers in its described shape, and no key
     await ask(operationId);
     if (!security) await ask(operationId, { headers: {} });
   }
-  assert.deepEqual(OPERATIONS.map(({ operationId }) => operationId).filter((id) => !answered.has(id)), []);
 
   await ask("changeAnchor", { action: "adjust", body: { latitude: 91, longitude: 0 }, status: 400 });
   await ask("commandControl", { id: "gen", action: "start", body: { minutes: 5 }, status: 400 });
   await ask("writeMetric", { id: "io.lamp", body: {}, status: 400 });
   await ask("writeMetric", { id: "io.lamp", body: { value: 1, unit: "V" }, status: 400 });
+
+  const { text, revision } = await ask("getConfig");
+  await ask("putConfig", { body: { text: `${text}\n# A comment`, revision } });
+  await ask("addSource", { body: { id: "probes", type: "ds18b20", path: `${site.path}/none` } });
+  await ask("editConfig", { body: { edits: [{ op: "remove", path: ["sources", "probes"] }] } });
+  await ask("putLink", { body: { upstream: "ws://127.0.0.1:1" } });
+  await ask("undoConfig");
+  await ask("restart", { status: 204 });
+  assert.deepEqual(OPERATIONS.map(({ operationId }) => operationId).filter((id) => !answered.has(id)), []);
 });
 
 Deno.test("a display's answers about its link are in their described shapes", async () => {
@@ -132,7 +140,7 @@ Deno.test("a display's answers about its link are in their described shapes", as
 });
 
 Deno.test("each operation refuses whom and what the document says that it does", async () => {
-  await using site = await Site.start({ boat: true });
+  await using site = await Site.start({ boat: true }, { SKERRY_SETUP: "true" });
   const ask = clientOf(site);
   for (const { operationId: id, parameters, security } of OPERATIONS) {
     const required = parameters.filter(({ required }) => required);

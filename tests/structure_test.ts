@@ -8,6 +8,7 @@ const FLOORS = [
   ["alarms", "backup", "boat", "control", "derive", "forecast", "link", "outputs", "parts", "sources", "wendy"],
   ["config"],
   ["sites"],
+  ["setup"],
   ["mcp", "sim", "ui", "web"],
   ["islands", "routes"],
   ["manifest.gen.ts", "serve_web.ts", "serve.ts"],

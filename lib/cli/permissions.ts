@@ -1,6 +1,7 @@
 import { isSystemPath, readsDevice, readsDevices } from "../config/device_access.ts";
 import { loadLastGood } from "../config/last_good.ts";
-import { guessEnvironment, loadSettings } from "../config/load_settings.ts";
+import { guessEnvironment, loadSettings, type Settings } from "../config/load_settings.ts";
+import { isUnclaimed } from "../setup/setup_code.ts";
 import { closedRelaysIn, startingSettings } from "../sites/starting_settings.ts";
 import { typesAskingAt } from "../sources/scan_schemes.ts";
 import type { SourceConfig } from "../sources/source_types.ts";
@@ -31,6 +32,8 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
     config?.backup?.folder,
   ];
   const needsAll = paths.some((path) => path && isSystemPath(path)) ||
+    // The set-up page scans for cables, and adds devices without a restart.
+    (command === "serve" && settings && offersSetup(settings)) ||
     (command === "scan" && scanOpensDevices(args)) ||
     (["serve", "check", "switch-off"].includes(command) && settings && readsDevices(settings)) ||
     (["serve", "switch-off"].includes(command) && attempt(() => mustOpenDevice(command, variables)));
@@ -41,6 +44,10 @@ export function permissionsFor([command = "help", ...args]: string[], variables:
     ...ON_THE_NETWORK.includes(command) || (command === "export" && environment?.victoria) ? ["--allow-net"] : [],
     ...["serve", "demo"].includes(command) && variables.NOTIFY_SOCKET ? ["--allow-run=systemd-notify"] : [],
   ];
+}
+
+function offersSetup(settings: Settings): boolean {
+  return settings.environment.role === "standalone" && Boolean(settings.environment.setup || isUnclaimed(settings));
 }
 
 function scanOpensDevices(args: string[]): boolean {

@@ -27,6 +27,8 @@ function createProgram(): Command {
   command("init [file]", "write a commented starter config")
     .option("--from-wendy", "print the config that equals the WENDY_ and CHIA_ variables, or write it to the file")
     .action(async (file, options) => (await import("./config_commands.ts")).initCommand(file, options));
+  command("setup-code", "print the one-time code with which a new site is set up in the browser")
+    .action(async () => (await import("./setup_code_command.ts")).setupCodeCommand());
   command("check [file]", "report every mistake in the config and the environment")
     .action(async (file) => (await import("./config_commands.ts")).checkCommand(file));
   command("schema [type]", "print the JSON Schema of the config, or of one type of source")

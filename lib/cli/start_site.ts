@@ -15,7 +15,7 @@ export async function startSite(
     if (settings.environment.role === "display") await openRelays(variables, outside);
     return {
       settings,
-      running: await serve(settings, { ...outside, refused, loadAgain: () => loadSettings(variables) }),
+      running: await serve(settings, { ...outside, refused, variables, loadAgain: () => loadSettings(variables) }),
     };
   } catch (error) {
     await openRelays(variables, outside);

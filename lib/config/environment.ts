@@ -27,6 +27,8 @@ export interface Environment {
   victoria?: VictoriaAddress;
   /** What Wendy's health route gives as the version. */
   wendyVersion?: string;
+  /** Whether the owner may change the config from the page. False also keeps a new site from being claimed there. */
+  setup?: boolean;
 }
 
 export const credential: field.Field<string> = field.line(1024);
@@ -61,6 +63,7 @@ const VARIABLES = {
   SKERRY_SECRET: credential,
   SKERRY_PASSWORD: credential,
   SKERRY_PUBLIC: field.boolean,
+  SKERRY_SETUP: field.boolean,
   SKERRY_HISTORY_URL: root,
   SKERRY_HISTORY_READ_URL: root,
   SKERRY_HISTORY_TENANT: tenant,
@@ -140,5 +143,6 @@ export function readEnvironment(given: Map<string, string>, dotEnv: DotEnv, mist
     password: values.SKERRY_PASSWORD,
     public: values.SKERRY_PUBLIC ?? true,
     ...given.get("WENDY_VERSION") && { wendyVersion: given.get("WENDY_VERSION") },
+    ...values.SKERRY_SETUP !== undefined && { setup: values.SKERRY_SETUP },
   };
 }

@@ -53,6 +53,7 @@ function faultOf(error: unknown, { configFile = DEFAULT_CONFIG_FILE }: Settings)
 export class Reloader implements AsyncDisposable {
   #inForce: Settings;
   #rejected?: string;
+  #refusal?: string;
   #needRestart: string[] = [];
   #inTurn = takingTurns();
   #stop = new AbortController();
@@ -88,6 +89,11 @@ export class Reloader implements AsyncDisposable {
     return this.#fallback;
   }
 
+  /** What waits for a restart, and why the files were last refused. That may quote them, so it is for the owner. */
+  pending(): { restart: string[]; refusal?: string } {
+    return { restart: this.#needRestart, refusal: this.#refusal };
+  }
+
   notices(): CodedNotice[] {
     const restart = this.#needRestart.length &&
       `The change to ${this.#needRestart.join(" and ")} takes effect when Skerry is restarted.`;
@@ -107,8 +113,9 @@ export class Reloader implements AsyncDisposable {
       keepVersion(this.#inForce, this.log);
       try {
         await this.#apply(this.parts.load());
-        this.#rejected = this.#fallback = undefined;
+        this.#rejected = this.#refusal = this.#fallback = undefined;
       } catch (error) {
+        this.#refusal = messageOf(error);
         this.#rejected = `The changed config ${
           faultOf(error, this.started)
         }, so the one before it stays in force. "skerry check" explains.`;

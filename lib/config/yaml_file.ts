@@ -26,11 +26,23 @@ export interface YamlFile {
   complain(path: PropertyKey[], message: string): void;
 }
 
-/** Throws a ConfigError if it is not YAML. */
-export function readYaml(file: string, source: string, variables: Map<string, string>): YamlFile {
-  // Copying from a web page or a word processor brings no-break spaces and curly quotes along.
-  const text = source.replace(/[\u00a0\u202f]/g, " ").replace(/(?<=[:,[{-] *)[“„]([^\n"“”]*)[”“]/g, '"$1"')
-    .replace(/^[ \t]+$/gm, "");
+/** "failsafe" leaves every value as typed, so a key of digits keeps its leading zeros; the schema reads numbers. */
+export const YAML_OPTIONS = { merge: true, prettyErrors: false, logLevel: "error", schema: "failsafe" } as const;
+
+/** Copying from a web page or a word processor brings no-break spaces and curly quotes along. No offset moves. */
+export function withPlainMarks(source: string): string {
+  return source.replace(/[\u00a0\u202f]/g, " ").replace(/(?<=[:,[{-] *)[“„]([^\n"“”]*)[”“]/g, '"$1"')
+    .replace(/^[ \t]+$/gm, (blank) => " ".repeat(blank.length));
+}
+
+/** The text that reads as `text` itself, with no variable filled in. */
+export function literal(text: string): string {
+  return text.replace(/\$\{\s*\w+\s*(?::-[^}]*)?\}/g, "$$$&");
+}
+
+/** Throws a ConfigError if it is not YAML. Without `variables`, each `${NAME}` stays as it is. */
+export function readYaml(file: string, source: string, variables?: Map<string, string>): YamlFile {
+  const text = withPlainMarks(source).replace(/^ +$/gm, "");
   const tooDeep = findTooDeep(text);
   if (tooDeep) {
     throw new ConfigError([{ file, line: tooDeep, message: `This nests more than ${MAX_DEPTH} levels deep.` }]);
@@ -38,14 +50,7 @@ export function readYaml(file: string, source: string, variables: Map<string, st
 
   const lines = new LineCounter();
   const lineAt = (offset: number) => lines.linePos(offset).line;
-  // "failsafe" leaves every value as typed, so a key of digits keeps its leading zeros; the schema reads numbers.
-  const document = parseDocument(text, {
-    lineCounter: lines,
-    merge: true,
-    prettyErrors: false,
-    logLevel: "error",
-    schema: "failsafe",
-  });
+  const document = parseDocument(text, { ...YAML_OPTIONS, lineCounter: lines });
   // The parser trips over a tab some lines away from it, with errors that only mislead.
   const tabs = document.errors.length ? [...text.matchAll(/^ *\t\s*[^#\s]/gm)] : [];
   if (tabs.length) {
@@ -103,13 +108,14 @@ function explainSyntax({ code, message }: YAMLError, line: string): string {
 /** Fills in ${NAME} and ${NAME:-default}. It works on parsed values, so no variable can change the file's shape. */
 function substitute(
   document: Document,
-  variables: Map<string, string>,
+  variables?: Map<string, string>,
 ): { offset: number; field: string; message: string }[] {
   const unset: ReturnType<typeof substitute> = [];
   visit(document, {
     Scalar(role, node, ancestors) {
       if (role === "key" || typeof node.value !== "string") return;
       if (node.type === "PLAIN" && /^(|~|null)$/i.test(node.value)) return void (node.value = null);
+      if (!variables) return;
       node.value = node.value.replace(/\$(\$?)\{\s*(\w+)\s*(?::-([^}]*))?\}/g, (whole, escaped, name, fallback) => {
         if (escaped) return whole.slice(1);
         const value = variables.get(name) || (fallback ?? variables.get(name));
@@ -128,7 +134,7 @@ function substitute(
 }
 
 /** `sources[0].profile` */
-function fieldName(path: PropertyKey[]): string {
+export function fieldName(path: PropertyKey[]): string {
   return path.map((part, i) => typeof part === "number" ? `[${part}]` : `${i ? "." : ""}${String(part)}`).join("");
 }
 

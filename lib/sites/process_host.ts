@@ -39,6 +39,10 @@ export interface ProcessOptions extends Outside {
   demo?: boolean;
   /** Reads the settings. With it, changes to their files are followed. */
   loadAgain?: () => Settings;
+  /** The process's variables, which `loadAgain` lays over .env. With them, the page can change the files. */
+  variables?: Record<string, string>;
+  /** Stops Skerry and starts it again on the files, within this process. */
+  restart?(): void;
   /** What is wrong with those files, if Skerry starts on the last good settings. */
   refused?: ConfigError;
 }

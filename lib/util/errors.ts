@@ -10,7 +10,8 @@ export class Refusal extends Error {
 
 /** A failure that knows its HTTP status, for code that must not depend on the web framework. */
 export class StatusError extends Error {
-  constructor(readonly status: number, message?: string) {
+  /** `details` are further keys of the answer. */
+  constructor(readonly status: number, message?: string, readonly details?: object) {
     super(message);
   }
 }

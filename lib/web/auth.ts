@@ -22,13 +22,25 @@ export class Auth {
   // Apart, so that a sender with an old secret does not slow the owner, nor a guesser the senders.
   #throttles: Record<"password" | "secret", Throttle>;
 
-  constructor(private credentials: Credentials, sessionsPath: string, clock: Clock) {
+  constructor(private credentials: Credentials, private sessionsPath: string, private clock: Clock) {
     if (credentials.password) this.#sessions = new Sessions(sessionsPath, credentials.password, clock);
     this.#throttles = { password: new Throttle(clock), secret: new Throttle(clock) };
   }
 
   setSites(sites: Credentials["sites"]): void {
     this.credentials = { ...this.credentials, sites };
+  }
+
+  /** Gives a site that had none its password, and returns the Set-Cookie header of the first session. */
+  async adopt(password: string, { req }: Caller): Promise<string> {
+    this.credentials = { ...this.credentials, password };
+    this.#sessions = new Sessions(this.sessionsPath, password, this.clock);
+    return cookie(await this.#sessions.begin(), SESSION_LIFETIME, req);
+  }
+
+  /** Whether a one-time code is right. Guesses are slowed together with those at the password. */
+  async isCode(given: string, code: string, caller: Caller): Promise<boolean> {
+    return Boolean(await this.#throttles.password.attempt(clientOf(caller), () => matches(given, code) || undefined));
   }
 
   get hasOwner(): boolean {

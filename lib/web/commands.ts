@@ -25,8 +25,12 @@ export function optionsOf({ req, state }: Context<State>): Promise<Options> {
 /** Has the site carry out the owner's command. */
 export async function answerTo(ctx: Context<State>, command: Command): Promise<Response> {
   requireOwner(ctx.state);
-  const who = `owner by ${bearerOf(ctx.req) ? "API" : "page"} from ${clientOf(ctx)}`;
-  return Response.json(await siteOf(ctx).obey(command, who));
+  return Response.json(await siteOf(ctx).obey(command, whoAsks(ctx)));
+}
+
+/** The owner, as logs name them. */
+export function whoAsks(ctx: Context<State>): string {
+  return `owner by ${bearerOf(ctx.req) ? "API" : "page"} from ${clientOf(ctx)}`;
 }
 
 /** Throws unless the owner is asking, about a boat. */

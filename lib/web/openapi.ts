@@ -3,7 +3,8 @@ import * as z from "zod";
 import { VERSION } from "../version.ts";
 import { ANSWERS } from "./api/answers.ts";
 import { BODIES } from "./api/bodies.ts";
-import { type Operation, OPERATIONS } from "./api/operations.ts";
+import type { Operation } from "./api/operation.ts";
+import { OPERATIONS } from "./api/operations.ts";
 import { type Parameter, text } from "./api/parameters.ts";
 
 type Json = Record<string, unknown>;
@@ -59,7 +60,8 @@ function describePaths(operations: Record<string, Operation>): Record<string, Re
     (paths[path] ??= {})[method.toLowerCase()] = {
       operationId,
       summary,
-      ...access && { security: [{ [access]: [] }] },
+      ...access && { security: [{ [access === "setup" ? "owner" : access]: [] }] },
+      ...access === "setup" && { description: "Only where SKERRY_SETUP is true." },
       parameters: Object.entries({ ...ofSite && { site: SITE }, ...parameters }).map(describeParameter),
       // An empty body is read as {}.
       ...body && { requestBody: { required: !BODIES[body].safeParse({}).success, content: jsonOf(body) } },

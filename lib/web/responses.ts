@@ -1,13 +1,13 @@
 /** @deprecated Import it from lib/viewers/streamed_answers.ts. */
 export { eventStream, streamText } from "../viewers/streamed_answers.ts";
 
-export function errorResponse(status: number, error: string): Response {
+export function errorResponse(status: number, error: string, details?: object): Response {
   const headers: HeadersInit = status === 401
     ? { "www-authenticate": "Bearer" }
     : status === 429
     ? { "retry-after": "60" }
     : {};
-  return Response.json({ error }, { status, headers });
+  return Response.json({ error, ...details }, { status, headers });
 }
 
 /** Relative, so that it holds under a proxy's path prefix. */

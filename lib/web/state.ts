@@ -1,4 +1,6 @@
 import type { Ingest } from "../link/ingest.ts";
+import type { FirstRun } from "../setup/first_run.ts";
+import type { Setup } from "../setup/setup.ts";
 import type { Site } from "../sites/site.ts";
 import type { Sites } from "../sites/sites.ts";
 import type { NotifierStatus } from "../model/alarm.ts";
@@ -23,6 +25,10 @@ export interface App {
   sites: Sites;
   /** A feature's routes find it here, by its descriptor. */
   parts: Pick<RunningParts<unknown, unknown>, "find">;
+  /** Only where SKERRY_SETUP is on. */
+  setup?: Setup;
+  /** Only while the site waits to be claimed. */
+  firstRun?: FirstRun;
   ingest: Ingest;
   auth: Auth;
   assets: Assets;

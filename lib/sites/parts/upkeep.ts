@@ -5,7 +5,7 @@ import type { Part } from "../../parts/part.ts";
 import { combined, logNotices } from "../health.ts";
 import type { CorePart } from "../process_host.ts";
 
-export const reloader: CorePart<Part<Config> & { reload(): Promise<void> }> = {
+export const reloader: CorePart<Part<Config> & Pick<Reloader, "reload" | "pending">> = {
   open(_, { settings, outside: { loadAgain, refused }, parts, clock, log }) {
     let running: Reloader | undefined;
     return {
@@ -14,6 +14,7 @@ export const reloader: CorePart<Part<Config> & { reload(): Promise<void> }> = {
         running = loadAgain && new Reloader(settings, { load: loadAgain, apply }, clock, log, refused);
       },
       reload: async () => await running?.reload(),
+      pending: () => running?.pending() ?? { restart: [] },
       notices: () => running?.notices() ?? [],
       checks: () => [{
         id: "skerry.config",

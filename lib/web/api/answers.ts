@@ -6,6 +6,7 @@ import { CONTROL_STATES, CONTROL_TYPES, OUTCOMES } from "../../model/control.ts"
 import { DEVICE_KINDS } from "../../model/device.ts";
 import { FLOW_SORTS, FLOW_TOTALS } from "../../model/site_model.ts";
 import { name, value } from "./body_schemas.ts";
+import { mistakes, SETUP_ANSWERS } from "./setup_answers.ts";
 
 const [text, number, integer, flag] = [z.string(), z.number(), z.int(), z.boolean()];
 const time = integer.describe("Unix milliseconds");
@@ -262,6 +263,7 @@ const Drift = z.object({
 
 /** Each is a component of openapi.json, by this name. */
 export const ANSWERS = {
+  ...SETUP_ANSWERS,
   Alarm,
   AlarmLog,
   Alarms: z.object({ alarms: z.array(Alarm) }),
@@ -272,7 +274,10 @@ export const ANSWERS = {
   Drift,
   DriftAtEnd,
   Energy,
-  Error: z.object({ error: text.describe("What is wrong, and what to do") }),
+  Error: z.object({
+    error: text.describe("What is wrong, and what to do"),
+    mistakes: mistakes.optional().describe("Of a config that was refused"),
+  }),
   Forecast,
   Health,
   History,

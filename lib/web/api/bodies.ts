@@ -5,6 +5,7 @@ import { COMMAND_OPTIONS } from "../../control/command_options.ts";
 import { jsonSchemaOf } from "../../fields/json_schema.ts";
 import { MAX_READINGS } from "../parse_readings.ts";
 import { reading, valueToWrite } from "./body_schemas.ts";
+import { SETUP_BODIES } from "./setup_bodies.ts";
 
 /**
  * Options are read as the config's values are, except that a null is left out. What only a config has, such as its
@@ -20,6 +21,7 @@ function options(...groups: z.ZodObject[]): z.ZodType {
 
 /** Each is a component of openapi.json, by this name. */
 export const BODIES = {
+  ...SETUP_BODIES,
   AnchorOptions: options(dropOptions),
   ControlOptions: options(...Object.values(COMMAND_OPTIONS)),
   Ignored: z.object({}).describe("It is not read"),

@@ -1,27 +1,9 @@
 // Every operation under /api/v1. A route gets its input through its entry here, and openapi.json is made from them all.
 import { PERIOD_KINDS } from "../../history/periods.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../../model/command.ts";
-import type { AnswerName } from "./answers.ts";
-import type { BodyName } from "./bodies.ts";
+import type { Operation } from "./operation.ts";
 import * as parameter from "./parameters.ts";
-
-export interface Operation {
-  /** The method, and the path below /api/v1. */
-  route: `${"GET" | "POST" | "PUT"} /${string}`;
-  summary: string;
-  /** Without this, it is for whoever may look. */
-  access?: "owner" | "sender";
-  /** It is about the one site that `?site=` names or implies. */
-  ofSite?: true;
-  parameters?: Record<string, parameter.Parameter>;
-  /** These two are names, so that their schemas are loaded only for openapi.json. */
-  body?: BodyName;
-  answer?: AnswerName;
-  /** A type of text that it answers with, besides or in place of JSON. With neither, the answer is a 204. */
-  text?: string;
-  /** Other statuses that come with the same answer, and what each means. */
-  statuses?: Record<number, string>;
-}
+import { SETUP_OPERATIONS } from "./setup_operations.ts";
 
 export const STATISTICS = ["min", "mean", "max"] as const;
 
@@ -197,5 +179,6 @@ export const OPERATIONS = {
     parameters: { site: parameter.text("The site. May be left out while there is one, or with a site's own token.") },
     body: "Readings",
   },
+  ...SETUP_OPERATIONS,
   getOpenApi: { route: "GET /openapi.json", summary: "This description", answer: "Description" },
 } satisfies Record<string, Operation>;

@@ -3,9 +3,11 @@ import type { Site } from "../../sites/site.ts";
 import { byMethod, type RouteHandler } from "../methods.ts";
 import { requireOwner } from "../owner.ts";
 import { siteOf } from "../query.ts";
+import { requireSetup, type SetupInput } from "../setup_access.ts";
 import type { State } from "../state.ts";
 import type { Answer, AnswerName } from "./answers.ts";
-import { type Operation, OPERATIONS } from "./operations.ts";
+import type { Operation } from "./operation.ts";
+import { OPERATIONS } from "./operations.ts";
 import { type Parameter, readParameter } from "./parameters.ts";
 
 type Operations = typeof OPERATIONS;
@@ -15,6 +17,7 @@ type Values<Parameters> = { [Name in keyof Parameters]: Parameters[Name] extends
 export type Input<Id extends keyof Operations> =
   & (Operations[Id] extends { parameters: infer Parameters } ? Values<Parameters> : unknown)
   & (Operations[Id] extends { ofSite: true } ? { site: Site } : unknown)
+  & (Operations[Id] extends { access: "setup" } ? SetupInput : unknown)
   & (Operations[Id] extends { access: "sender" } ? { tokenSite?: string } : unknown);
 
 export type Output<Id extends keyof Operations> =
@@ -44,6 +47,7 @@ export function apiRoute(handlers: Handlers): RouteHandler<State, Promise<Respon
 async function inputOf(ctx: Context<State>, { access, ofSite, parameters = {} }: Operation): Promise<object> {
   const input: Record<string, unknown> = {};
   if (access === "owner") requireOwner(ctx.state);
+  if (access === "setup") Object.assign(input, requireSetup(ctx));
   if (access === "sender") input.tokenSite = await ctx.state.app.auth.requireSender(ctx);
   if (ofSite) input.site = siteOf(ctx);
   for (const [name, parameter] of Object.entries(parameters)) input[name] = readParameter(ctx, name, parameter);

@@ -1,0 +1,27 @@
+// What the set-up routes take. They load this when they are first asked.
+import * as z from "zod";
+import { EDIT_OPERATIONS } from "../../model/setup.ts";
+
+const revision = z.string().max(100).describe("The revision that was read. If the file has another, the answer is 409");
+
+export const SETUP_BODIES = {
+  ConfigToSave: z.object({ text: z.string(), revision }),
+  Edits: z.strictObject({
+    revision: revision.optional(),
+    edits: z.array(z.strictObject({
+      op: z.enum(EDIT_OPERATIONS).describe("`add` appends to a list"),
+      path: z.array(z.string().min(1).max(100)).min(1).max(8).describe(
+        "Keys from the top. An item of a list goes by its id",
+      ),
+      value: z.unknown().optional(),
+    })).min(1).max(50),
+  }),
+  LinkChange: z.strictObject({
+    revision: revision.optional(),
+    upstream: z.string().max(2000).nullable().describe("The display's address, or null for none"),
+    secret: z.string().max(1024).optional(),
+    site: z.string().max(100).optional().describe("This site's id"),
+  }),
+  SourceEntry: z.looseObject({}).describe("An entry for `sources`, as the config has it"),
+  Undo: z.strictObject({ revision: revision.optional() }),
+};

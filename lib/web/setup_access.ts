@@ -1,0 +1,59 @@
+// Who may change the config, and reading what they send.
+import { type Context, HttpError } from "fresh";
+import type * as z from "zod";
+import type { Setup } from "../setup/setup.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import { parseObject } from "../util/json.ts";
+import type { SETUP_BODIES } from "./api/setup_bodies.ts";
+import { whoAsks } from "./commands.ts";
+import { requireOwner } from "./owner.ts";
+import { isFromAnotherSite } from "./requests.ts";
+import type { State } from "./state.ts";
+
+type Bodies = typeof SETUP_BODIES;
+
+const MAX_BYTES = 2 ** 18;
+
+/** What an operation with `access: "setup"` is given. */
+export interface SetupInput {
+  setup: Setup;
+  /** For the log. */
+  who: string;
+}
+
+/** Throws unless it is the owner, from Skerry's own page or a program, at a site that has set-up on. */
+export function requireSetup(ctx: Context<State>): SetupInput {
+  const { setup, sites } = ctx.state.app;
+  if (isFromAnotherSite(ctx.req)) {
+    throw new HttpError(403, "This request came from another site's page, so it was refused.");
+  }
+  requireOwner(ctx.state);
+  if (!setup) throw new HttpError(403, "Set-up is switched off. Add SKERRY_SETUP=true to .env, and restart Skerry.");
+  const site = ctx.url.searchParams.get("site");
+  if (site && site !== sites.own?.id) {
+    throw new HttpError(403, "A site's config is changed only at that site, and never through a display.");
+  }
+  return { setup, who: whoAsks(ctx) };
+}
+
+/** The body of a set-up operation, by its name. */
+export async function setupBody<Name extends keyof Bodies>(
+  ctx: Context<State>,
+  name: Name,
+  maxBytes?: number,
+): Promise<z.output<Bodies[Name]>> {
+  const schema: z.ZodType = (await import("./api/setup_bodies.ts")).SETUP_BODIES[name];
+  return await bodyOf(ctx, schema, maxBytes) as z.output<Bodies[Name]>;
+}
+
+/** The request's JSON, which may be empty. Throws an InputError at the first thing that does not fit. */
+export function bodyOf<T>({ req, state }: Context<State>, schema: z.ZodType<T>, maxBytes = MAX_BYTES): Promise<T> {
+  return state.app.intake.withBody(req, maxBytes, (body) => {
+    const given = parseObject(new TextDecoder().decode(body).trim() || "{}");
+    const { data, error } = schema.safeParse(given);
+    if (given && !error) return Promise.resolve(data);
+    const [{ path, message }] = error?.issues ?? [{ path: [], message: "" }];
+    const place = path.length ? `${quoted(path.join("."))}: ` : "";
+    return Promise.reject(new InputError(given ? `${place}${message}.` : "The body must be a JSON object."));
+  });
+}
