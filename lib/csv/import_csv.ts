@@ -1,10 +1,14 @@
 import { type DeviceInfo, unitsOf } from "../model/device.ts";
+import type { ImportResult } from "../model/import_report.ts";
 import type { Reading } from "../model/reading.ts";
 import { InputError } from "../util/errors.ts";
 import { Ambiguous } from "./column_reader.ts";
 import { CsvFile } from "./csv_file.ts";
 import { findHeader, type Header } from "./header.ts";
 import { type RowOptions, RowReader } from "./row_reader.ts";
+
+/** @deprecated Import it from lib/model/import_report.ts. */
+export type { ImportResult } from "../model/import_report.ts";
 
 const BATCH_VALUES = 200_000;
 const HEADER_SEARCH_CHARS = 2 ** 20;
@@ -21,15 +25,16 @@ export interface ImportTarget {
   /** Gives a metric a unit, unless it has one. */
   setUnit(metric: string, unit: string): void;
   write(readings: Reading[]): void;
-}
-
-export interface ImportResult {
-  values: number;
-  metrics: number;
-  from: number;
-  to: number;
-  /** What was assumed on the way, for the user to check. */
-  notes: string[];
+  /**
+   * Says more of a device than its units, before its first values. What history knows already outranks it.
+   * A `coarse` quantity repeats the flow of another, and counts toward no total.
+   */
+  introduce?(device: DeviceInfo): void;
+  /**
+   * Comes after a metric's last values, unless the usual rules for gaps suit it. In each stretch of Unix seconds, every
+   * value holds until the next or until the stretch ends, which is excluded. Between the stretches are gaps.
+   */
+  hold?(metric: string, stretches: [from: number, to: number][]): void;
 }
 
 /** Reads a whole CSV file into `target`. Throws an InputError that names the first bad line. */
