@@ -43,6 +43,7 @@ const TOOLS = {
   "qemu-img": { packages: ["qemu-utils"], find: onPath("qemu-img") },
   "mmdebstrap": { packages: ["mmdebstrap", "e2fsprogs"], find: onPath("mmdebstrap") },
   "buildah": { packages: ["buildah"], find: onPath("buildah") },
+  "dpkg": { packages: ["dpkg"], find: onPath("dpkg-deb") },
   "cpio": { packages: ["cpio"], find: onPath("cpio") },
 };
 

@@ -48,3 +48,15 @@ export function arm64Image(): Promise<string> {
 export function containerBase(name: string, suite: string, packages: string[]): Promise<string> {
   return cached(name, `${MMDEBSTRAP} --variant=apt --include=${packages.join(",")} ${suite} "$1/root.tar"`);
 }
+
+/** An archive with `avahi-browse` and its own libraries, for a guest that is to look at what Avahi announces. */
+export async function avahiBrowseArchive(): Promise<string> {
+  const folder = await cached(
+    "browse",
+    `${MMDEBSTRAP} --variant=extract --include=avahi-utils ${SUITE} "$1/root"
+    cd "$1/root"
+    tar -cf ../browse.tar usr/bin/avahi-browse usr/lib/*/libavahi-client.so* usr/lib/*/libgdbm.so*
+    rm -rf "$1/root"`,
+  );
+  return `${folder}/browse.tar`;
+}

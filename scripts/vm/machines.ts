@@ -41,19 +41,25 @@ async function bootedCard(): Promise<string> {
   return `${folder}/card`;
 }
 
-/** A fresh Debian, with Skerry in /usr/local and the clone's files for deployment in /root/skerry. */
-export async function bootDebian(): Promise<Guest> {
-  const archive = await installedArchive();
+/** A fresh Debian, with these archives unpacked in its root. */
+export async function bootDebianWith(...archives: string[]): Promise<Guest> {
   Deno.copyFileSync(await bootedCard(), CARD);
   const guest = await Guest.boot(QEMU, [...await debianArgs(CARD), "-loadvm", "booted"]);
   try {
     await guest.run(`date -s @${Math.round(Date.now() / 1000)}`);
-    await guest.run(`tar -xf ${await guest.attach(archive, "skerry")} -C / && sync`);
+    for (const [n, archive] of archives.entries()) {
+      await guest.run(`tar -xf ${await guest.attach(archive, `archive${n}`)} -C / && sync`);
+    }
     return guest;
   } catch (error) {
     await guest.cutPower();
     throw error;
   }
+}
+
+/** A fresh Debian, with Skerry in /usr/local and the clone's files for deployment in /root/skerry. */
+export async function bootDebian(): Promise<Guest> {
+  return await bootDebianWith(await installedArchive());
 }
 
 /** A Pi 5's processor and page size, with BusyBox for a system. */

@@ -1,12 +1,13 @@
 // This checkout, installed in each of the forms that a guest is given.
 import { createHash } from "node:crypto";
-import { ROOT } from "../files.ts";
+import { filesUnder, ROOT } from "../files.ts";
 import { cached } from "./cache.ts";
 import { arm64Image, containerBase } from "./images.ts";
 
 const SHIPPED = [
   ["dist/inputs", "package.json", "bin/skerry", "scripts/install.sh", "scripts/smoke.sh"],
   ["deploy/skerry.service", "deploy/70-skerry.rules"],
+  ["deploy/debian", "scripts/package"].flatMap(filesUnder),
   ["Dockerfile", ".dockerignore", "docker-compose.yml", "scripts/deploy.sh"],
 ].flat();
 
@@ -29,13 +30,28 @@ export async function installedArchive(): Promise<string> {
   return `${folder}/installed.tar`;
 }
 
-/** A whole arm64 system in memory, with the package installed as npm would install it there. It starts a shell. */
+const PACKAGE = `"${Deno.execPath()}" run -A -q scripts/package.ts --fast`;
+
+/** An archive with the Debian package as /srv/now/skerry_amd64.deb, and in /srv/next as that of a later version. */
+export async function debArchive(): Promise<string> {
+  const folder = await ofThisCheckout(
+    "debs",
+    `${PACKAGE} --arch amd64 --out "$1/srv/now"
+    ${PACKAGE} --arch amd64 --out "$1/srv/next" --package-version 999
+    tar -cf "$1/debs.tar" -C "$1" srv/now srv/next
+    rm -r "$1/srv"`,
+  );
+  return `${folder}/debs.tar`;
+}
+
+/** A whole arm64 system in memory, with npm's package in /usr/local and the Debian package's files. It starts a shell. */
 export async function arm64Initrd(): Promise<string> {
   const folder = await ofThisCheckout(
     "initrd",
     `cp -a "${await arm64Image()}/root" "$1/tree"
     npm pack --loglevel error --pack-destination "$1"
     npm install --global --prefix "$1/tree/usr/local" --cpu arm64 --os linux --libc glibc --ignore-scripts "$1"/*.tgz
+    dpkg-deb --extract "$(${PACKAGE} --arch arm64 --out "$1")" "$1/tree"
     cp scripts/smoke.sh "$1/tree/usr/local/bin/skerry-smoke"
     cd "$1/tree"
     mkdir -p dev proc sys run tmp root
@@ -44,7 +60,7 @@ export async function arm64Initrd(): Promise<string> {
       'mount -t devtmpfs dev /dev; mount -t proc proc /proc; mount -t sysfs sys /sys; ip link set lo up' 'exec sh' >init
     chmod +x init
     find . | cpio --quiet -o -H newc >../initrd
-    rm -r "$1/tree"`,
+    rm -r "$1/tree" "$1"/*.deb`,
   );
   return `${folder}/initrd`;
 }

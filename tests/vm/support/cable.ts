@@ -1,6 +1,14 @@
 import { StreamServer } from "../../../lib/sim/stream_server.ts";
 import { VeDirectSimulator } from "../../../lib/sim/vedirect_simulator.ts";
 
+/** Plugs in an FTDI cable that leads to a port on this machine's loopback, and resolves to its path in the guest. */
+export async function plugCable(guest, id, port) {
+  await guest.monitor(`chardev-add socket,id=${id},host=127.0.0.1,port=${port}`);
+  await guest.monitor(`device_add usb-serial,id=${id},chardev=${id},serial=${id}`);
+  const link = `/dev/serial/by-id/*${id}*`;
+  return await guest.run(`until [ -e ${link} ]; do sleep 1; done; readlink -f ${link}`);
+}
+
 /** An FTDI cable, as the guest's own driver sees it, with a simulated device from lib/sim at its other end. */
 export class UsbCable {
   #server;
@@ -11,12 +19,8 @@ export class UsbCable {
   }
 
   /** Resolves to the path that the kernel has given it. */
-  async plugInto(guest) {
-    const id = this.serial;
-    await guest.monitor(`chardev-add socket,id=${id},host=127.0.0.1,port=${this.#server.port}`);
-    await guest.monitor(`device_add usb-serial,id=${id},chardev=${id},serial=${id}`);
-    const link = `/dev/serial/by-id/*${id}*`;
-    return await guest.run(`until [ -e ${link} ]; do sleep 1; done; readlink -f ${link}`);
+  plugInto(guest) {
+    return plugCable(guest, this.serial, this.#server.port);
   }
 
   async pullFrom(guest) {

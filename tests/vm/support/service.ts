@@ -5,18 +5,20 @@ import { pause, until } from "../../support/helpers.ts";
 
 export const HOME = "/var/lib/skerry";
 
-/** The lines of the manual's steps for a Pi that match, so that what is tested is what an owner reads. */
+/** The lines of the manual's steps for a set-up by hand that match, so that what is tested is what an owner reads. */
 function fromTheManual(pattern) {
-  const [steps] = Deno.readTextFileSync(`${ROOT}/docs/install.md`).split("\n### ");
+  const steps = Deno.readTextFileSync(`${ROOT}/docs/install.md`).split("\n## ")
+    .find((section) => section.startsWith("By hand"));
   const lines = steps.split("\n").map((line) => line.trim()).filter((line) => pattern.test(line));
   assert.ok(lines.length, `docs/install.md has no line like ${pattern}`);
   return lines.join("\n");
 }
 
-/** The Skerry that listens on a guest's usual port. */
+/** The Skerry that listens on a port of a guest. */
 export class GuestSkerry {
-  constructor(guest) {
+  constructor(guest, port = 8086) {
     this.guest = guest;
+    this.port = port;
   }
 
   /** Sets the service up as the manual says. */
@@ -40,7 +42,7 @@ export class GuestSkerry {
 
   /** Undefined while it does not answer. */
   async get(route) {
-    const { code, text } = await this.guest.attempt(`curl -fsS -m 60 'http://127.0.0.1:8086/api/v1/${route}'`);
+    const { code, text } = await this.guest.attempt(`curl -fsS -m 60 'http://127.0.0.1:${this.port}/api/v1/${route}'`);
     return code ? undefined : JSON.parse(text);
   }
 
