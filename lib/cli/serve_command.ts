@@ -7,6 +7,7 @@ import { systemNetwork } from "../transport/connect.ts";
 import { systemClock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
 import { type Log, stderrLog } from "../util/log.ts";
+import { writeAddressFile } from "./address_file.ts";
 import { count, say } from "./output.ts";
 import { startSite } from "./start_site.ts";
 import { reportToSystemd } from "./systemd.ts";
@@ -44,6 +45,7 @@ async function runUntil(stopped: Promise<void>, start: Start, demo: boolean): Pr
       starting = start({ clock: systemClock, network: systemNetwork, log, restart: restart.resolve });
       const { running, settings } = await starting;
       announce(running, settings, demo, log);
+      writeAddressFile(running.url, settings.environment, log);
       stopReporting ??= reportToSystemd(Deno.env.toObject(), systemClock, log);
       if (!demo) await refreshSchemaFile(settings, log);
       await Promise.race([stopped, restart.promise]);
