@@ -17,6 +17,7 @@ const missing = installTools([
   "gpiod",
   "ffmpeg",
   "shellcheck",
+  "dpkg",
   "docker-compose",
   "systemd",
   "prometheus",

@@ -4,7 +4,7 @@ import { bootDebian } from "../../scripts/vm/machines.ts";
 import { depthFrame } from "../support/fake_can.ts";
 import { GuestSkerry } from "./support/service.ts";
 
-const [UDEV_RULE] = [...Deno.readTextFileSync(`${ROOT}/docs/can.md`).matchAll(/```sh\n(.*?)```/gs)]
+const [UDEV_RULE, ALLOW_CAN] = [...Deno.readTextFileSync(`${ROOT}/docs/can.md`).matchAll(/```sh\n(.*?)```/gs)]
   .map(([, script]) => script);
 
 Deno.test("CAN, through the kernel's SocketCAN and can-utils", async (t) => {
@@ -19,7 +19,9 @@ Deno.test("CAN, through the kernel's SocketCAN and can-utils", async (t) => {
   const reads = (id, from, centimetres) =>
     skerry.untilValue(`${id}.depth`, centimetres / 100, () => guest.run(`cansend ${from} ${depthFrame(centimetres)}`));
 
-  await t.step("the unit allows CAN, and a missing interface is named", async () => {
+  await t.step("the unit forbids CAN until the manual's step allows it", async () => {
+    await skerry.untilOffline("boat", /may not use CAN.*AF_CAN/);
+    await guest.run(ALLOW_CAN);
     await skerry.untilOffline("card", /no such CAN interface/);
   });
 

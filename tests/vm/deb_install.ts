@@ -24,10 +24,10 @@ Deno.test("the Debian package, on a system with no Node and no network", async (
 
   await t.step("only that code claims the site", async () => {
     const [, code] = /one-time code:\s+(\S+)/.exec(said);
-    const claim = (code) =>
-      statusOf(skerry, "welcome", `-d 'code=${code}&password=${PASSWORD}&again=${PASSWORD}&name=Hut&timezone=UTC'`);
-    assert.equal(await claim("0000-0000"), 401);
-    assert.equal(await claim(code), 303);
+    const form = `password=${PASSWORD}&again=${PASSWORD}&name=Hut&timezone=UTC`;
+    const claim = (code) => guest.run(`curl -si -d 'code=${code}&${form}' http://127.0.0.1:8086/welcome`);
+    assert.match(await claim("0000-0000"), /That code is wrong/);
+    assert.match(await claim(code), /^location: setup/m);
     assert.equal(await statusOf(skerry, "api/v1/setup"), 200);
   });
 
