@@ -59,13 +59,14 @@ import * as route55 from "./routes/logout.ts";
 import * as route56 from "./routes/manifest.webmanifest.ts";
 import * as route57 from "./routes/metrics.ts";
 import * as route58 from "./routes/overlay.tsx";
-import * as route59 from "./routes/signalk/index.ts";
-import * as route60 from "./routes/signalk/v1/api/[...path].ts";
-import * as route61 from "./routes/signalk/v1/api/index.ts";
-import * as route62 from "./routes/signalk/v1/auth/login.ts";
-import * as route63 from "./routes/signalk/v1/stream.ts";
-import * as route64 from "./routes/sites.tsx";
-import * as route65 from "./routes/welcome.tsx";
+import * as route59 from "./routes/setup.tsx";
+import * as route60 from "./routes/signalk/index.ts";
+import * as route61 from "./routes/signalk/v1/api/[...path].ts";
+import * as route62 from "./routes/signalk/v1/api/index.ts";
+import * as route63 from "./routes/signalk/v1/auth/login.ts";
+import * as route64 from "./routes/signalk/v1/stream.ts";
+import * as route65 from "./routes/sites.tsx";
+import * as route66 from "./routes/welcome.tsx";
 import * as island0 from "./islands/Alarms.tsx";
 import * as island1 from "./islands/Anchor.tsx";
 import * as island2 from "./islands/Batteries.tsx";
@@ -75,9 +76,10 @@ import * as island5 from "./islands/Dashboard.tsx";
 import * as island6 from "./islands/Devices.tsx";
 import * as island7 from "./islands/History.tsx";
 import * as island8 from "./islands/Overlay.tsx";
-import * as island9 from "./islands/SiteTable.tsx";
-import * as island10 from "./islands/ThemeButton.tsx";
-import * as island11 from "./islands/TimeZoneChoice.tsx";
+import * as island9 from "./islands/Setup.tsx";
+import * as island10 from "./islands/SiteTable.tsx";
+import * as island11 from "./islands/ThemeButton.tsx";
+import * as island12 from "./islands/TimeZoneChoice.tsx";
 
 export const manifest: Manifest = {
   routes: {
@@ -140,13 +142,14 @@ export const manifest: Manifest = {
     "manifest.webmanifest.ts": route56,
     "metrics.ts": route57,
     "overlay.tsx": route58,
-    "signalk/index.ts": route59,
-    "signalk/v1/api/[...path].ts": route60,
-    "signalk/v1/api/index.ts": route61,
-    "signalk/v1/auth/login.ts": route62,
-    "signalk/v1/stream.ts": route63,
-    "sites.tsx": route64,
-    "welcome.tsx": route65,
+    "setup.tsx": route59,
+    "signalk/index.ts": route60,
+    "signalk/v1/api/[...path].ts": route61,
+    "signalk/v1/api/index.ts": route62,
+    "signalk/v1/auth/login.ts": route63,
+    "signalk/v1/stream.ts": route64,
+    "sites.tsx": route65,
+    "welcome.tsx": route66,
   },
   islands: {
     "Alarms": island0,
@@ -158,8 +161,9 @@ export const manifest: Manifest = {
     "Devices": island6,
     "History": island7,
     "Overlay": island8,
-    "SiteTable": island9,
-    "ThemeButton": island10,
-    "TimeZoneChoice": island11,
+    "Setup": island9,
+    "SiteTable": island10,
+    "ThemeButton": island11,
+    "TimeZoneChoice": island12,
   },
 };

@@ -24,7 +24,8 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
   const id = url.searchParams.get("site") || app.sites.own?.id;
   const current = PAGES.find(([page]) => page === path);
   const isOverlay = path === "overlay";
-  const site = current || isOverlay ? all.find((site) => id ? site.id === id : all.length === 1) : undefined;
+  const isSetup = path === "setup";
+  const site = current || isOverlay || isSetup ? all.find((site) => id ? site.id === id : all.length === 1) : undefined;
   const state = site?.bus.state();
   const has: Record<string, boolean> = {
     anchor: Boolean(state && isBoat(state)),
@@ -42,7 +43,9 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1, viewport-fit=cover" />
         {!isOverlay && <meta name="color-scheme" content={theme ?? "light dark"} />}
-        <title>{[path && current?.[1], site && titleOf(site), "Skerry"].filter(Boolean).join(" · ")}</title>
+        <title>
+          {[isSetup ? "Set up" : path && current?.[1], site && titleOf(site), "Skerry"].filter(Boolean).join(" · ")}
+        </title>
         <link rel="icon" href={app.assets.url("icon.svg")} />
         <link rel="apple-touch-icon" href={app.assets.url("icon-192.png")} />
         <link rel="manifest" href="manifest.webmanifest" />
@@ -50,6 +53,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
         {!isPlainDashboard && (
           <link rel="stylesheet" href={app.assets.url(path === "batteries" ? "batteries.css" : "pages.css")} />
         )}
+        {isSetup && <link rel="stylesheet" href={app.assets.url("setup.css")} />}
       </head>
       <body>
         {!isOverlay && (
@@ -75,6 +79,9 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
             <div class="tools">
               {app.demo && <span class="badge stale demo">Demo · simulated</span>}
               {site && all.length > 1 && <a class="quiet" href="sites">All sites</a>}
+              {viewer === "owner" && !app.demo && (
+                <a class="quiet" href="setup" aria-current={isSetup ? "page" : undefined}>Set up</a>
+              )}
               {viewer === "owner" && (
                 <form method="post" action="logout">
                   <button type="submit" class="quiet">Log out</button>
