@@ -6,6 +6,7 @@ import SiteTable from "../islands/SiteTable.tsx";
 import type { SiteList } from "../lib/model/state.ts";
 import { isBoat } from "../lib/model/vessel.ts";
 import type { DashboardProps } from "../lib/ui/Board.tsx";
+import { FirstDevice, isBlank } from "../lib/ui/setup/FirstDevice.tsx";
 import { byMethod } from "../lib/web/methods.ts";
 import { siteOf } from "../lib/web/query.ts";
 import { dashboardOf, panelProps } from "../lib/web/site_props.ts";
@@ -24,8 +25,9 @@ export const handler = byMethod({
   },
 });
 
-export default function Home({ data }: PageProps<DashboardProps | SiteList>): VNode {
+export default function Home({ data, state }: PageProps<DashboardProps | SiteList, State>): VNode {
   if ("sites" in data) return <SiteTable {...data} />;
+  if (state.app.setup && !data.panels && isBlank(data)) return <FirstDevice name={data.name} />;
   const hasInstruments = isBoat(data.state) || data.panels?.some(({ type }) => type === "instruments");
   return hasInstruments ? <BoatDashboard {...data} /> : <Dashboard {...data} />;
 }

@@ -10,11 +10,14 @@ interface Data {
   problem?: string;
 }
 
+const isForSetup = (url: URL) => url.searchParams.get("then") === "setup";
+const nextPage = (url: URL) => isForSetup(url) ? "setup" : "./";
+
 type Answer = Response | PageResponse<Data>;
 
 export const handler = byMethod<State, Answer | Promise<Answer>>({
-  GET({ state }: Context<State>): Answer {
-    return state.viewer === "owner" ? redirect("./") : page({});
+  GET({ state, url }: Context<State>): Answer {
+    return state.viewer === "owner" ? redirect(nextPage(url)) : page({});
   },
 
   async POST(ctx: Context<State>): Promise<Answer> {
@@ -24,7 +27,7 @@ export const handler = byMethod<State, Answer | Promise<Answer>>({
         return auth.logIn(new URLSearchParams(new TextDecoder().decode(body)).get("password") ?? "", ctx);
       });
       return cookie
-        ? redirect("./", { "set-cookie": cookie })
+        ? redirect(nextPage(ctx.url), { "set-cookie": cookie })
         : page({ problem: "That password is wrong." }, { status: 401 });
     } catch (error) {
       if (error instanceof HttpError) return page({ problem: error.message }, { status: error.status });
@@ -33,7 +36,7 @@ export const handler = byMethod<State, Answer | Promise<Answer>>({
   },
 });
 
-export default function Login({ data, state }: PageProps<Data, State>): VNode {
+export default function Login({ data, state, url }: PageProps<Data, State>): VNode {
   if (!state.app.auth.hasOwner) {
     return (
       <section class="panel sheet">
@@ -45,7 +48,7 @@ export default function Login({ data, state }: PageProps<Data, State>): VNode {
     );
   }
   return (
-    <form class="panel sheet login" method="post" action="login">
+    <form class="panel sheet login" method="post" action={isForSetup(url) ? "login?then=setup" : "login"}>
       <h1>Log in</h1>
       {/* Password managers file a password under a name. */}
       <input name="username" autocomplete="username" value="owner" hidden />
