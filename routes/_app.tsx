@@ -53,7 +53,7 @@ export default function App({ Component, state: { app, viewer }, url, req }: Pag
         {!isPlainDashboard && (
           <link rel="stylesheet" href={app.assets.url(path === "batteries" ? "batteries.css" : "pages.css")} />
         )}
-        {isSetup && <link rel="stylesheet" href={app.assets.url("setup.css")} />}
+        {(isSetup || path === "welcome") && <link rel="stylesheet" href={app.assets.url("setup.css")} />}
       </head>
       <body>
         {!isOverlay && (

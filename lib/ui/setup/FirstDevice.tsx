@@ -13,9 +13,9 @@ export function FirstDevice({ name }: { name: string }): VNode {
     <section class="panel sheet">
       <h1>{name}</h1>
       <p>No device has sent anything yet. Add your battery, charger or inverter, and its values will appear here.</p>
-      <p>
-        <a href="setup">Set up a device</a>
-      </p>
+      <div class="tools">
+        <a class="button" href="setup">Set up a device</a>
+      </div>
     </section>
   );
 }

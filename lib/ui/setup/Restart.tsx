@@ -5,8 +5,8 @@ import { RequestError, type Session, useSession } from "./session.ts";
 import { inWords } from "./uses.ts";
 
 const PLAINLY: Record<string, string> = {
-  "site.id": "the site's id",
-  "the SKERRY_ variables": "the link, or another setting in .env",
+  "site.id": "take its new id",
+  "the SKERRY_ variables": "apply the link or other settings in .env",
 };
 const LOOK_EVERY = 1000;
 const GIVE_UP_AFTER = 120_000;
@@ -51,7 +51,7 @@ export function Restart(): VNode | null {
       {waiting.length > 0 && (
         <div class="notice warning offer" role="status">
           <p>
-            <strong>A change waits for a restart.</strong> It is to{" "}
+            <strong>Skerry needs a restart</strong> to
             {inWords(waiting.map((what) => PLAINLY[what] ?? what))}.
             {session.config.controls && " Controls switch off while Skerry restarts."}
           </p>

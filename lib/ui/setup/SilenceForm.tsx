@@ -22,7 +22,7 @@ export function silenceInWords(config: Entry, role: string): string {
   const { path, subject, byDefault } = watchFor(role);
   const watch = valueAt(config, path);
   if (isOff(watch)) return "Switched off";
-  return `A ${subject} has not answered for ${waitInWords(textOf(entryOf(watch).for) || byDefault).toLowerCase()}`;
+  return `If a ${subject} is silent for ${waitInWords(textOf(entryOf(watch).for) || byDefault).toLowerCase()}`;
 }
 
 export function SilenceForm(): VNode {

@@ -81,7 +81,8 @@ export function firstKeys({ properties = {}, required = [] }: JsonSchema, entry:
 /** Without the secrets that have been typed into it. */
 export function withoutSecrets(schema: JsonSchema, value: Written | undefined, before?: Written): Written | undefined {
   const shape = shapeOf(schema, value);
-  if (shape.kind === "secret") return value && value !== KEPT_SECRET ? before ?? "" : value;
+  const isSecret = shape.kind === "secret" || (typeof value === "string" && /\/\/[^/]*:.*@/.test(value));
+  if (isSecret) return value && value !== KEPT_SECRET ? before ?? "" : value;
   if (Array.isArray(value) && shape.kind === "list") return value.map((item) => withoutSecrets(shape.item, item)!);
   if (!isEntry(value)) return value;
   return Object.fromEntries(
