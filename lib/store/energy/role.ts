@@ -1,3 +1,4 @@
+import { splitAmount } from "../../model/amounts.ts";
 import type { QuantityInfo } from "../../model/device.ts";
 import { isStringPower } from "../../model/inverter.ts";
 
@@ -20,6 +21,15 @@ export interface CounterRole {
   timezone?: string;
 }
 
+/** The energy of one period. It has no ledger: its values are what it books. */
+export interface AmountRole {
+  /** kWh in one of the metric's units. */
+  kwh: number;
+  /** The counter that would measure the same flow, such as `pv_energy`. */
+  base: string;
+  period: string;
+}
+
 /** Counts up whenever the same readings would be booked otherwise, so that stored totals are worked out again. */
 export const COUNTER_RULES = 3;
 
@@ -30,11 +40,17 @@ const KWH = new Map([["Wh", 0.001], ["kWh", 1], ["MWh", 1000]]);
 /** Names that have the unit of a flow or a counter and are neither. */
 const NOT_A_FLOW = /(^|_)(max|min|peak|limit|target|setpoint|rated|capacity|remaining|available|stored|yesterday)(_|$)/;
 
-/** How a quantity takes part in energy totals, if it does. */
+export function amountRole(quantity: string, { unit = "", coarse }: QuantityInfo): AmountRole | undefined {
+  const [base, period] = splitAmount(quantity) ?? [];
+  if (!base || !period || coarse || !KWH.has(unit) || NOT_A_FLOW.test(base)) return undefined;
+  return { kwh: KWH.get(unit)!, base: base.replace(/_today$/, ""), period };
+}
+
+/** How a power or a counter takes part in energy totals, if it does. */
 export function energyRole(quantity: string, { unit = "", wraps, coarse }: QuantityInfo): EnergyRole | undefined {
   if (coarse || NOT_A_FLOW.test(quantity)) return undefined;
   if (WATTS.has(unit)) return { type: "power", watts: WATTS.get(unit)! };
-  if (KWH.has(unit)) {
+  if (KWH.has(unit) && !splitAmount(quantity)) {
     return { type: "counter", kwh: KWH.get(unit)!, daily: /(^|_)(today|daily)(_|$)/.test(quantity), wraps };
   }
   return undefined;
@@ -78,4 +94,14 @@ export function directionsCovered(
     // An inverter's `power` is its battery's, and not what its solar makes.
     (repeatsFlow(other, quantity) && !(ofInverter && other === "power"));
   return isCovered ? ["forward", "reverse"] : [];
+}
+
+/** The direction in which a power or counter measures the flow that amounts of `base` give, if it does. */
+export function directionOfAmounts(base: string, quantity: string, ofInverter: boolean): Direction | undefined {
+  // The site's totals are powers whose names do not say so.
+  if ([base, `${base}_today`, base.replace(/_energy$/, "")].includes(quantity)) return "forward";
+  const oneWay = ONE_WAY.get(base);
+  if (oneWay?.[0] === quantity) return oneWay[1];
+  const whole = isStringPower(quantity) ? "array_power" : quantity;
+  return directionsCovered(whole, base, { isCounter: true, ofInverter })[0];
 }

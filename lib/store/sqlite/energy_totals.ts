@@ -1,39 +1,39 @@
-import { isInverter } from "../../model/inverter.ts";
 import { tidy } from "../../util/decimal.ts";
 import { MAX_WATTS, QUARTER } from "../energy/booking.ts";
-import { midnightOf } from "../energy/daily_reset.ts";
-import { type Direction, directionsCovered } from "../energy/role.ts";
 import type { EnergyTotals } from "../store.ts";
+import { amountFlows, forEachAmount } from "./amounts.ts";
 import { type Catalog, type Metric, roleOf } from "./catalog.ts";
+import { countedEnergy, type QuarterVisitor } from "./counted_energy.ts";
 import { inFirstUnit } from "./eras.ts";
-import { bookedTwice } from "./handover.ts";
 import { DAY_SECONDS } from "./keys.ts";
-import { forEachQuarter } from "./ledger.ts";
 import type { Reader } from "./reader.ts";
-import { unsavedBookings } from "./rebook.ts";
-import { bucketStats, spanOf } from "./summarize.ts";
-
-/** A counter this much older than the power beside it has stopped, and is not merely slower. */
-const COUNTER_PATIENCE = DAY_SECONDS;
+import { bucketStats } from "./summarize.ts";
 
 /** Each period's energy and peaks, with every flow counted once, by the best metric that it had at the time. */
 export function energyTotals(reader: Reader, catalog: Catalog, edges: number[]): EnergyTotals[] {
   const periods = edges.slice(1).map((): EnergyTotals => ({ energy: {}, reverse: {}, peaks: {} }));
-  const twice = bookedTwice(reader, catalog, edges[0], edges.at(-1)!);
+  const range: [number, number] = [edges[0], edges.at(-1)!];
+  const bookUnder = (id: string): QuarterVisitor => {
+    let index = 0;
+    return (second, forward, reverse) => {
+      while (second >= edges[index + 1]) index++;
+      const period = periods[index];
+      if (forward >= 0) period.energy[id] = (period.energy[id] ?? 0) + forward;
+      if (reverse > 0) period.reverse[id] = (period.reverse[id] ?? 0) + reverse;
+    };
+  };
+  for (const flow of amountFlows(catalog)) {
+    forEachAmount(reader, catalog, flow, range, (amount) => {
+      const { metric = amount, direction } = flow.rivals[0] ?? {};
+      const book = bookUnder(metric.id);
+      return direction === "reverse" ? (second, forward) => book(second, NaN, forward) : book;
+    });
+  }
+  const forEachCounted = countedEnergy(reader, catalog, range);
   for (const metric of catalog.metrics) {
     const role = roleOf(metric);
     if (!role) continue;
-    const covered = [coveredByOthers(reader, metric, "forward"), coveredByOthers(reader, metric, "reverse")];
-    const unsaved = unsavedBookings(reader, metric);
-    let index = 0;
-    forEachQuarter(reader.records, metric, unsaved, [edges[0], edges.at(-1)!], (second, forward, reverse) => {
-      const [hasForward, hasReverse] = covered.map((all) => !all.some(([from, to]) => second >= from && second < to));
-      while (second >= edges[index + 1]) index++;
-      const period = periods[index];
-      const own = Math.max(0, forward - (twice.get(metric)?.get(second) ?? 0));
-      if (hasForward) period.energy[metric.id] = (period.energy[metric.id] ?? 0) + own;
-      if (hasReverse && reverse > 0) period.reverse[metric.id] = (period.reverse[metric.id] ?? 0) + reverse;
-    });
+    forEachCounted(metric, bookUnder(metric.id));
     if (role.type !== "power") continue;
     bucketStats(reader, metric, edges).forEach(({ count, max }, i) => {
       const peak = count
@@ -59,23 +59,4 @@ function plausiblePeak(reader: Reader, metric: Metric, from: number, to: number,
   const edges = Array.from({ length: Math.ceil((to - from) / width) + 1 }, (_, i) => Math.min(to, from + i * width));
   const parts = bucketStats(reader, metric, edges);
   return Math.max(...parts.map((part, i) => plausiblePeak(reader, metric, edges[i], edges[i + 1], part.max, limit)));
-}
-
-/** The stretches in which another of the device's metrics accounts for this one's flow. */
-function coveredByOthers(reader: Reader, metric: Metric, direction: Direction): [from: number, to: number][] {
-  const ofInverter = isInverter(metric.device.kind, (quantity) => metric.device.metrics.has(quantity));
-  return [...metric.device.metrics.values()].flatMap((other): [number, number][] => {
-    const role = roleOf(other);
-    const isCounter = role?.type === "counter";
-    if (!role) return [];
-    if (!directionsCovered(metric.quantity, other.quantity, { isCounter, ofInverter }).includes(direction)) return [];
-    const [from, to] = spanOf(reader, other);
-    // Some batteries have counters and leave them at zero.
-    if (from > to || (isCounter && !(bucketStats(reader, other, [from, to])[0].max > 0))) return [];
-    // A daily counter's first reading books its whole day, unless a better counter stands in for that reading.
-    const booksItsDay = isCounter && role.daily &&
-      !coveredByOthers(reader, other, "forward").some(([start, end]) => start <= from && from < end);
-    const until = spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity;
-    return [[booksItsDay ? midnightOf(from, role.timezone) : from, until]];
-  });
 }

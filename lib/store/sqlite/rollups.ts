@@ -44,6 +44,21 @@ export class Rollups {
     return stats;
   }
 
+  /** Visits the quarter hours that begin in a range and have numbers, in time order. */
+  forEachQuarter(from: number, to: number, visit: (second: number, stats: Stats) => void): void {
+    const { width, cells } = LEVELS[QUARTERS];
+    for (const key of this.records.keys(this.#key(QUARTERS, Math.max(0, from)), this.#key(QUARTERS, to - 1) + 1)) {
+      const start = indexOf(key) * cells * width;
+      const [counts, mins, maxes, sums] = this.#page(QUARTERS, start)!;
+      for (let cell = 0, second = start; cell < cells; cell++, second += width) {
+        if (!(counts[cell] > 0) || second < from || second >= to) continue;
+        const stats = new Stats();
+        stats.add(counts[cell], mins[cell], maxes[cell], sums[cell]);
+        visit(second, stats);
+      }
+    }
+  }
+
   /** Takes in all of an hour's values. In a thinned hour, a cell that saw more values than there are now stays. */
   setHour(hour: number, series: Series, thinned: boolean): void {
     const [from, to] = [hour * HOUR_SECONDS, (hour + 1) * HOUR_SECONDS];

@@ -1,0 +1,58 @@
+// Which of a device's counters and powers counts for a flow, at each time.
+import { isInverter } from "../../model/inverter.ts";
+import { midnightOf } from "../energy/daily_reset.ts";
+import { type Direction, directionsCovered } from "../energy/role.ts";
+import { type Catalog, type Metric, roleOf } from "./catalog.ts";
+import { bookedTwice } from "./handover.ts";
+import { DAY_SECONDS } from "./keys.ts";
+import { forEachQuarter } from "./ledger.ts";
+import type { Reader } from "./reader.ts";
+import { unsavedBookings } from "./rebook.ts";
+import { bucketStats, spanOf } from "./summarize.ts";
+
+/** A counter this much older than the power beside it has stopped, and is not merely slower. */
+const COUNTER_PATIENCE = DAY_SECONDS;
+
+/** Takes the µWh of the quarter hour that begins at `second`. NaN in a direction that does not count. */
+export type QuarterVisitor = (second: number, forward: number, reverse: number) => void;
+
+/** Gives a function that visits, in time order, what a counter or a power adds to the totals in a range. */
+export function countedEnergy(
+  reader: Reader,
+  catalog: Catalog,
+  range: [from: number, to: number],
+): (metric: Metric, visit: QuarterVisitor) => void {
+  const twice = bookedTwice(reader, catalog, ...range);
+  return (metric, visit) => {
+    const [ahead, back] = [coveredByOthers(reader, metric, "forward"), coveredByOthers(reader, metric, "reverse")];
+    const isIn = (all: [number, number][], second: number) => all.some(([from, to]) => second >= from && second < to);
+    const repeated = twice.get(metric);
+    forEachQuarter(reader.records, metric, unsavedBookings(reader, metric), range, (second, forward, reverse) => {
+      const own = Math.max(0, forward - (repeated?.get(second) ?? 0));
+      visit(second, isIn(ahead, second) ? NaN : own, isIn(back, second) ? NaN : reverse);
+    });
+  };
+}
+
+/** Some batteries have counters and leave them at zero. */
+export function isStuckAtZero(reader: Reader, counter: Metric): boolean {
+  return !(bucketStats(reader, counter, spanOf(reader, counter))[0].max > 0);
+}
+
+/** The stretches in which another of the device's metrics accounts for this one's flow. */
+function coveredByOthers(reader: Reader, metric: Metric, direction: Direction): [from: number, to: number][] {
+  const ofInverter = isInverter(metric.device.kind, (quantity) => metric.device.metrics.has(quantity));
+  return [...metric.device.metrics.values()].flatMap((other): [number, number][] => {
+    const role = roleOf(other);
+    const isCounter = role?.type === "counter";
+    if (!role) return [];
+    if (!directionsCovered(metric.quantity, other.quantity, { isCounter, ofInverter }).includes(direction)) return [];
+    const [from, to] = spanOf(reader, other);
+    if (from > to || (isCounter && isStuckAtZero(reader, other))) return [];
+    // A daily counter's first reading books its whole day, unless a better counter stands in for that reading.
+    const booksItsDay = isCounter && role.daily &&
+      !coveredByOthers(reader, other, "forward").some(([start, end]) => start <= from && from < end);
+    const until = spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity;
+    return [[booksItsDay ? midnightOf(from, role.timezone) : from, until]];
+  });
+}
