@@ -1,8 +1,4 @@
 import * as field from "../fields/fields.ts";
-import { isSerialPort } from "../sources/scan_schemes.ts";
-import { scanFailure } from "../sources/scanner.ts";
-import { TransportError } from "../transport/byte_stream.ts";
-import type { Network } from "../transport/connect.ts";
 import { DESCRIPTORS } from "../sources/source_types.ts";
 import { readFlag } from "./options.ts";
 import { printResult, withScanContext } from "./scan_output.ts";
@@ -17,17 +13,6 @@ export async function scanCommand(
   const options = Object.fromEntries(
     DESCRIPTORS.map(({ type, scan }) => [type, readSourceFlags(scan?.flags ?? [], flags)]),
   );
-  const { findAt } = await import("../sources/scan_address.ts");
-  printResult(
-    await withScanContext(async (context) => {
-      if (!isSerialPort(address)) return await findAt(address, context, options);
-      // A scan opens the port many times, and a source that is waiting for it must not slip in between.
-      const { openSerial, reservePort } = await import("../transport/serial.ts");
-      using reserved = await reservePort(address).catch((error) => {
-        throw error instanceof TransportError ? scanFailure(address, error) : error;
-      });
-      const network: Network = (_, line) => (handlers) => openSerial(address, line, handlers, reserved);
-      return await findAt(address, { ...context, network }, options);
-    }),
-  );
+  const { scanAt } = await import("../sources/scan_at.ts");
+  printResult(await withScanContext((context) => scanAt(address, context, options)));
 }

@@ -6,7 +6,7 @@ import { runsOnDisplay } from "../sites/display_sources.ts";
 import { systemNetwork } from "../transport/connect.ts";
 import { systemClock } from "../util/clock.ts";
 import { Refusal } from "../util/errors.ts";
-import { type Log, stderrLog } from "../util/log.ts";
+import { type Log, RecentLog, stderrLog } from "../util/log.ts";
 import { writeAddressFile } from "./address_file.ts";
 import { count, say } from "./output.ts";
 import { startSite } from "./start_site.ts";
@@ -32,7 +32,8 @@ export function serveUntil(stopped: Promise<void>, settings: Settings, demo = fa
 type Start = (outside: Surroundings) => Promise<{ running: Running; settings: Settings }>;
 
 async function runUntil(stopped: Promise<void>, start: Start, demo: boolean): Promise<void> {
-  const log = stderrLog(systemClock);
+  const recentLog = new RecentLog(systemClock);
+  const log = recentLog.keeping(stderrLog(systemClock));
   let starting: ReturnType<Start>;
   let stopReporting: (() => void) | undefined;
   let isStopped = false;
@@ -42,7 +43,7 @@ async function runUntil(stopped: Promise<void>, start: Start, demo: boolean): Pr
   try {
     do {
       const restart = Promise.withResolvers<void>();
-      starting = start({ clock: systemClock, network: systemNetwork, log, restart: restart.resolve });
+      starting = start({ clock: systemClock, network: systemNetwork, log, recentLog, restart: restart.resolve });
       const { running, settings } = await starting;
       announce(running, settings, demo, log);
       writeAddressFile(running.url, settings.environment, log);

@@ -19,7 +19,7 @@ import type { Store } from "../store/store.ts";
 import type { Stores } from "../store/store_thread.ts";
 import { Broadcast } from "../util/broadcast.ts";
 import type { Clock } from "../util/clock.ts";
-import type { Log } from "../util/log.ts";
+import type { Log, RecentLog } from "../util/log.ts";
 import type { AlarmOffice } from "./alarm_office.ts";
 import { healthOf, type SiteHealth } from "./health.ts";
 import type { Site } from "./site.ts";
@@ -41,6 +41,8 @@ export interface ProcessOptions extends Outside {
   loadAgain?: () => Settings;
   /** The process's variables, which `loadAgain` lays over .env. With them, the page can change the files. */
   variables?: Record<string, string>;
+  /** What `log` has been told, for the set-up page. */
+  recentLog?: RecentLog;
   /** Stops Skerry and starts it again on the files, within this process. */
   restart?(): void;
   /** What is wrong with those files, if Skerry starts on the last good settings. */

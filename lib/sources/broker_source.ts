@@ -4,6 +4,7 @@ import { TransportError } from "../transport/byte_stream.ts";
 import { connectBroker, type MqttConnection } from "../transport/mqtt.ts";
 import { sleep } from "../util/clock.ts";
 import type { SourceContext } from "./source.ts";
+import type { Tap } from "./traffic.ts";
 
 const RETRY_AFTER = 1000;
 /** A GX locks out those who keep trying a wrong password. */
@@ -22,13 +23,14 @@ export interface Subscriber {
 export async function runSubscriber(
   broker: Broker,
   subscriber: Subscriber,
-  { clock, signal, connectBroker: connect = connectBroker }: SourceContext,
+  { clock, signal, connectBroker: connect = connectBroker, tap }: SourceContext,
 ): Promise<void> {
   while (!signal.aborted) {
     let connection: MqttConnection | undefined;
     let [second, count] = [0, 0];
     let reason: string | undefined;
     const take = (message: MqttMessage) => {
+      tap?.("in", () => messageText(message));
       const now = Math.floor(clock.monotonic() / 1000);
       [second, count] = [now, now === second ? count + 1 : 1];
       if (count <= MAX_MESSAGES_PER_SECOND) return subscriber.take(message);
@@ -37,7 +39,7 @@ export async function runSubscriber(
     };
     try {
       connection = await connect(broker, take, signal);
-      await subscriber.begin(connection);
+      await subscriber.begin(tap ? tappedBroker(connection, tap) : connection);
       const ended = await connection.ended;
       reason ??= ended;
     } catch (error) {
@@ -48,6 +50,20 @@ export async function runSubscriber(
     subscriber.down(reason);
     await sleep(clock, /password|limit/.test(reason) ? RETRY_AFTER_REFUSAL : RETRY_AFTER, signal);
   }
+}
+
+/** The login has been sent by now, and is never shown. */
+function tappedBroker(connection: MqttConnection, tap: Tap): MqttConnection {
+  return {
+    ended: connection.ended,
+    close: () => connection.close(),
+    subscribe: (filters) => (tap("out", () => `subscribe ${filters.join(" ")}`), connection.subscribe(filters)),
+    publish: (topic, text, ...rest) => (tap("out", () => `${topic} ${text}`), connection.publish(topic, text, ...rest)),
+  };
+}
+
+function messageText({ topic, payload, retained }: MqttMessage): string {
+  return `${topic}${retained ? " (retained)" : ""} ${new TextDecoder().decode(payload)}`;
 }
 
 /** A message as a line of a recording, which `skerry decode` reads. */

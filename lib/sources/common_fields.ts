@@ -125,6 +125,16 @@ export function checkStream({ connect, repeat, visit }: StreamConfig, complain: 
   if (repeat && connect && connect.kind !== "file") complain(["repeat"], "This is for file:// only. Remove it.");
 }
 
+/** Undefined for a source that has no `connect`, or a broker or a web address there. */
+export function endpointOf(source: object): Endpoint | undefined {
+  const { connect } = source as { connect?: Endpoint };
+  return connect?.kind ? connect : undefined;
+}
+
+export function isReplay(source: object): boolean {
+  return endpointOf(source)?.kind === "file";
+}
+
 /** Equal for sources that use one connection, even if they reach one serial port by two names. */
 export function lineKey(endpoint: Endpoint): string {
   if (endpoint.kind === "ble") return `ble://${endpoint.address}`;

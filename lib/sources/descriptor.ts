@@ -100,6 +100,12 @@ export interface SourceType<Config extends { id: string; type: string }> {
   canShareLine?(a: Config, b: Config): boolean;
   /** What a source holds for itself alone, if that is not its `connect`. */
   occupies?(source: Config): string[];
+  /** Whether two sources on one connection read the same device. Without this, they always do. */
+  isSameDevice?(a: Config, b: Config): boolean;
+  /** Its devices send their values unasked, so a trial can listen in on a running source. */
+  talksUnasked?: boolean;
+  /** What its devices send may hold a password, so the owner is shown only what its source gives to `tap`. */
+  sendsPasswords?: boolean;
   /** A display runs it too. */
   runsOnDisplay?: boolean;
 

@@ -29,7 +29,7 @@ export function findCables(ports: SerialPort[]): Found[] {
     const type = DESCRIPTORS.find(({ scan }) => product && scan?.cableName?.test(product))?.type;
     return type
       ? { title, source: { id: `${type.replaceAll("-", "_")}_${i + 1}`, type, connect: stablePath } }
-      : { title, advice: `To see what is on it: skerry scan ${stablePath}` };
+      : { title, address: stablePath, advice: `To see what is on it: skerry scan ${stablePath}` };
   });
 }
 

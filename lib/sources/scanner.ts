@@ -16,6 +16,10 @@ export interface Found {
   source?: SourceEntry;
   /** What the owner has to do first. */
   advice?: string;
+  /** Where a scan would tell more. */
+  address?: string;
+  /** Nothing shows that it is of this type. */
+  isGuess?: boolean;
   /** Another way to read the device before it, and a less likely one. */
   isAlternative?: boolean;
   /** The title adds nothing to the entry. */

@@ -8,6 +8,7 @@ import type { Identities } from "./identities.ts";
 import type { Pool } from "./pool.ts";
 import type { Port } from "./port.ts";
 import type { RawLog } from "./raw_log.ts";
+import type { Tap } from "./traffic.ts";
 
 /** All that a source can tell the rest of Skerry. Visitors see `warning` and `reason`, so they hold no address. */
 export interface Sink {
@@ -42,6 +43,8 @@ export interface SourceContext extends Transports {
   identities?: Identities;
   /** Where the source's raw input goes, if its config asks for that. */
   rawLog?: RawLog;
+  /** Shows the owner a message that does not pass through `network`. It must hold no password. */
+  tap?: Tap;
   /** Takes each NMEA 0183 sentence as it arrives, for outputs to pass on. */
   relay?(sentence: Relayed): void;
   /** Takes the means to write to this source's devices. */

@@ -9,10 +9,12 @@ export interface BrokerKeys extends Pick<Broker, "username" | "password" | "fing
   connect: BrokerAddress;
 }
 
+export const BROKER_PORTS = { mqtt: 1883, mqtts: 8883 };
+
 export function parseBrokerAddress(text: string): BrokerAddress {
   // The login comes off first, so that no complaint repeats it.
   const [, scheme = "", login, rest] = /^(\w+:\/\/)?(?:(.*)@)?(.*)$/s.exec(text)!;
-  const endpoint = /^\.{0,2}\//.test(rest) ? undefined : parseEndpoint(scheme + rest, { mqtt: 1883, mqtts: 8883 });
+  const endpoint = /^\.{0,2}\//.test(rest) ? undefined : parseEndpoint(scheme + rest, BROKER_PORTS);
   if (endpoint?.kind !== "network") throw new InputError(`${quoted(rest)} is not a broker. Write mqtt://host.`);
   const [, username, password] = /^([^:]+)?(?::(.*))?$/s.exec(login ?? "")!.map((part) => {
     try {

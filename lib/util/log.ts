@@ -13,6 +13,35 @@ export function stderrLog(clock: Clock): Log {
   return (message) => console.error("%s", `${isoSecond(clock.now())} ${printable(message)}`);
 }
 
+const KEPT_LINES = 500;
+const MAX_KEPT_LENGTH = 2000;
+
+/** The newest lines of a log, in memory. */
+export class RecentLog {
+  #lines: { n: number; time: number; text: string }[] = [];
+  #count = 0;
+
+  constructor(private clock: Clock) {}
+
+  /** A log that writes to `log`, and here. */
+  keeping(log: Log): Log {
+    return (message) => {
+      // A word that is cut in two could be half a secret, which would not be known as one.
+      const text = message.length > MAX_KEPT_LENGTH
+        ? `${message.slice(0, MAX_KEPT_LENGTH).replace(/\S+$/, "")}…`
+        : message;
+      const line = { n: ++this.#count, time: Math.round(this.clock.now()), text };
+      if (this.#lines.push(line) > KEPT_LINES) this.#lines.shift();
+      log(message);
+    };
+  }
+
+  /** A number that has not been given yet is from an earlier process, and gets every line. */
+  after(n: number): { n: number; time: number; text: string }[] {
+    return this.#lines.filter((line) => line.n > n || n > this.#count);
+  }
+}
+
 /**
  * Logs a fault that may repeat every second for months: the failure, an occasional count, and the recovery.
  * The pause between lines doubles up to six hours, and is kept while the fault comes and goes.

@@ -37,7 +37,9 @@ export const sources: CorePart = {
   async open(config, host) {
     const { outside, bus, sentences, dataFolder } = host;
     const folders = { identitiesFile: statePath(dataFolder, "identities"), rawFolder: rawPath(dataFolder) };
-    const running = host.sources = new RunningSources({ ...outside, sink: bus, relay: sentences.send, ...folders });
+    const offersRecordings = () => Boolean(host.environment.setup);
+    const setting = { ...outside, ...folders, sink: bus, relay: sentences.send, offersRecordings };
+    const running = host.sources = new RunningSources(setting);
     const prepare = async (next: Config) => void await running.load(next.sources);
     await prepare(config);
     return {

@@ -65,7 +65,8 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
   }
 
   begin(wire: Wire): (bytes: Uint8Array) => void {
-    const { config, context: { clock } } = this;
+    const { config, context: { clock, tap } } = this;
+    const masks = Boolean(this.protocol.mask);
     const conversation = new Conversation(this.protocol, config, {
       clock,
       signal: wire.signal,
@@ -75,6 +76,7 @@ class BmsSource<Config extends BmsConfig> implements StreamProtocol {
       onFrame(frame, isFromPack) {
         wire.record(`${frame.toHex()}\n`);
         if (isFromPack) wire.heard();
+        if (isFromPack && masks) tap?.("in", () => frame.toHex().replace(/..\B/g, "$& "));
       },
       onOtherMaster: () => this.#masterHeard = clock.monotonic(),
       onOutcome: (outcome) => this.#take(outcome),

@@ -3,6 +3,7 @@ import { SECOND } from "../../util/duration.ts";
 import { DeviceFeed } from "../device_feed.ts";
 import { scale } from "../scale.ts";
 import { eachSource, type RunSources, type SourceContext } from "../source.ts";
+import type { Tap } from "../traffic.ts";
 import { type Ds18b20Config, SENSOR_FOLDER, W1_DEVICES } from "./config.ts";
 import { decodeW1Slave, type Outcome } from "./decode.ts";
 
@@ -17,11 +18,13 @@ export async function listSensors(folder: string): Promise<string[] | undefined>
 }
 
 /** Takes the kernel 750 ms, while the sensor measures. */
-export async function readSensor(folder: string, address: string, previous?: number): Promise<Outcome> {
+export async function readSensor(folder: string, address: string, previous?: number, tap?: Tap): Promise<Outcome> {
   try {
     using file = await Deno.open(`${folder}/${address}/w1_slave`);
     const bytes = new Uint8Array(256);
-    return decodeW1Slave(new TextDecoder().decode(bytes.subarray(0, await file.read(bytes) ?? 0)), previous);
+    const text = new TextDecoder().decode(bytes.subarray(0, await file.read(bytes) ?? 0));
+    tap?.("in", () => `${address}\n${text}`);
+    return decodeW1Slave(text, previous);
   } catch (error) {
     return {
       problem: `The sensor ${
@@ -57,7 +60,7 @@ function runSource(config: Ds18b20Config, context: SourceContext): Promise<void>
     }
     placeholder?.down(found ? "No thermometer is on the 1-Wire bus. Check the wiring." : NO_BUS);
     for (const [address, sensor] of sensors) {
-      const read = () => readSensor(path, address, sensor.last);
+      const read = () => readSensor(path, address, sensor.last, context.tap);
       // On a long cable a damaged reading is common, and the next is good.
       const outcome = found ? await read().then((first) => "problem" in first ? read() : first) : { problem: NO_BUS };
       if (signal.aborted) return;

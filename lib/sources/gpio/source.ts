@@ -13,7 +13,7 @@ const RETRY_AFTER = 5 * SECOND;
 /** One output line, as the quantity `relay`. It is off at the start, after any fault, and at the end. */
 export const runGpio: RunSources<GpioConfig> = eachSource(async (config, context) => {
   const { id, name, chip = DEFAULT_CHIP, line, active_low = false, feedback } = config;
-  const { clock, signal, openGpio = Gpio.open } = context;
+  const { clock, signal, tap, openGpio = Gpio.open } = context;
   const feed = new DeviceFeed({ id, name, kind: "other", address: `${chip} ${line}`, interval: SECOND }, context);
   const inTurn = takingTurns();
   let gpio: GpioChip | undefined;
@@ -29,6 +29,7 @@ export const runGpio: RunSources<GpioConfig> = eachSource(async (config, context
     held = undefined;
     await old?.release();
     gpio ??= await openGpio(chip, clock);
+    tap?.("out", () => `line ${line} ${on ? "on" : "off"}`);
     const now = held = { ...await gpio.hold(line, on, active_low), on };
     now.lost.then((why) => held === now && fail(why));
   }
@@ -55,6 +56,9 @@ export const runGpio: RunSources<GpioConfig> = eachSource(async (config, context
     inTurn(async () => {
       if (!held && clock.monotonic() >= retry) await drive(false).catch((error) => fail(messageOf(error)));
       const relay = await read().catch((error) => feed.down(messageOf(error)));
+      if (relay) {
+        tap?.("in", () => feedback === undefined ? `line ${line} is held ${relay}` : `line ${feedback} ${relay}`);
+      }
       if (relay) feed.publish({ kind: "other", values: { relay } });
     }));
   await inTurn(() => {

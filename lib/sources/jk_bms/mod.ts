@@ -14,5 +14,6 @@ export const jkBms = defineSource({
     evidence: "recordings",
   }],
   schema: jkBmsSchema,
+  sendsPasswords: true,
   ...bmsDescriptor<JkConfig>(async () => (await import("./protocol.ts")).JK, { cable: true, severalPacks: true }),
 });

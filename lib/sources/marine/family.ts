@@ -20,7 +20,12 @@ export const marine = {
 } satisfies Partial<SourceType<MarineConfig>>;
 
 /** For those that come on a byte stream. */
-export const wired = { ...marine, recordsAs: "log", load: async () => (await import("./source.ts")).runMarine };
+export const wired = {
+  ...marine,
+  recordsAs: "log",
+  talksUnasked: true,
+  load: async () => (await import("./source.ts")).runMarine,
+};
 
 /** A log of SeaTalk as text may hold NMEA 0183 too, so both take it. */
 export const aisFlag: Flag = { usage: "--ais", help: "print other ships too, for nmea0183" };

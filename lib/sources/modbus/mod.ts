@@ -66,6 +66,10 @@ export const modbus = defineSource({
   },
   canShareLine: (a, b) =>
     a.connect.kind !== "serial" || JSON.stringify(resolveSource(a).serial) === JSON.stringify(resolveSource(b).serial),
+  // A GX can have several services at one unit id.
+  isSameDevice: (a, b) =>
+    resolveSource(a).unit === resolveSource(b).unit &&
+    (a.profile === b.profile || ![a, b].every(({ profile }) => /^victron-/.test(String(profile)))),
   offer(source, device) {
     const resolved = resolveSource(source);
     const { pack, sunspec } = resolved.profile;

@@ -24,7 +24,7 @@ export const modbusScanner: Scanner<ModbusScanFlags> = {
     recognize({ address, name = "", rssi }) {
       if (!RENOGY_NAMES.test(name)) return undefined;
       const title = `Bluetooth: ${[name.trim(), "Renogy", rssi && `${rssi} dBm`].filter(Boolean).join(", ")}`;
-      return { title, advice: `To see what is behind it: skerry scan ble://${address}` };
+      return { title, address: `ble://${address}`, advice: `To see what is behind it: skerry scan ble://${address}` };
     },
   },
   async ask(address, flags, context) {

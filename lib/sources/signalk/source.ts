@@ -36,7 +36,7 @@ export const runSignalK: RunSources<SignalKConfig> = eachSource(async (config, c
 });
 
 /** Resolves to why the connection ended. */
-async function follow(config: SignalKConfig, feed: MarineFeed, { clock, signal }: SourceContext): Promise<string> {
+async function follow(config: SignalKConfig, feed: MarineFeed, { clock, signal, tap }: SourceContext): Promise<string> {
   const { connect, token, timeout = PATIENCE } = config;
   const { promise: ended, resolve: end } = Promise.withResolvers<string>();
   const headers = token ? { authorization: `Bearer ${asHeaderValue(token)}` } : {};
@@ -50,6 +50,7 @@ async function follow(config: SignalKConfig, feed: MarineFeed, { clock, signal }
     if ((bytes += data.length ?? data.size) > MAX_BYTES_PER_SECOND) {
       return end("More arrives than the limit of 2 MiB/s");
     }
+    tap?.("in", () => String(data));
     const [json, now] = [typeof data === "string" ? parseObject(data) : undefined, clock.monotonic()];
     if (!json) return feed.take({ problem: "This is not JSON" });
     if (!hello) {
@@ -59,6 +60,7 @@ async function follow(config: SignalKConfig, feed: MarineFeed, { clock, signal }
         time: (typeof json.timestamp === "string" && Date.parse(json.timestamp)) || clock.now(),
         at: now,
       };
+      tap?.("out", () => SUBSCRIPTION);
       socket.send(SUBSCRIPTION);
     }
     for (const update of readDelta(json, hello.self)) {

@@ -19,6 +19,7 @@ export const veDirect = defineSource({
   checkTogether: checkSerials,
   load: async () => (await import("./source.ts")).runVeDirect,
   recordsAs: "bin",
+  talksUnasked: true,
   capture: { load: async () => (await import("./capture.ts")).readVeDirect },
   scan: { load: async () => (await import("./scanner.ts")).veDirectScanner, cableName: /VE.?Direct/i },
   writes: {

@@ -20,6 +20,7 @@ export const venusMqtt = defineSource({
   }],
   schema: venusSchema,
   load: async () => (await import("./source.ts")).runVenusMqtt,
+  isSameDevice: (a, b) => !a.portal || !b.portal || a.portal === b.portal,
   recordsAs: "jsonl",
   capture: { load: async () => (await import("./capture.ts")).readVenus },
   scan: { load: async () => (await import("./scanner.ts")).venusScanner, schemes: ["mqtt", "mqtts"] },

@@ -36,6 +36,7 @@ export const venusScanner: Scanner = {
         title: portal ? `Victron GX ${portal}` : "A broker that may be a Victron GX",
         source: { id: `gx${i ? i + 1 : ""}`, type: "venus-mqtt", ...keys, ...portals.size > 1 && { portal } },
         isPlain: true,
+        ...!portal && !keys.password && { isGuess: true },
       })),
     };
   },

@@ -33,6 +33,7 @@ class Listener {
 
   take(data: Uint8Array): void {
     if (++this.#thisSecond > MAX_PER_SECOND) return;
+    this.context.tap?.("in", () => data.toHex());
     this.context.rawLog?.add(`${data.toHex()}\n`);
     const outcome = this.#decoder.decode(data);
     if (!outcome) return;

@@ -26,6 +26,7 @@ export const voltronicScanner: Scanner = {
 export function findUsbPorts(devices: HidDevice[]): Found[] {
   return devices.filter(({ usbId }) => usbId === VOLTRONIC_LINE.hid!.usbId).map(({ path, stablePath = path }) => ({
     title: `USB device ${path}: a Voltronic inverter, or a UPS`,
+    address: stablePath,
     advice: `To see which: skerry scan ${stablePath}`,
   }));
 }
