@@ -111,7 +111,7 @@ Deno.test("every operation gives real answers in its described shape, and no key
     await ask("getHistory", { metrics: "house.power,house.state,never.stored", ...more });
   }
   for (const { operationId, method, security } of OPERATIONS) {
-    if (method !== "GET" || operationId === "getHistory") continue;
+    if (method !== "GET" || ["getHistory", "getTraffic", "getRecording"].includes(operationId)) continue;
     await ask(operationId);
     if (!security) await ask(operationId, { headers: {} });
   }
@@ -120,6 +120,13 @@ Deno.test("every operation gives real answers in its described shape, and no key
   await ask("commandControl", { id: "gen", action: "start", body: { minutes: 5 }, status: 400 });
   await ask("writeMetric", { id: "io.lamp", body: {}, status: 400 });
   await ask("writeMetric", { id: "io.lamp", body: { value: 1, unit: "V" }, status: 400 });
+
+  await ask("scan", { body: { address: source.connect, options: { units: 1 } } });
+  await ask("trySource", { body: { source: { ...source, id: "again" } } });
+  await until("traffic passes", async () => (await ask("getTraffic", { source: "io", after: 0 })).pieces.length);
+  Deno.mkdirSync(`${site.path}/data/raw`);
+  site.write("data/raw/roof.bin", "V\t12000");
+  await ask("getRecording", { name: (await ask("getRecordings")).recordings[0].name });
 
   const { text, revision } = await ask("getConfig");
   await ask("putConfig", { body: { text: `${text}\n# A comment`, revision } });

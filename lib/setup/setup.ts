@@ -7,14 +7,21 @@ import { decodeText } from "../util/encoding.ts";
 import { InputError, StatusError } from "../util/errors.ts";
 import { type Asker, Editor, MistakesError } from "./editor.ts";
 import { wholeConfig, writtenIn } from "./edits.ts";
+import type { Help } from "./help/help.ts";
 import { hidingSecrets, withoutSecrets } from "./secret_fields.ts";
 import type { Group } from "./yaml_text.ts";
 
 export class Setup {
   readonly editor: Editor;
+  #help?: Promise<Help>;
 
   constructor(readonly host: ProcessHost, private reloader: () => Pick<Reloader, "reload" | "pending">) {
     this.editor = new Editor(host, host.outside.variables!);
+  }
+
+  /** Its code is loaded when it is first asked for. */
+  help(): Promise<Help> {
+    return this.#help ??= import("./help/help.ts").then(({ Help }) => new Help(this.host, this.editor));
   }
 
   /** Resolves once what the files say is in force, or has been refused. */

@@ -14,3 +14,14 @@ export function errorResponse(status: number, error: string, details?: object): 
 export function redirect(location: string, headers: Record<string, string> = {}): Response {
   return new Response(null, { status: 303, headers: { location, ...headers } });
 }
+
+/** A file that a browser saves. `name` must need no quoting. */
+export function download(body: BodyInit, name: string, type: string): Response {
+  return new Response(body, {
+    headers: {
+      "content-type": type,
+      "content-disposition": `attachment; filename="${name}"`,
+      "cache-control": "no-store",
+    },
+  });
+}

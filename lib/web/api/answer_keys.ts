@@ -6,6 +6,7 @@ import type { ControlPanel, Logs } from "../../model/control.ts";
 import type { Drift } from "../../model/drift.ts";
 import type { Forecast } from "../../model/forecast.ts";
 import type { Health } from "../../model/health.ts";
+import type { Recording, ScanAnswer, TrafficAnswer, TrialAnswer } from "../../model/setup_help.ts";
 import type { SiteList, SiteState } from "../../model/state.ts";
 import type { Answer, AnswerName } from "./answers.ts";
 
@@ -19,6 +20,10 @@ interface Returned {
   Forecast: Forecast;
   Health: Health;
   Notifiers: { notifiers: NotifierStatus[] };
+  Recordings: { recordings: Recording[] };
+  Scan: ScanAnswer;
+  Traffic: TrafficAnswer;
+  Trial: TrialAnswer;
   Sites: SiteList;
   State: SiteState;
 }

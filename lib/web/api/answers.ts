@@ -6,6 +6,7 @@ import { CONTROL_STATES, CONTROL_TYPES, OUTCOMES } from "../../model/control.ts"
 import { DEVICE_KINDS } from "../../model/device.ts";
 import { FLOW_SORTS, FLOW_TOTALS } from "../../model/site_model.ts";
 import { name, value } from "./body_schemas.ts";
+import { HELP_ANSWERS } from "./help_answers.ts";
 import { mistakes, SETUP_ANSWERS } from "./setup_answers.ts";
 
 const [text, number, integer, flag] = [z.string(), z.number(), z.int(), z.boolean()];
@@ -264,6 +265,7 @@ const Drift = z.object({
 /** Each is a component of openapi.json, by this name. */
 export const ANSWERS = {
   ...SETUP_ANSWERS,
+  ...HELP_ANSWERS,
   Alarm,
   AlarmLog,
   Alarms: z.object({ alarms: z.array(Alarm) }),

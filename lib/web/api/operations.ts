@@ -1,6 +1,7 @@
 // Every operation under /api/v1. A route gets its input through its entry here, and openapi.json is made from them all.
 import { PERIOD_KINDS } from "../../history/periods.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../../model/command.ts";
+import { HELP_OPERATIONS } from "./help_operations.ts";
 import type { Operation } from "./operation.ts";
 import * as parameter from "./parameters.ts";
 import { SETUP_OPERATIONS } from "./setup_operations.ts";
@@ -180,5 +181,6 @@ export const OPERATIONS = {
     body: "Readings",
   },
   ...SETUP_OPERATIONS,
+  ...HELP_OPERATIONS,
   getOpenApi: { route: "GET /openapi.json", summary: "This description", answer: "Description" },
 } satisfies Record<string, Operation>;

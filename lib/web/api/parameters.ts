@@ -116,6 +116,14 @@ export const points: Parameter<number | undefined> = {
   ).optional(),
 };
 
+const badAfter = { error: `"after" must be the "n" of a line, or 0.` };
+
+export const after: Parameter<number | undefined> = {
+  in: "query",
+  description: "Only what has a higher `n`.",
+  schema: z.preprocess((text: string) => /^\d{1,15}$/.test(text) ? Number(text) : text, z.int(badAfter)).optional(),
+};
+
 /** In seconds. */
 export const step: Parameter<number | undefined> = {
   in: "query",

@@ -22,6 +22,16 @@ export const SETUP_BODIES = {
     secret: z.string().max(1024).optional(),
     site: z.string().max(100).optional().describe("This site's id"),
   }),
+  ScanToRun: z.strictObject({
+    address: z.string().max(500).nullish().describe("A port, an address or a bare host. Without it, what is nearby"),
+    options: z.record(z.string(), z.union([z.string().max(500), z.number()])).optional().describe(
+      "The flags of `skerry scan`, such as `units` and `stop_bits`",
+    ),
+  }),
+  SourceToTry: z.strictObject({
+    source: z.looseObject({}).describe("An entry for `sources`"),
+    replaces: z.string().max(100).nullish().describe("The id of the source whose place it would take"),
+  }),
   SourceEntry: z.looseObject({}).describe("An entry for `sources`, as the config has it"),
   Undo: z.strictObject({ revision: revision.optional() }),
 };
