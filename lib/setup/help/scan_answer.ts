@@ -12,7 +12,7 @@ import { withoutTerminal } from "./no_terminal.ts";
 
 export function answerFor(host: ProcessHost, all: Found[], sentences: (string | undefined)[]): ScanAnswer {
   const { sources, posted, controls = [] } = host.config;
-  const taken = new Set([...[...sources, ...posted, ...controls, ...host.bus.devices()].map(({ id }) => id)]);
+  const taken = new Set([...posted, ...[...sources, ...controls, ...host.bus.devices()].map(({ id }) => id)]);
   const [found, places]: [FoundDevice[], ScanPlace[]] = [[], []];
   for (const { title, source, address, advice: forTerminal, isAlternative } of all) {
     const advice = forTerminal && withoutTerminal(forTerminal);
