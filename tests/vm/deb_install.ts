@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { ROOT } from "../../scripts/files.ts";
 import { avahiBrowseArchive } from "../../scripts/vm/images.ts";
 import { bootDebianWith } from "../../scripts/vm/machines.ts";
 import { debArchive } from "../../scripts/vm/product.ts";
@@ -56,6 +57,7 @@ Deno.test("the Debian package, on a system with no Node and no network", async (
       await guest.run("systemctl stop skerry");
       await untilAnnounced(guest);
       await asRoot("import old.csv");
+      await assert.rejects(asRoot("backup here"), /may not write in \/home\/pi\./);
       await asRoot("backup /mnt/stick");
       await guest.run("cp -r /mnt/stick /home/pi/copy");
       assert.match(await asRoot("restore copy"), /The data folder is/);
@@ -85,4 +87,18 @@ Deno.test("the Debian package, on a system with no Node and no network", async (
     assert.match(await guest.run("skerry export --metrics shed.power"), /00Z,5\.25$/);
     await untilAnnounced(guest, 8090);
   });
+
+  await t.step(
+    "another user's unit is left alone, and a hand-made site with no settings cannot be claimed",
+    async () => {
+      const unit = Deno.readTextFileSync(`${ROOT}/deploy/skerry.service`);
+      await guest.run(`systemctl stop skerry; rm ${HOME}/skerry.yaml ${HOME}/.env`);
+      await guest.write("/etc/systemd/system/skerry.service", unit.replace("User=skerry", "User=pi"));
+      assert.match(await guest.run("dpkg-reconfigure -f noninteractive skerry"), /left as it is/);
+      assert.equal(await skerry.unit("ActiveState"), "inactive");
+      await guest.write("/etc/systemd/system/skerry.service", unit);
+      assert.match(await guest.run("dpkg-reconfigure -f noninteractive skerry"), /taken over[^]*Open:\s+\S+\s+\S+$/);
+      assert.equal(await guest.run("curl -s -o /dev/null -w '%{http_code}' http://127.0.0.1:8086/welcome"), "303");
+    },
+  );
 });
