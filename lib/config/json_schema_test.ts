@@ -179,7 +179,8 @@ Deno.test("every example in the docs, and every config among the fixtures, is ac
   const fixtures = filesUnder("tests/fixtures").filter((path) => path.endsWith(".yaml"));
   for (const [page, yaml] of [...examples, ...fixtures.map((path) => [path, textOf(path)])]) {
     const example = parse(yaml);
-    const entry = { id: "a", type: "vedirect", connect: "/dev/ttyUSB0", ...example };
+    const type = page.includes("vedirect") || page.includes("control") ? "vedirect" : "modbus";
+    const entry = { id: "a", type, connect: "/dev/ttyUSB0", ...example?.type_code ? { profile: example } : example };
     const whole = Array.isArray(example) ? { sources: example } : example?.registers ? { sources: [entry] } : example;
     assert.deepEqual(flagged(stringify(whole)), [], `${page}:\n${yaml}`);
   }

@@ -6,7 +6,7 @@ export type DecimalMark = "." | ",";
 const MISSING = /^(|-+|–|—|n\/?a|nan|null|#n\/a|#div\/0!|#value!|#ref!|#num!|#name\?|unavailable)$/i;
 /** Digits with whatever signs, marks and grouping, and perhaps a unit: anything that someone may have meant as a number. */
 const NUMERIC =
-  /^(\()?([-+−–]?)\s*(\d(?:[\d.,]|['’\s](?=\d))*|[.,]\d+)([eE][-+]?\d+)?(-?)\s*(%|°[CF]?|[km]?[VAW]|k?Wh|Ah|Hz|L)?(\))?$/;
+  /^(\()?([-+−–]?)\s*(\d(?:[\d.,]|['’\s](?=\d))*|[.,]\d+)([eE][-+]?\d+)?(-?)\s*(%|°[CF]?|[℃℉]|[km]?[VAW]|MW|[kM]?Wh|k?VA|m?Ah|Hz|L|hPa|km\/h|m\/s|mph)?(\))?$/;
 const PLAIN = /^-?\d+(\.\d+)?$/;
 
 export function isMissing(cell: string): boolean {

@@ -25,9 +25,16 @@ export class CsvFile {
   /** Whether the encoding is only the likeliest one. */
   guessed = false;
 
+  isWorkbook = false;
+  /** What was chosen among several things in an archive. */
+  notes: string[] = [];
+  /** In place of the file, where that is an archive. */
+  #unpacked?: Uint8Array;
+
   private constructor(readonly path: string, private size: number, private gzipped: boolean) {}
 
-  static async open(path: string, encoding?: string): Promise<CsvFile> {
+  /** A workbook's sheet, or the one table in a zip archive, reads as a CSV file too. */
+  static async open(path: string, encoding?: string, sheet?: string): Promise<CsvFile> {
     const magic = new Uint8Array(6);
     let file: CsvFile;
     try {
@@ -39,10 +46,16 @@ export class CsvFile {
       throw new InputError(`${path} cannot be read: ${fileProblem(error)}.`);
     }
     const start = String.fromCharCode(...magic);
-    if (["PK\x03\x04", "\xd0\xcf\x11\xe0", "SQLite"].some((signature) => start.startsWith(signature))) {
-      throw new InputError(`${path} is a workbook, an archive or a database. Save it as CSV, and import that.`);
+    if (["\xd0\xcf\x11\xe0", "SQLite"].some((signature) => start.startsWith(signature))) {
+      throw new InputError(
+        `${path} is an old or locked workbook, or a database. Save it as CSV or .xlsx, and import that.`,
+      );
     }
-    await file.#chooseEncoding(encoding);
+    if (start.startsWith("PK\x03\x04")) {
+      const { table, isWorkbook, notes } = await (await import("./archive.ts")).unpackTable(path, sheet);
+      [file.#unpacked, file.size, file.isWorkbook, file.notes] = [table, table.length, isWorkbook, notes];
+    } else if (sheet) throw new InputError(`--sheet is for workbooks, and ${path} is none.`);
+    await file.#chooseEncoding(file.isWorkbook ? "utf-8" : encoding);
     return file;
   }
 
@@ -128,6 +141,12 @@ export class CsvFile {
   }
 
   async *#bytes(): AsyncGenerator<Uint8Array> {
+    if (this.#unpacked) {
+      for (let at = 0; at < this.size; this.progress = Math.min(1, at / this.size)) {
+        yield this.#unpacked.subarray(at, at += 2 ** 16);
+      }
+      return;
+    }
     const raw = createReadStream(this.path);
     let unpacked = 0;
     try {
@@ -135,7 +154,9 @@ export class CsvFile {
         unpacked += chunk.length;
         if (unpacked > Math.min(MAX_UNPACKED_BYTES, 2 ** 24 + MAX_PACKING_RATIO * raw.bytesRead)) {
           throw new InputError(
-            `${this.path} passes the limit of 64 GiB, or of ${MAX_PACKING_RATIO} times its packed size.`,
+            `${this.path} unpacks to more than the limit of ${
+              unpacked > MAX_UNPACKED_BYTES ? "64 GiB" : `${MAX_PACKING_RATIO} times its packed size`
+            }.`,
           );
         }
         this.progress = raw.bytesRead / this.size;

@@ -11,10 +11,18 @@ export interface Stamp {
   zoned: boolean;
 }
 
+/** Whether it is a date with no time of day. */
+export function isBareDate(cell: string): boolean {
+  const text = cell.toLowerCase().replace(WEEKDAY, "");
+  return readDate(text, "dmy")?.length === text.length;
+}
+
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const NUMERIC_DATE = /^(\d{1,4})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{1,2})\.?(?!\d)/;
 const COMPACT_DATE = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?=$|\D|\d{4}$|\d{6}$)/;
+const YEAR_MONTH = /^((?:19|20)\d\d)[-/](\d\d?)$/;
+const MONTH_YEAR = /^(\d\d?|[a-z]{3,9})[-/.\s]+((?:19|20)\d\d)$/;
 const DAY_MONTH = /^(\d{1,2})(?:st|nd|rd|th|\.)?[-\s/]*([a-z]{3,9})\.?[-\s/,]*(\d{4}|\d\d)(?!\d)/;
 const MONTH_DAY = /^([a-z]{3,9})\.?[-\s]+(\d{1,2})(?:st|nd|rd|th)?[-\s,]+(\d{4})/;
 const TIME =
@@ -42,6 +50,13 @@ export function readStamp(cell: string, order: DateOrder = "dmy"): Stamp {
     );
   }
   throw new InputError(`${quoted(cell)} is not a date and time. Write it as 2026-03-29 14:00:00, or as Unix seconds.`);
+}
+
+/** Whether it reads as a time in some order. `byCalendar` asks for a date, and not a count of seconds or days. */
+export function isStamp(cell: string, byCalendar = false): boolean {
+  const text = cell.slice(0, 100).toLowerCase().replace(WEEKDAY, "");
+  if (byCalendar && /^\d+([.,]\d+)?$/.test(text)) return false;
+  return Boolean(readCalendar(text, "dmy") ?? readCalendar(text, "mdy") ?? (!byCalendar && readCount(text)));
 }
 
 function readCount(text: string): Stamp | undefined {
@@ -105,6 +120,8 @@ function readDate(
     if (m[1].length > 2 || (order === "ymd" && m[4].length <= 2)) return dateOf(m, m[1], m[3], m[4]);
     return order === "mdy" ? dateOf(m, m[4], m[1], m[3]) : dateOf(m, m[4], m[3], m[1]);
   }
+  if ((m = YEAR_MONTH.exec(text))) return dateOf(m, m[1], m[2], "1");
+  if ((m = MONTH_YEAR.exec(text))) return dateOf(m, m[2], /\d/.test(m[1]) ? m[1] : named(m[1]), "1");
   if ((m = COMPACT_DATE.exec(text))) return dateOf(m, m[1], m[2], m[3]);
   if ((m = DAY_MONTH.exec(text))) return dateOf(m, m[3], named(m[2]), m[1]);
   if ((m = MONTH_DAY.exec(text))) return dateOf(m, m[3], named(m[1]), m[2]);

@@ -1,46 +1,86 @@
 import { parse } from "csv-parse/sync";
-import { isMetricId, toName } from "../model/reading.ts";
+import { toName } from "../model/reading.ts";
+import { baseUnit } from "../model/unit_scales.ts";
 import { InputError, quoted } from "../util/errors.ts";
-import { LINE_END } from "./csv_file.ts";
+import { LINE_END, type Row } from "./csv_file.ts";
+import { isStamp } from "./dates.ts";
+import { splitLabel } from "./heading_units.ts";
+import { TOTAL } from "./table.ts";
+
+/** @deprecated Import it from column_names.ts. */
+export type { Column } from "./column_names.ts";
+/** @deprecated Import it from heading_units.ts. */
+export { splitLabel } from "./heading_units.ts";
+/** @deprecated Import it from row_reader.ts. */
+export { valueColumns } from "./row_reader.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MAX_PREAMBLE_LINES = 100;
+const SAMPLE_ROWS = 500;
 const DATE_NAMES = /^(local_)?(date|day|datum|fecha|data|dato|paivamaara|pvm)$/;
 const TIME_NAMES =
-  /^(local_|utc_|unix_)?(time|time_?stamp|date_?time|ts|epoch|zeit|uhrzeit|zeitstempel|heure|hora|aika|tid|tijd)(_utc|_local|_m?s)?$/;
-
-export interface Column {
-  index: number;
-  /** As the file has it. */
-  label: string;
-  metric: string;
-  unit?: string;
-}
+  /^(local_|utc_|unix_)?(time|time_?stamp|date_?time|last_changed|ts|epoch|zeit|uhrzeit|zeitstempel|heure|hora|aika|tid|tijd)(_utc|_local|_m?s)?$/;
 
 export interface Header {
   delimiter: string;
   line: number;
   cells: string[];
-  /** One column, or a date and a time of day. */
+  /** One column, or a date and a time of day. None if time runs across. */
   timeColumns: number[];
   /** What the time column's heading says of its zone, as in `time (UTC)`. */
   timeNote?: string;
-}
-
-/** `Power (kW)` and `power [kW]` give the name and the unit. */
-export function splitLabel(label: string): [name: string, unit?: string] {
-  const [, name, unit] = /^(.*\S)\s*[([]([^()[\]]*)[)\]]$/s.exec(label.slice(0, 500)) ?? [];
-  return name ? [name, unit.trim() || undefined] : [label];
+  /** The header's line as it is written. */
+  text?: string;
+  /** The first rows under it. */
+  below?: Row[];
+  /** The row above it, which may name devices, and InfluxDB's row that marks the tags. */
+  above?: string[];
+  groups?: string[];
 }
 
 /** Finds the header among a file's first lines, past any title, and with it the delimiter. */
 export function findHeader(path: string, start: string, timeColumn?: string): Header {
-  const lines = start.split(LINE_END, MAX_PREAMBLE_LINES + 3);
+  const lines = start.split(LINE_END, MAX_PREAMBLE_LINES + SAMPLE_ROWS);
   if (!start.trim()) throw new InputError(`${path} is empty.`);
+  const named = bestOf(lines, (cells) => findTimeColumns(cells, timeColumn));
+  const across = timeColumn ? undefined : findAcross(lines.slice(0, named?.line ?? MAX_PREAMBLE_LINES));
+  const header = across ?? named ?? (timeColumn ? undefined : findByItsRows(lines));
+  if (!header) {
+    throw new InputError(
+      `${path} has no header with a ${quoted(timeColumn ?? "time")} column and another beside it. ` +
+        `Its first line is ${
+          quoted(lines.find((line) => line.trim()) ?? "")
+        }. Add a header, or name the column with --time-column.`,
+    );
+  }
+  const { line, delimiter, cells, timeColumns } = header;
+  const heading = cells[timeColumns.at(-1)!] ?? "";
+  const before = lines.slice(0, line - 1).filter((text) => text.trim());
+  const groups = before.findLast((text) => text.startsWith("#group"));
+  return {
+    ...header,
+    timeNote: splitLabel(heading)[1] ?? /(?<![a-z])(utc|gmt)([-+][\d:]+)?(?![a-z])/i.exec(heading)?.[0],
+    text: lines[line - 1],
+    below: rowsBelow(lines, line, delimiter, SAMPLE_ROWS),
+    above: before.length ? splitLine(before.at(-1)!, delimiter) : undefined,
+    groups: groups?.split(delimiter),
+  };
+}
+
+function rowsBelow(lines: string[], line: number, delimiter: string, count: number): Row[] {
+  const texts = lines.map((text, i) => ({ text, line: i + 1 })).slice(line).filter(({ text }) =>
+    /[^\s,;|"]/.test(text) && text[0] !== "#"
+  );
+  // A line that is no row by itself begins one with a line break in a cell.
+  const cellsOf = (text: string, cells = splitLine(text, delimiter)) => cells.length ? cells : text.split(delimiter);
+  return texts.slice(0, count).map(({ text, line }) => ({ line, cells: cellsOf(text) }));
+}
+
+function bestOf(lines: string[], timeColumnsIn: (cells: string[]) => number[]): Header | undefined {
   const candidates = lines.slice(0, MAX_PREAMBLE_LINES).flatMap((text, i) =>
-    DELIMITERS.flatMap((delimiter): (Header & { fit: number })[] => {
+    DELIMITERS.filter((delimiter) => text.includes(delimiter)).flatMap((delimiter): (Header & { fit: number })[] => {
       const cells = splitLine(text, delimiter);
-      const timeColumns = findTimeColumns(cells, timeColumn);
+      const timeColumns = timeColumnsIn(cells);
       if (!timeColumns.length || cells.filter(Boolean).length <= timeColumns.length) return [];
       // A title such as "Date;1.4.2026" has a time column too. The real header has names, and times below it.
       const below = lines.slice(i + 1).filter((line) => /\w/.test(line)).slice(0, 2).map((line) =>
@@ -48,9 +88,7 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
       );
       const fit = Number(cells.every((cell) => !/^[\d\s.,:/TZ+-]+$/.test(cell))) +
         Number(below.some((row) => /\d\d/.test(row[timeColumns[0]] ?? "")));
-      const heading = cells[timeColumns[timeColumns.length - 1]];
-      const timeNote = splitLabel(heading)[1] ?? /(?<![a-z])utc(?![a-z])/i.exec(heading)?.[0];
-      return [{ delimiter, line: i + 1, cells, timeColumns, timeNote, fit }];
+      return [{ delimiter, line: i + 1, cells, timeColumns, fit }];
     })
   );
   // Once rows have begun under a header, a later line that looks like one is a text in those rows.
@@ -58,16 +96,69 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
   const isRow = (text: string, i: number) =>
     i >= first!.line && /^\W?\d.*\d\d/.test(text.split(first!.delimiter)[first!.timeColumns[0]] ?? "");
   const rowsBegin = first ? lines.findIndex(isRow) : -1;
-  const [best] = candidates.filter(({ line }) => rowsBegin < 0 || line <= rowsBegin).sort((a, b) =>
+  return candidates.filter(({ line }) => rowsBegin < 0 || line <= rowsBegin).sort((a, b) =>
     b.fit - a.fit || b.cells.filter(Boolean).length - a.cells.filter(Boolean).length
-  );
-  if (best) return best;
-  throw new InputError(
-    `${path} has no header with a ${quoted(timeColumn ?? "time")} column and another beside it. ` +
-      `Its first line is ${
-        quoted(lines.find((line) => line.trim()) ?? "")
-      }. Add a header, or name the column with --time-column.`,
-  );
+  )[0];
+}
+
+/** A line of dates after a few words, and numbers below the dates. */
+function findAcross(lines: string[]): Header | undefined {
+  for (const [i, text] of lines.entries()) {
+    for (const delimiter of DELIMITERS.filter((delimiter) => text.includes(delimiter))) {
+      const cells = splitLine(text, delimiter);
+      const first = cells.findIndex((cell) => isStamp(cell, true));
+      const times = cells.slice(first).filter((cell) => cell && !TOTAL.test(cell));
+      const isEnough = times.length > 2 || (cells[0] === "entity_id" && times.length > 0);
+      if (first > 0 && isEnough && times.every((cell) => isStamp(cell, true))) {
+        return { delimiter, line: i + 1, cells, timeColumns: [] };
+      }
+    }
+  }
+}
+
+/** With no heading that is known to be a time's: the last row of words above the first rows that have dates. */
+function findByItsRows(lines: string[]): Header | undefined {
+  const found = DELIMITERS.flatMap((delimiter) => {
+    const rows = rowsBelow(lines.slice(0, MAX_PREAMBLE_LINES), 0, delimiter, MAX_PREAMBLE_LINES).filter(({ cells }) =>
+      cells.length > 1
+    );
+    const timeIn = (row?: Row) =>
+      row?.cells.findIndex((cell) => isStamp(cell, true) || /^1\d{9}(\d{3}){0,3}$/.test(cell)) ?? -1;
+    const hasNumber = ({ cells }: Row, time: number) =>
+      cells.some((cell, i) => i !== time && /^\W?\d/.test(cell) && !isStamp(cell, true));
+    const at = rows.findIndex((row, i) =>
+      i > 0 && timeIn(row) >= 0 && hasNumber(row, timeIn(row)) && timeIn(rows[i + 1] ?? row) === timeIn(row)
+    );
+    if (at < 0) return [];
+    const time = timeIn(rows[at]);
+    const isOfUnits = ({ cells }: Row) => cells.some((cell) => baseUnit(cell.replace(/^[([]|[)\]]$/g, "")));
+    const { line, cells } = rows[
+      at > 1 && isOfUnits(rows[at - 1]) && rows[at - 2].cells.length >= rows[at - 1].cells.length ? at - 2 : at - 1
+    ];
+    if (cells.some((cell) => /^[-\d\s.,:/]+$/.test(cell))) return [];
+    const hasClock = !/:/.test(rows[at].cells[time]) && /^\d\d?:\d\d/.test(rows[at].cells[time + 1] ?? "");
+    return { delimiter, line, cells, timeColumns: hasClock ? [time, time + 1] : [time] };
+  });
+  return found.sort((a, b) => b.cells.length - a.cells.length)[0];
+}
+
+export function timeTextOf({ timeColumns }: Header, cells: string[]): string {
+  const [first, second] = [
+    cells[timeColumns[0]] ?? "",
+    timeColumns.length > 1 ? cells[timeColumns[1]] ?? "" : undefined,
+  ];
+  if (second === undefined) return first;
+  // A time column that has a date of its own needs no help from the date column.
+  return /^\d{1,2}([:.]\d\d){1,2}(?![./-]?\d{4})|^$/.test(second) || second.length < 8
+    ? `${first} ${second}`.trim()
+    : second;
+}
+
+/** Throws an InputError unless a row has as many cells as its header. */
+export function checkWidth(cells: string[], width: number, { delimiter }: Header, mayBeShort = false): void {
+  if ((mayBeShort || cells.length >= width) && cells.findLastIndex(Boolean) < width) return;
+  const hint = cells.length > width && delimiter === "," ? " A decimal comma needs quotes around its number." : "";
+  throw new InputError(`This row has ${cells.length} cells, and the header has ${width}.${hint}`);
 }
 
 function splitLine(line: string, delimiter: string): string[] {
@@ -84,27 +175,6 @@ function findTimeColumns(cells: string[], chosen?: string): number[] {
   if (chosen) {
     return [cells.findIndex((cell, i) => cell === chosen || names[i] === toName(chosen))].filter((i) => i >= 0);
   }
+  if (cells.includes("_time")) return [cells.indexOf("_time")];
   return [DATE_NAMES, TIME_NAMES].map((pattern) => names.findIndex((name) => pattern.test(name))).filter((i) => i >= 0);
-}
-
-/** The metric of each column that has a heading and is not the time. Throws an InputError without file and line. */
-export function valueColumns({ cells, timeColumns }: Header, device?: string): Column[] {
-  const columns = new Map<string, Column>();
-  cells.forEach((label, index) => {
-    if (!label || timeColumns.includes(index)) return;
-    const [name, unit] = splitLabel(label);
-    const metric = isMetricId(name.toLowerCase()) ? name.toLowerCase() : `${device}.${toName(name)}`;
-    if (!device && !isMetricId(name.toLowerCase())) {
-      throw new InputError(`The column ${quoted(label)} names no device. Add --device ID, or head it device.quantity.`);
-    }
-    if (!isMetricId(metric)) {
-      throw new InputError(`The column ${quoted(label)} has no letters a to z to name it by. Rename it.`);
-    }
-    const twin = columns.get(metric);
-    if (twin) {
-      throw new InputError(`The columns ${quoted(twin.label)} and ${quoted(label)} are both ${metric}. Rename one.`);
-    }
-    columns.set(metric, { index, label, metric, unit });
-  });
-  return [...columns.values()];
 }

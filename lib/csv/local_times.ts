@@ -30,6 +30,12 @@ export class LocalTimes {
     return this.#previous = instant;
   }
 
+  /** The first instant of a date. In some zones the clocks go forward at midnight. */
+  startOfDay(wall: number): number {
+    const date = Temporal.Instant.fromEpochMilliseconds(wall).toZonedDateTimeISO("UTC").toPlainDate();
+    return date.toZonedDateTime(this.timezone).epochMilliseconds;
+  }
+
   /** The same time twice is the next hour in hourly data, and a repeated row in anything quicker. */
   #isRepeat(instant: number): boolean {
     return instant === this.#previous && this.#step < 2 * QUARTER_MS;

@@ -1,139 +1,152 @@
 import { standardUnit } from "../model/quantities.ts";
-import { type Reading, splitMetric } from "../model/reading.ts";
-import { InputError, quoted } from "../util/errors.ts";
-import { findTimezone } from "../util/moment.ts";
+import { type Reading, splitMetric, type Value } from "../model/reading.ts";
+import { baseUnit } from "../model/unit_scales.ts";
+import { AcrossTable } from "./across_table.ts";
 import { type DecimalMark, readNumber } from "./cells.ts";
-import { Ambiguous, ColumnReader } from "./column_reader.ts";
+import { type Column, ColumnNames } from "./column_names.ts";
+import { type Ambiguous, ColumnReader } from "./column_reader.ts";
 import type { Row } from "./csv_file.ts";
-import { type DateOrder, possibleOrders, readStamp } from "./dates.ts";
-import { type Header, valueColumns } from "./header.ts";
-import { LocalTimes } from "./local_times.ts";
+import type { DateOrder } from "./dates.ts";
+import type { Header } from "./header.ts";
+import { type Layout, layoutOf } from "./layouts.ts";
+import { deviceColumns, LongTable, seriesColumns } from "./long_table.ts";
+import type { ReadingOptions } from "./options.ts";
+import type { Heading, Table } from "./table.ts";
+import { TimeReader } from "./time_reader.ts";
+import { WideTable } from "./wide_table.ts";
 
-export interface RowOptions {
-  device?: string;
-  /** For times without an offset. Beats what the header says, which beats `siteTimezone`. */
-  timezone?: string;
+export interface RowOptions extends ReadingOptions {
   siteTimezone: string;
-  dateOrder?: DateOrder;
-  decimal?: DecimalMark;
   /** No time may be later than this. */
   latest: number;
+  isWorkbook?: boolean;
+}
+
+export interface ReadColumn {
+  reader: ColumnReader;
+  device: string;
+  quantity: string;
+}
+
+function tableOf(header: Header, chosen?: string[]): Table {
+  if (!header.timeColumns.length) return new AcrossTable(header);
+  if (seriesColumns(header, chosen).length) return new LongTable(header, chosen);
+  return new WideTable(header, chosen ? [] : deviceColumns(header));
+}
+
+/** The metric of each column that has a heading and is not the time. Throws an InputError without file and line. */
+export function valueColumns(header: Header, device?: string): Column[] {
+  const { headings } = new WideTable(header);
+  const names = new ColumnNames({ device }, headings);
+  return headings.map((heading) => ({ ...names.name(heading), index: header.cells.indexOf(heading.label) }));
 }
 
 /** Turns the rows under one header into readings. Its errors leave naming the file and line to the caller. */
 export class RowReader {
-  readonly columns: { reader: ColumnReader; device: string; quantity: string }[];
-  readonly timezone: string;
-  dateOrder?: DateOrder;
+  /** It grows as the rows show more series. */
+  readonly columns: ReadColumn[] = [];
+  readonly layout?: Layout;
+  readonly names: ColumnNames;
+  readonly times: TimeReader;
   decimal?: DecimalMark;
-  usedLocalTimes = false;
-  #localTimes: LocalTimes;
-  #unheaded: number[];
-  #width: number;
-  #rowsRead = 0;
+  /** Is shown each cell's value. One that it takes, by returning true, is in no reading. */
+  divert?: (column: ReadColumn, time: number, value: Value) => boolean;
+  #table: Table;
+  /** For looking ahead through the file, which must not move the other on. */
+  #scout?: Table;
+  #byHeading = new Map<Heading, ReadColumn>();
 
-  constructor(private header: Header, private options: RowOptions, storedUnits: Map<string, string>) {
-    this.columns = valueColumns(header, options.device).map((column) => {
-      const [device, quantity] = splitMetric(column.metric);
-      return {
-        device,
-        quantity,
-        reader: new ColumnReader(column, storedUnits.get(column.metric) ?? standardUnit(quantity)),
-      };
-    });
-    this.timezone = options.timezone ?? zoneIn(header.timeNote) ?? options.siteTimezone;
-    this.#localTimes = new LocalTimes(this.timezone);
-    [this.dateOrder, this.decimal] = [options.dateOrder, options.decimal];
-    this.#width = header.cells.findLastIndex(Boolean) + 1;
-    // A first column without a heading is a table's row numbers.
-    this.#unheaded = header.cells.flatMap((cell, i) => !cell && i > 0 && i < this.#width ? i : []);
+  constructor(private header: Header, private options: RowOptions, private storedUnits: Map<string, string>) {
+    this.layout = layoutOf(header.text ?? "");
+    this.#table = tableOf(header, options.seriesColumn);
+    const isPlainCsv = !options.isWorkbook && this.#table instanceof WideTable;
+    this.names = new ColumnNames(options, this.#table.headings, this.layout, isPlainCsv);
+    this.times = new TimeReader(this.#table.zone, options, this.layout?.period === "day");
+    this.decimal = options.decimal;
+    for (const heading of this.#table.headings) this.#columnOf(heading);
   }
 
-  /** A reading for each device in the row. Nothing for a comment, a repeated header or a row of units. */
-  read({ line, cells }: Row): Reading[] {
-    const timeText = this.#timeText(cells);
-    if (cells[0][0] === "#" || timeText === this.#timeText(this.header.cells)) return [];
-    if (this.#rowsRead === 0 && !cells.some((cell) => /^\W*\d/.test(cell)) && !/\d\d/.test(timeText)) {
-      return this.#takeUnits(cells);
-    }
-    this.#checkShape(cells);
+  get timezone(): string {
+    return this.times.timezone;
+  }
 
-    const readings = new Map<string, Reading>();
-    for (const { reader, device, quantity } of this.columns) {
-      const value = reader.read(cells[reader.column.index], line, this.decimal);
-      if (value !== null) {
-        readings.getOrInsertComputed(device, () => ({ device, time: 0, values: {} })).values[quantity] = value;
-      }
-    }
-    // Last, since it remembers each time, and a row that was ambiguous comes here twice.
-    const time = this.#readTime(timeText);
-    this.#rowsRead++;
-    return [...readings.values()].map((reading) => (reading.time = time, reading));
+  get usedLocalTimes(): boolean {
+    return this.times.usedLocalTimes;
+  }
+
+  get dateOrder(): DateOrder | undefined {
+    return this.times.dateOrder;
+  }
+
+  set dateOrder(order: DateOrder | undefined) {
+    this.times.dateOrder = order;
+  }
+
+  /** A reading for each device and time in the row. Nothing for a comment, a repeated header or a row of units. */
+  read(row: Row): Reading[] {
+    const groups = this.#table.read(row).map(({ time, headings, cells }) => {
+      const columns = headings.map((heading) => this.#columnOf(heading));
+      const values = columns.map(({ reader }, i) =>
+        reader.column.leftOut ? null : reader.read(cells[i], row.line, this.decimal)
+      );
+      this.times.checkOrder(time);
+      return { time, columns, values };
+    });
+    // Last, since a row that was ambiguous comes here twice, and what follows remembers what it has seen.
+    return groups.flatMap(({ time: text, columns, values }) => {
+      const time = this.times.read(text, this.#table instanceof WideTable ? undefined : columns[0]);
+      if (values.some((value) => value !== null)) this.times.checkPast(time, text);
+      const readings = new Map<string, Reading>();
+      columns.forEach((column, i) => {
+        const { device, quantity } = column;
+        if (this.divert?.(column, time, values[i]) || values[i] === null) return;
+        readings.getOrInsertComputed(device, () => ({ device, time, values: {} })).values[quantity] = values[i];
+      });
+      return [...readings.values()];
+    });
   }
 
   /** Answers a question from a row that can be read only one way. Returns whether this row did. */
-  learn(question: Ambiguous["question"], { cells }: Row): boolean {
-    if (question === "order") {
-      const orders = possibleOrders(this.#timeText(cells));
-      return orders?.length === 1 && Boolean(this.dateOrder = orders[0]);
-    }
-    return this.columns.some(({ reader }) => {
-      const number = readNumber(cells[reader.column.index]?.slice(0, 400) ?? "");
-      if (!number || Number.isNaN(number["."]) === Number.isNaN(number[","])) return false;
-      return this.decimal = Number.isNaN(number["."]) ? "," : ".";
-    });
+  learn(question: Ambiguous["question"], row: Row): boolean {
+    return this.#lookAt(row).some(({ time, cells }) =>
+      question === "order" ? this.times.learnOrder(time) : cells.some((cell) => {
+        const number = readNumber(cell.slice(0, 400));
+        if (!number || Number.isNaN(number["."]) === Number.isNaN(number[","])) return false;
+        return this.decimal = Number.isNaN(number["."]) ? "," : ".";
+      })
+    );
   }
 
-  #timeText(cells: string[]): string {
-    const [first, second] = this.header.timeColumns.map((index) => cells[index] ?? "");
-    if (second === undefined) return first;
-    // A time column that has a date of its own needs no help from the date column.
-    return /^\d{1,2}([:.]\d\d){1,2}(?![./-]?\d{4})|^$/.test(second) || second.length < 8
-      ? `${first} ${second}`.trim()
-      : second;
+  /** Call it before `learn` goes through the file from its start. */
+  lookAgain(): void {
+    this.#scout = undefined;
   }
 
-  #readTime(text: string): number {
-    if (!text) throw new InputError("This row has values but no time. Add the time, or remove the row.");
-    if (!this.dateOrder && possibleOrders(text)?.length) {
-      throw new Ambiguous(
-        "order",
-        `${quoted(text)} could have the day or the month first. Add --date-order dmy or --date-order mdy.`,
-      );
+  #lookAt(row: Row): ReturnType<Table["read"]> {
+    try {
+      return (this.#scout ??= tableOf(this.header, this.options.seriesColumn)).read(row);
+    } catch {
+      // The reading proper will name that row.
+      return [];
     }
-    const { ms, zoned } = readStamp(text, this.dateOrder);
-    this.usedLocalTimes ||= !zoned;
-    const time = zoned || ms < 0 ? ms : this.#localTimes.toInstant(ms);
-    if (time < 0) throw new InputError(`${quoted(text)} is before 1970. Correct it, or remove the row.`);
-    if (time > this.options.latest) {
-      throw new InputError(`${quoted(text)} is in the future. Correct it, or set this machine's clock.`);
-    }
-    return time;
   }
 
-  #checkShape(cells: string[]): void {
-    if (cells.length < this.#width || cells.findLastIndex(Boolean) >= this.#width) {
-      const hint = cells.length > this.#width && this.header.delimiter === ","
-        ? " A decimal comma needs quotes around its number."
-        : "";
-      throw new InputError(`This row has ${cells.length} cells, and the header has ${this.#width}.${hint}`);
-    }
-    const stray = this.#unheaded.find((index) => cells[index]);
-    if (stray) throw new InputError(`Column ${stray + 1} has a value but no heading. Give it one, or remove it.`);
-  }
-
-  #takeUnits(cells: string[]): Reading[] {
-    for (const { reader } of this.columns) {
-      const unit = cells[reader.column.index]?.replace(/^[([]|[)\]]$/g, "");
-      if (unit && unit !== "-") reader.setUnit(unit);
-    }
-    this.#rowsRead++;
-    return [];
+  #columnOf(heading: Heading): ReadColumn {
+    let found = this.#byHeading.get(heading);
+    if (found) return found;
+    const column = this.names.name(heading);
+    const [device, quantity] = splitMetric(column.metric);
+    const own = this.storedUnits.get(column.metric) ?? standardUnit(quantity);
+    const reader = column.leftOut
+      ? new ColumnReader({ ...column, unit: undefined }, "")
+      : new ColumnReader(column, isEnergyOntoPower(column, own) ? "" : own, !(this.#table instanceof WideTable));
+    this.#byHeading.set(heading, found = { reader, device, quantity });
+    this.columns.push(found);
+    return found;
   }
 }
 
-/** The zone in a heading's note: `UTC`, `UTC+2` or `Europe/Helsinki`. */
-function zoneIn(note = ""): string | undefined {
-  const [, sign, hours, minutes = "00"] = /^(?:UTC|GMT)?\s*([-+])(\d\d?):?(\d\d)?$/i.exec(note) ?? [];
-  return findTimezone(sign ? `${sign}${hours.padStart(2, "0")}:${minutes}` : note);
+/** Amounts may be mapped onto the power of their flow. They are then stored beside it. */
+function isEnergyOntoPower({ isMapped, unit = "" }: Column, own: string): boolean {
+  return Boolean(isMapped) && baseUnit(unit) === "kWh" && baseUnit(own) === "W";
 }

@@ -1,8 +1,14 @@
-import { spelledAsUsual, unitConverter } from "../model/unit_scales.ts";
+import { baseUnit, spelledAsUsual, unitConverter } from "../model/unit_scales.ts";
 import { roundTo } from "../util/decimal.ts";
 
 export function usualSpelling(unit: string): string {
   return spelledAsUsual(unit);
+}
+
+/** The unit that Skerry's own devices give such a value in. */
+export function storedUnitFor(unit: string): string {
+  const base = baseUnit(unit) ?? unit;
+  return base === "Pa" ? "hPa" : base;
 }
 
 /** A function from one unit to another; undefined if they measure different things. */

@@ -1,0 +1,241 @@
+// Follows one series through a file. Where its meaning decides its name, its values wait until that is known.
+import { amountName, splitAmount } from "../model/amounts.ts";
+import type { ColumnReport, Meaning } from "../model/import_report.ts";
+import { MAX_SILENCE } from "../model/pace.ts";
+import { MAX_NAME_LENGTH, type Reading, splitMetric, toName, type Value } from "../model/reading.ts";
+import { baseUnit } from "../model/unit_scales.ts";
+import { DAY } from "../util/duration.ts";
+import { InputError, quoted } from "../util/errors.ts";
+import { type EnergyMeaning, meaningOf, OF_A_DAY } from "./energy_meaning.ts";
+import { ALL_ENERGY } from "./options.ts";
+import { lengthOf, periodOf, shifted, startOfPeriod } from "./periods.ts";
+import type { ReadColumn, RowOptions, RowReader } from "./row_reader.ts";
+import { Changes, type Stretch, stretchesOfPeriods } from "./stretches.ts";
+import { converter } from "./units.ts";
+
+/** Enough values to tell a series' meaning and its beat by. */
+const TELLING_VALUES = 20_000;
+
+export class SeriesImport {
+  meaning?: Meaning;
+  period?: string;
+  count = 0;
+  from = Infinity;
+  to = -Infinity;
+  /** That of the metric, once the meaning is settled. */
+  unit = "";
+  #notes: string[] = [];
+  /** Kept while they may be those of coarse rows. */
+  #times?: number[] = [];
+  #waiting: Value[] = [];
+  #changes?: Changes;
+  #convert = (value: number) => value;
+
+  constructor(
+    readonly column: ReadColumn,
+    private file: RowReader,
+    private options: RowOptions,
+    private storedUnits: Map<string, string>,
+  ) {
+    if (file.layout?.isOfChanges || column.reader.column.meaning === "changes") this.#changes = new Changes();
+  }
+
+  get waiting(): number {
+    return this.#waiting.length;
+  }
+
+  get isEnergy(): boolean {
+    return baseUnit(this.column.reader.unit) === "kWh";
+  }
+
+  get isReadyToSettle(): boolean {
+    return this.#waiting.length >= TELLING_VALUES;
+  }
+
+  /** Returns whether the value is kept back, or has been put into `out` in another form. */
+  take(time: number, value: Value, out: Reading[]): boolean {
+    this.#changes?.add(time, value !== null);
+    if (value === null) return false;
+    if (!this.meaning && !this.#waiting.length && !this.#mayBeRenamed()) this.settle({}, out);
+    if (!this.meaning) {
+      this.#times!.push(time);
+      this.#waiting.push(value);
+      return true;
+    }
+    if (this.meaning === "amount" || this.unit !== (this.column.reader.unit || this.unit)) {
+      return (this.#put(time, value, out), true);
+    }
+    this.#count(time);
+    return false;
+  }
+
+  /** What its own values show it to be, or the owner or its tool says. Undefined if it could be two things. */
+  evidentMeaning(): Meaning | undefined {
+    const { column } = this.column.reader;
+    const said = column.meaning === "changes" && this.isEnergy ? undefined : column.meaning;
+    if (said) return said;
+    if (column.isOwn && splitAmount(this.column.quantity)) return "amount";
+    if (!this.isEnergy) return this.column.reader.isText ? "text" : this.#changes ? "changes" : "reading";
+    const forAll = this.options.meaning?.findLast(([column]) => column === ALL_ENERGY)?.[1] ?? this.file.layout?.energy;
+    if (forAll) return forAll;
+    if (column.isOwn) return /(^|_)(today|daily)(_|$)/.test(this.column.quantity) ? "daily_counter" : "counter";
+    return this.#waiting.length ? this.#shownByValues() : "counter";
+  }
+
+  /** The beat that its waiting values keep. */
+  beat(): string | undefined {
+    return this.#beatOf(this.#times?.toSorted((a, b) => a - b) ?? []);
+  }
+
+  /** `others` is what the file's other columns in kWh agree on. Throws an InputError. */
+  settle(others: { meaning?: Meaning; period?: string }, out: Reading[]): void {
+    const { reader } = this.column;
+    const meaning = this.evidentMeaning() ?? this.#assumed(others.meaning);
+    this.unit = reader.unit;
+    if (meaning === "amount") {
+      this.period = splitAmount(this.column.quantity)?.[1] ?? this.#periodOfAmounts(others.period);
+    }
+    if (this.#mayBeRenamed()) this.#rename(meaning);
+    this.meaning = meaning;
+    const [times, values] = [this.#times!, this.#waiting];
+    [this.#times, this.#waiting] = [[], []];
+    values.forEach((value, i) => this.#put(times[i], value, out));
+  }
+
+  /** Undefined where history's own rules for gaps will do. `end` is the last time in the file. */
+  stretches(end: number): Stretch[] | undefined {
+    if (this.#changes && this.meaning !== "amount") return this.#changes.stretches(end);
+    const times = this.#times?.sort((a, b) => a - b);
+    const period = times && (this.period ?? this.#beatOf(times));
+    if (!period || (!this.period && lengthOf(period) <= 1000 * MAX_SILENCE)) return undefined;
+    return stretchesOfPeriods(times, period, this.options.siteTimezone, !this.meaning!.endsWith("counter"));
+  }
+
+  report(): ColumnReport {
+    const { column: { label, metric, leftOut, isUncounted, isOwn }, given } = this.column.reader;
+    const notes = [
+      leftOut,
+      ...this.#notes,
+      isUncounted && "It repeats the flow of another column, and counts toward no total.",
+      this.count > 0 && this.unit && !given && !isOwn && this.meaning !== "text" &&
+      `The file gives no unit, so it is taken to be in its metric's. --unit gives another.`,
+      given && given !== this.unit && `It is converted from ${given}.`,
+    ].filter(Boolean);
+    return {
+      column: label,
+      ...!leftOut && { metric },
+      unit: this.unit,
+      meaning: this.meaning!,
+      ...this.period && { period: this.period },
+      values: this.count,
+      ...this.count > 0 && { from: this.from, to: this.to },
+      ...notes.length > 0 && { note: notes.join(" ") },
+    };
+  }
+
+  #mayBeRenamed(): boolean {
+    const { isOwn, meaning, leftOut } = this.column.reader.column;
+    return !leftOut && (meaning === "amount" || (this.isEnergy && (!isOwn || Boolean(this.options.meaning))));
+  }
+
+  #shownByValues(): EnergyMeaning | undefined {
+    const toKwh = converter(this.column.reader.unit, "kWh")!;
+    const points = this.#waiting.flatMap((value, i) =>
+      typeof value === "number" ? [[this.#times![i], toKwh(value)]] : []
+    ).sort(([a], [b]) => a - b);
+    const times = points.map(([time]) => time);
+    return meaningOf({
+      name: this.column.reader.column.isMapped ? toName(this.column.reader.column.label) : this.column.quantity,
+      times,
+      kwh: points.map(([, kwh]) => kwh),
+      period: this.#changes ? undefined : this.#beatOf(times),
+      timezone: this.file.timezone,
+    });
+  }
+
+  #beatOf(times: number[]): string | undefined {
+    const period = this.options.period ?? this.file.layout?.period ?? periodOf(times);
+    // Dates with days left out between them, or one date alone.
+    return this.file.times.hasOnlyDates && (!period || times.length < 2) ? period ?? "day" : period;
+  }
+
+  #assumed(likely?: Meaning): Meaning {
+    const { column: { label }, given } = this.column.reader;
+    if (this.#waiting.every((value) => value === 0)) return likely ?? "counter";
+    // A bare name such as load_energy is Skerry's own word for a counter.
+    const meaning = likely ?? (!given && label === this.column.quantity ? "counter" : undefined);
+    if (!meaning) {
+      throw new InputError(
+        `The column ${quoted(label)} could be a meter that counts up, or what each period had. ` +
+          `Add --meaning counter or --meaning amount.`,
+      );
+    }
+    this.#notes.push(
+      `Its values do not show what they are, so it is taken ${
+        likely ? "to be like the other columns" : "by its name"
+      }. --meaning says otherwise.`,
+    );
+    return meaning;
+  }
+
+  #periodOfAmounts(likely?: string): string {
+    const period = this.options.period ?? likely ?? this.beat();
+    if (period) return period;
+    if (!this.#waiting.length) return "hour";
+    throw new InputError(
+      `The times of ${
+        quoted(this.column.reader.column.label)
+      } do not show how long a period each amount is for. Add --period, such as --period hour.`,
+    );
+  }
+
+  /** History goes by a metric's name, so the name must say what it is. */
+  #rename(meaning: Meaning): void {
+    const { reader } = this.column;
+    const [device, quantity] = splitMetric(reader.column.metric);
+    if (splitAmount(quantity) && meaning === "amount") return;
+    const flow = this.isEnergy ? quantity.replace(/(^|_)power$/, "$1energy") : quantity;
+    const plain = flow.replace(OF_A_DAY, "").replace(/^_/, "").slice(0, MAX_NAME_LENGTH - 12) || "energy";
+    const isNamedDaily = /(^|_)(today|daily)(_|$)/.test(flow);
+    const name = meaning === "amount"
+      ? amountName(plain, this.period!)
+      : meaning === "daily_counter" && !isNamedDaily
+      ? `${plain}_today`
+      : meaning === "counter" && isNamedDaily
+      ? plain
+      : flow;
+    if (name === quantity) return;
+    this.file.names.rename(reader.column, `${device}.${name}`);
+    this.column.quantity = name;
+    this.unit = this.storedUnits.get(reader.column.metric) ?? (this.isEnergy ? "kWh" : reader.unit);
+    const convert = converter(reader.unit || this.unit, this.unit);
+    if (!convert) {
+      throw new InputError(
+        `The column ${
+          quoted(reader.column.label)
+        } is in ${reader.unit}, but ${reader.column.metric} is in ${this.unit}. Give it another metric with --map.`,
+      );
+    }
+    this.#convert = convert;
+  }
+
+  #put(time: number, value: Value, out: Reading[]): void {
+    if (this.period && !this.column.reader.column.isOwn) {
+      const zone = this.options.siteTimezone;
+      time = this.options.periodEnd && !this.file.times.hasOnlyDates
+        ? startOfPeriod(shifted(Math.ceil(time / 60_000) * 60_000, this.period, -1, zone), this.period, zone)
+        : startOfPeriod(time, this.period, zone);
+    }
+    this.#count(time);
+    const { device, quantity } = this.column;
+    out.push({ device, time, values: { [quantity]: typeof value === "number" ? this.#convert(value) : value } });
+  }
+
+  #count(time: number): void {
+    if (time < this.from) this.from = time;
+    if (time > this.to) this.to = time;
+    const isDense = ++this.count === 1000 && this.to - this.from < 1000 * DAY / 12;
+    if (isDense && !this.period) this.#times = undefined;
+    this.#times?.push(time);
+  }
+}
