@@ -1,8 +1,7 @@
-import * as field from "../fields/fields.ts";
 import { loadSettings } from "../config/load_settings.ts";
-import { checkTimezone } from "../fields/time_zone.ts";
 import type { DateOrder } from "../csv/dates.ts";
 import { importCsv, type ImportOptions, type ImportTarget } from "../csv/import_csv.ts";
+import { readingOptions } from "../csv/options.ts";
 import { splitMetric } from "../model/reading.ts";
 import { finish, type HistoryFile } from "../store/sqlite/history_file.ts";
 import { rebuildMetric } from "../store/sqlite/rebuild.ts";
@@ -12,7 +11,6 @@ import { isoSecond } from "../util/moment.ts";
 import { openCopy } from "../wendy/database.ts";
 import { WendyImport, type WendyResult } from "../wendy/import.ts";
 import { changingHistory, findHistory, type HistoryPlace, timezoneOf } from "./open_history.ts";
-import { readFlag } from "./options.ts";
 import { count, note, Progress, say } from "./output.ts";
 
 /** An ordinary import leaves only its notes in a log, even on a slow machine. */
@@ -36,10 +34,7 @@ export async function importCommand(paths: string[], flags: Options): Promise<vo
   for (const path of paths) {
     using progress = new Progress(QUIET_IN_LOG);
     const options: Omit<ImportOptions, "siteTimezone"> = {
-      ...flags,
-      device: flags.device && readFlag("--device", field.name, flags.device),
-      timezone: flags.timezone && checkTimezone(flags.timezone),
-      decimal: flags.decimal && (flags.decimal === "point" ? "." : ","),
+      ...readingOptions(flags),
       latest: Date.now() + DAY,
       onProgress: (share, values) =>
         progress.update(`Importing: ${Math.floor(100 * share)} %, ${count(values, "value")}`),

@@ -7,6 +7,8 @@ import { note } from "./output.ts";
 import { withSourceFlags } from "./source_flags.ts";
 
 const SITE = ["--site <id>", "on a display with several sites"] as const;
+/** For a flag that may be given several times. */
+const repeated = (value: string, before: string[] = []) => [...before, value];
 const TIME_HELP = "ISO 8601, Unix time, now or -24h";
 
 function createProgram(): Command {
@@ -64,7 +66,7 @@ function createProgram(): Command {
     .action(async (format, file, options) =>
       (await import("./decode_command.ts")).decodeCommand(format, file, options)
     );
-  command("import <files...>", "add CSV files, plain or gzipped, or Wendy's databases to history")
+  command("import <files...>", "add CSV files, workbooks or Wendy's databases to history")
     .option(...SITE)
     .option("--device <id>", "the device of the columns that name only a quantity")
     .option("--timezone <zone>", "for times without an offset (default: the site's)")
@@ -72,6 +74,14 @@ function createProgram(): Command {
     .addOption(new Option("--decimal <mark>", "how to read 1,234").choices(["point", "comma"]))
     .option("--encoding <name>", "such as windows-1250 (default: detected)")
     .option("--time-column <heading>", "if it has an unusual heading")
+    .option("--series-column <heading>", "a column that says which series a row is of, or none", repeated)
+    .option("--sheet <name>", "of a workbook that has several")
+    .option("--map <column=metric>", "store a column as this metric, or on this device", repeated)
+    .option("--unit <column=unit>", "the unit that a column is in", repeated)
+    .option("--meaning <[column=]meaning>", "counter, daily-counter, amount, reading or changes", repeated)
+    .option("--skip <column>", "leave a column out; in all of these, * is any text", repeated)
+    .option("--period <length>", "of amounts, such as 15min, hour, day or month (default: as the rows show)")
+    .option("--period-end", "an amount's time is the end of its period")
     .action(async (files, options) => (await import("./import_command.ts")).importCommand(files, options));
   command("export", "print history as CSV")
     .option(...SITE)
