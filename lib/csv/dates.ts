@@ -11,6 +11,11 @@ export interface Stamp {
   zoned: boolean;
 }
 
+/** The order that a heading such as `Date (MM/DD/YYYY)` gives. */
+export function orderIn(heading: string): DateOrder | undefined {
+  return /\bdd?\Wmm?\Wyy/i.test(heading) ? "dmy" : /\bmm?\Wdd?\Wyy/i.test(heading) ? "mdy" : undefined;
+}
+
 /** Whether it is a date with no time of day. */
 export function isBareDate(cell: string): boolean {
   const text = cell.toLowerCase().replace(WEEKDAY, "");
@@ -27,6 +32,7 @@ const DAY_MONTH = /^(\d{1,2})(?:st|nd|rd|th|\.)?[-\s/]*([a-z]{3,9})\.?[-\s/,]*(\
 const MONTH_DAY = /^([a-z]{3,9})\.?[-\s]+(\d{1,2})(?:st|nd|rd|th)?[-\s,]+(\d{4})/;
 const TIME =
   /^(?:[t\s,_]|at|klo)*(?:(\d{1,2})(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?)?\s*(?:([ap])\.?m\.?)?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?$/;
+export const CLOCK = /^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$/i;
 /** Spreadsheets count days from 30 December 1899. These are 1970 and 2100. */
 const SERIAL_DAYS = [25_569, 73_051];
 const SMALLEST_UNIX = 1e8;

@@ -102,3 +102,9 @@ Deno.test("a long series is judged by its start, and none of it is lost", async 
     "d.use_per_1min",
   ], [0.01, 0.02, 0]]);
 });
+
+Deno.test("a total beside its own daily shares counts once, and two flows that are equal both count", async () => {
+  const rows = ["7010,6,6", "7023,13,13", "7030,7,7", "7041,11,11"];
+  const { introduced } = await readContent(file("Meter kWh,Made kWh,Sold kWh", DAY, rows));
+  assert.deepEqual(introduced.map(({ quantities }) => quantities), [{ meter: { unit: "kWh", coarse: true } }]);
+});

@@ -3,7 +3,7 @@ import { toName } from "../model/reading.ts";
 import { baseUnit } from "../model/unit_scales.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { LINE_END, type Row } from "./csv_file.ts";
-import { isStamp } from "./dates.ts";
+import { CLOCK, isBareDate, isStamp } from "./dates.ts";
 import { splitLabel } from "./heading_units.ts";
 import { TOTAL } from "./table.ts";
 
@@ -16,6 +16,7 @@ export { valueColumns } from "./row_reader.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MAX_PREAMBLE_LINES = 100;
+export const MAX_HEADER_ROWS = 8;
 const SAMPLE_ROWS = 500;
 const DATE_NAMES = /^(local_)?(date|day|datum|fecha|data|dato|paivamaara|pvm)$/;
 const TIME_NAMES =
@@ -53,7 +54,9 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
         }. Add a header, or name the column with --time-column.`,
     );
   }
-  const { line, delimiter, cells, timeColumns } = header;
+  const { line, delimiter, cells } = header;
+  const below = rowsBelow(lines, line, delimiter, SAMPLE_ROWS);
+  const timeColumns = withClock(header, below);
   const heading = cells[timeColumns.at(-1)!] ?? "";
   const before = lines.slice(0, line - 1).filter((text) => text.trim());
   const groups = before.findLast((text) => text.startsWith("#group"));
@@ -61,10 +64,22 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
     ...header,
     timeNote: splitLabel(heading)[1] ?? /(?<![a-z])(utc|gmt)([-+][\d:]+)?(?![a-z])/i.exec(heading)?.[0],
     text: lines[line - 1],
-    below: rowsBelow(lines, line, delimiter, SAMPLE_ROWS),
+    timeColumns,
+    below,
     above: before.length ? splitLine(before.at(-1)!, delimiter) : undefined,
     groups: groups?.split(delimiter),
   };
+}
+
+/** A column of dates may have its times of day under any heading, such as "Start time". */
+function withClock({ cells, timeColumns }: Header, below: Row[]): number[] {
+  const rows = below.map(({ cells }) => cells).filter((cells) => isStamp(cells[timeColumns[0]] ?? ""));
+  const dates = rows.map((cells) => cells[timeColumns[0]]);
+  if (timeColumns.length !== 1 || !dates.every(isBareDate) || new Set(dates).size === dates.length) return timeColumns;
+  const clock = cells.findIndex((_, i) =>
+    rows.every((row) => CLOCK.test(row[i] ?? "") || (i !== timeColumns[0] && isStamp(row[i] ?? "", true)))
+  );
+  return clock < 0 ? timeColumns : [...timeColumns, clock];
 }
 
 function rowsBelow(lines: string[], line: number, delimiter: string, count: number): Row[] {
@@ -131,13 +146,16 @@ function findByItsRows(lines: string[]): Header | undefined {
     );
     if (at < 0) return [];
     const time = timeIn(rows[at]);
+    // The header begins with the first of the rows above that are as wide, and have nothing where the time is.
     const isOfUnits = ({ cells }: Row) => cells.some((cell) => baseUnit(cell.replace(/^[([]|[)\]]$/g, "")));
-    const { line, cells } = rows[
-      at > 1 && isOfUnits(rows[at - 1]) && rows[at - 2].cells.length >= rows[at - 1].cells.length ? at - 2 : at - 1
-    ];
-    if (cells.some((cell) => /^[-\d\s.,:/]+$/.test(cell))) return [];
-    const hasClock = !/:/.test(rows[at].cells[time]) && /^\d\d?:\d\d/.test(rows[at].cells[time + 1] ?? "");
-    return { delimiter, line, cells, timeColumns: hasClock ? [time, time + 1] : [time] };
+    const isAsWide = (row?: Row) => row && row.cells.length >= rows[at].cells.length;
+    let top = at - 1;
+    if (isOfUnits(rows[top]) && isAsWide(rows[top - 1])) top--;
+    while (
+      at - top < MAX_HEADER_ROWS && !rows[top].cells[time] && isAsWide(rows[top - 1]) && !rows[top - 1].cells[time]
+    ) top--;
+    const { line, cells } = rows[top];
+    return cells.some((cell) => /^[-\d\s.,:/]+$/.test(cell)) ? [] : { delimiter, line, cells, timeColumns: [time] };
   });
   return found.sort((a, b) => b.cells.length - a.cells.length)[0];
 }

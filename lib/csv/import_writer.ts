@@ -1,13 +1,16 @@
 // Hands a file's readings to history in batches, each metric's unit before its values, and reports on each column.
+import { splitAmount } from "../model/amounts.ts";
 import type { DeviceInfo } from "../model/device.ts";
 import type { ImportResult } from "../model/import_report.ts";
 import type { Reading } from "../model/reading.ts";
 import { OF_A_DAY } from "./energy_meaning.ts";
 import { lengthOf } from "./periods.ts";
+import { repeats } from "./repeats.ts";
 import type { ReadColumn, RowOptions, RowReader } from "./row_reader.ts";
 import { SeriesImport } from "./series_import.ts";
 
 const BATCH_VALUES = 200_000;
+const MAX_COMPARED = 50;
 const MAX_WAITING_VALUES = 1_000_000;
 
 /** Where an import goes. The caller makes it all or nothing. */
@@ -117,7 +120,21 @@ export class ImportWriter {
       meaning: meanings.size === 1 ? [...meanings][0] : undefined,
       period: beats.sort((a, b) => lengthOf(a) - lengthOf(b))[0],
     };
+    const points = new Map(
+      due.filter(({ isEnergy }) => isEnergy).slice(0, MAX_COMPARED).map((series) => [series, series.pointsInKwh()]),
+    );
     for (const series of due) series.settle(others, this.#batch);
+    const flows = [...points].map(([{ meaning, column }, points]) => ({
+      meaning: meaning!,
+      points,
+      column: column.reader.column,
+    }));
+    for (const flow of flows) {
+      // History itself counts a device's energy, energy_today and energy_per_day once.
+      const isAgain = (other: typeof flow) =>
+        flowOf(other.column.metric) !== flowOf(flow.column.metric) && repeats(flow, other);
+      flow.column.isUncounted ||= !flow.column.isMapped && flows.some(isAgain);
+    }
   }
 
   #write(): void {
@@ -144,6 +161,10 @@ export class ImportWriter {
     this.target.write(this.#batch.splice(0));
     this.written = total(all, "count");
   }
+}
+
+function flowOf(metric: string): string {
+  return splitAmount(metric)?.[0] ?? metric.replace(/_today$/, "");
 }
 
 function total(all: SeriesImport[], of: "count" | "waiting"): number {

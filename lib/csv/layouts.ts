@@ -73,6 +73,15 @@ export const LAYOUTS: Layout[] = [
     signs: [/^"time"(,"[^"]+\.(mean|median|min|max|first|last|sum|count|spread|stddev)_[^"]+")+$/m],
     hasOwnPoints: true,
   },
+  {
+    name: "SMA Sunny Explorer",
+    signs: [/^([;,]SN: ?\d+)+[;,]?$/],
+    columns: [
+      { heading: /\/ (Total yield|Gesamtertrag)$/i, quantity: "energy", meaning: "counter" },
+      { heading: /\/ (Day yield|Tagesertrag)$/i, quantity: "energy_today" },
+      { heading: /\/ (Power|Leistung)$/i, quantity: "power" },
+    ],
+  },
   { name: "Enphase", signs: [/^\W*Date\/Time\W.*Energy Produced \(k?Wh\)/i], energy: "amount" },
   { name: "Shelly EM", signs: [/^\W*Date\/time UTC\W+Active energy Wh/i], energy: "amount" },
   { name: "HomeWizard", signs: [/^\W*time\W+Import (T1 )?kWh\b/i], energy: "counter" },

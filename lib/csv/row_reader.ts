@@ -6,7 +6,7 @@ import { type DecimalMark, readNumber } from "./cells.ts";
 import { type Column, ColumnNames } from "./column_names.ts";
 import { type Ambiguous, ColumnReader } from "./column_reader.ts";
 import type { Row } from "./csv_file.ts";
-import type { DateOrder } from "./dates.ts";
+import { type DateOrder, orderIn } from "./dates.ts";
 import type { Header } from "./header.ts";
 import { type Layout, layoutOf } from "./layouts.ts";
 import { deviceColumns, LongTable, seriesColumns } from "./long_table.ts";
@@ -62,6 +62,7 @@ export class RowReader {
     const isPlainCsv = !options.isWorkbook && this.#table instanceof WideTable;
     this.names = new ColumnNames(options, this.#table.headings, this.layout, isPlainCsv);
     this.times = new TimeReader(this.#table.zone, options, this.layout?.period === "day");
+    this.times.dateOrder ??= orderIn(this.#table.timeFormat ?? "");
     this.decimal = options.decimal;
     for (const heading of this.#table.headings) this.#columnOf(heading);
   }

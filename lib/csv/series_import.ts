@@ -6,6 +6,7 @@ import { MAX_NAME_LENGTH, type Reading, splitMetric, toName, type Value } from "
 import { baseUnit } from "../model/unit_scales.ts";
 import { DAY } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
+import { isoSecond } from "../util/moment.ts";
 import { type EnergyMeaning, meaningOf, OF_A_DAY } from "./energy_meaning.ts";
 import { ALL_ENERGY } from "./options.ts";
 import { lengthOf, periodOf, shifted, startOfPeriod } from "./periods.ts";
@@ -29,6 +30,7 @@ export class SeriesImport {
   #times?: number[] = [];
   #waiting: Value[] = [];
   #changes?: Changes;
+  #lastAmount?: { time: number; value: Value };
   #convert = (value: number) => value;
 
   constructor(
@@ -138,11 +140,17 @@ export class SeriesImport {
     return !leftOut && (meaning === "amount" || (this.isEnergy && (!isOwn || Boolean(this.options.meaning))));
   }
 
-  #shownByValues(): EnergyMeaning | undefined {
+  /** Its waiting numbers, by time. */
+  pointsInKwh(): [time: number, kwh: number][] {
     const toKwh = converter(this.column.reader.unit, "kWh")!;
-    const points = this.#waiting.flatMap((value, i) =>
+    return this.#waiting.flatMap((value, i): [number, number][] =>
       typeof value === "number" ? [[this.#times![i], toKwh(value)]] : []
-    ).sort(([a], [b]) => a - b);
+    )
+      .sort(([a], [b]) => a - b);
+  }
+
+  #shownByValues(): EnergyMeaning | undefined {
+    const points = this.pointsInKwh();
     const times = points.map(([time]) => time);
     return meaningOf({
       name: this.column.reader.column.isMapped ? toName(this.column.reader.column.label) : this.column.quantity,
@@ -226,6 +234,13 @@ export class SeriesImport {
         ? startOfPeriod(shifted(Math.ceil(time / 60_000) * 60_000, this.period, -1, zone), this.period, zone)
         : startOfPeriod(time, this.period, zone);
     }
+    if (this.period && time === this.#lastAmount?.time && value !== this.#lastAmount.value) {
+      throw new InputError(
+        `${quoted(this.column.reader.column.label)} has two amounts for the ${this.period} from ${isoSecond(time)}. ` +
+          `Give each row its full time, or name the column that tells them apart with --series-column.`,
+      );
+    }
+    this.#lastAmount = { time, value };
     this.#count(time);
     const { device, quantity } = this.column;
     out.push({ device, time, values: { [quantity]: typeof value === "number" ? this.#convert(value) : value } });

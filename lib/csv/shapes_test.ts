@@ -136,6 +136,28 @@ Deno.test("a day's row of half hours, a month's row, and a time under any headin
   assert.deepEqual(columns.map(({ metric }) => metric), [undefined, "d.use"]);
 });
 
+Deno.test("a header of many rows above a row of units, which also gives the order of its dates", async () => {
+  const header =
+    ";SN: 2000000001;SN: 2000000001\n;Model 4;Model 4\n;2000000001;2000000001\n;Total yield;Power\n;Counter;Analog";
+  const read = await readContent(
+    `sep=;\nVersion 1\n\n${header}\ndd/MM/yyyy HH:mm;kWh;kW\n01/05/2024 12:00;700,5;1,5\n01/05/2024 12:05;700,6;1,25`,
+  );
+  assert.deepEqual(listed(read), { "d_sn_2000000001.energy": [700.5, 700.6], "d_sn_2000000001.power": [1500, 1250] });
+  assert.equal(read.from, Date.parse("2024-05-01T09:00Z"));
+});
+
+Deno.test("a utility's table has its time of day and its unit in columns of their own", async () => {
+  const rows = [1.5, 0.5, 1].map((kwh, hour) => `Electric,2024-06-01,0${hour}:00,0${hour}:59,${kwh},kWh`).join("\n");
+  const text = `Name,Someone\n\nTYPE,DATE,START TIME,END TIME,USAGE,UNITS,NOTES\n${rows}`;
+  assert.deepEqual(listed(await readContent(text, { skip: "type" })), { "d.usage_per_hour": [1.5, 0.5, 1] });
+  await refuses(`${text}\nGas,2024-06-01,03:00,03:59,2,therms`, {}, /line 7: This row is in "therms"/);
+  await refuses(
+    "Date,Hour,Use kWh\n2024-06-01,1,0.5\n2024-06-01,2,0.2\n2024-06-02,1,0.4",
+    {},
+    /two amounts for the day/,
+  );
+});
+
 Deno.test("rows that run on over midnight show which number is the day", async () => {
   const { from } = await readContent("time,x\n01/02/2024 23:00,1\n02/02/2024 00:00,2");
   assert.equal(from, Date.parse("2024-02-01T21:00Z"));

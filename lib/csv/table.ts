@@ -26,6 +26,8 @@ export interface Table {
   headings: Heading[];
   /** A heading's words for its zone. */
   zone?: string;
+  /** What stands above its times, which may be such as dd/MM/yyyy. */
+  timeFormat?: string;
   /** Nothing for a row that has no values, such as a comment. Throws an InputError without file and line. */
   read(row: Row): Cells[];
 }

@@ -2,24 +2,30 @@
 import { toName } from "../model/reading.ts";
 import { baseUnit } from "../model/unit_scales.ts";
 import { InputError, quoted } from "../util/errors.ts";
+import { readNumber } from "./cells.ts";
 import type { Row } from "./csv_file.ts";
-import { isStamp } from "./dates.ts";
-import { checkWidth, type Header, timeTextOf } from "./header.ts";
+import { CLOCK, isStamp } from "./dates.ts";
+import { checkWidth, type Header, MAX_HEADER_ROWS, timeTextOf } from "./header.ts";
 import { readHeading } from "./heading_units.ts";
 import { type Cells, type Heading, type Table, TOTAL } from "./table.ts";
 
-const MAX_HEADER_ROWS = 5;
-const TIME_OF_DAY = /^\d\d?:\d\d(:\d\d)?$/;
+const OF_UNITS = /^(units?|einheit)$/i;
+/** A header row that only sorts the columns, or gives serial numbers. */
+const SAYS_NOTHING = /^(counter|analog|\d{6,})$/i;
 
 const unbracketed = (cell: string) => cell.replace(/^[([]|[)\]]$/g, "").replace(/^-$/, "");
 
 export class WideTable implements Table {
   readonly headings: Heading[] = [];
   readonly zone?: string;
+  readonly timeFormat: string;
   #indexes: number[] = [];
   #unheaded: number[] = [];
   #lastHeaderLine: number;
   #width: number;
+  #mayBeShort: boolean;
+  /** Columns that give the unit of the one before them, and the unit that each began with. */
+  #unitColumns = new Map<number, string>();
   #mayHaveTotal: boolean;
   /** By column, where each is a time of day and a row is a day. */
   #timesOfDay?: string[];
@@ -28,9 +34,10 @@ export class WideTable implements Table {
   /** `suspects` are columns that may turn out to tell several series apart. */
   constructor(private header: Header, suspects: number[] = []) {
     const { cells, timeColumns, below = [] } = header;
+    const hasValue = (cell: string, i: number) =>
+      !timeColumns.includes(i) && readNumber(cell.slice(0, 400)) && !SAYS_NOTHING.test(cell);
     const isHeaderRow = ({ cells }: Row) =>
-      !isStamp(timeTextOf(header, cells)) &&
-      !cells.some((cell, i) => !timeColumns.includes(i) && /^\W*\d[\d\s.,]*(\W|$|[a-z]{1,3}$)/i.test(cell));
+      !/^\W?\d/.test(timeTextOf(header, cells)) && !isStamp(timeTextOf(header, cells)) && !cells.some(hasValue);
     const firstRow = below.findIndex((row) => !isHeaderRow(row));
     const more = below.slice(0, Math.min(MAX_HEADER_ROWS - 1, firstRow < 0 ? 1 : firstRow));
     this.#lastHeaderLine = more.at(-1)?.line ?? header.line;
@@ -42,6 +49,15 @@ export class WideTable implements Table {
       ) ??
         header.timeNote;
 
+    this.timeFormat = [cells, ...more.map((row) => row.cells)].map((row) => row[timeColumns[0]]).join(" ");
+    const rows = below.slice(more.length).map(({ cells }) => cells);
+    // Some tools end a row early where a last column of notes is empty.
+    this.#mayBeShort = /^(notes?|comments?)$/i.test(cells[this.#width - 1] ?? "") &&
+      rows.some((row) => row.length === this.#width - 1);
+    /** Whether a header row says the same of all of a device's columns, as its model does. */
+    const isSameBeside = (index: number, row: number) =>
+      names[0].every((device, i) => device !== names[0][index] || names[row][i] === names[row][index]);
+
     for (let index = 0; index < this.#width; index++) {
       if (timeColumns.includes(index)) continue;
       const words = names.map((row) => row[index] ?? "");
@@ -50,14 +66,22 @@ export class WideTable implements Table {
       if (!label) index && this.#unheaded.push(index);
       if (!label) continue;
       const [device, ...rest] = words.filter(Boolean);
-      const sample = below.slice(more.length, more.length + 20).map(({ cells }) => cells[index] ?? "");
+      const sample = rows.slice(0, 20).map((cells) => cells[index] ?? "");
       const isTimeAgain = /^(time_?zone|tz)$/.test(toName(label)) ||
         (/(^|[\s_])(time|date|end|start|stop|to|until)($|[\s_])/i.test(label) && sample.length > 0 &&
-          sample.every((cell) => isStamp(cell, true)));
+          sample.every((cell) => isStamp(cell, true) || CLOCK.test(cell)));
+      const isOfUnits = OF_UNITS.test(label) && this.headings.length > 0 && Boolean(baseUnit(sample[0] ?? ""));
+      if (isOfUnits) {
+        this.headings.at(-1)!.unit = sample[0];
+        this.#unitColumns.set(index, sample[0]);
+        continue;
+      }
       this.#indexes.push(index);
       this.headings.push({
         label,
-        ...rest.length ? { device, name: rest.join(" ") } : { name: device },
+        ...rest.length
+          ? { device, name: rest.length > 1 && isSameBeside(index, 1) ? rest.slice(1).join(" ") : rest.join(" ") }
+          : { name: device },
         unit: unbracketed(units?.[index] ?? "") || undefined,
         ...isTimeAgain && { leftOut: "It only says more of the time." },
       });
@@ -66,8 +90,8 @@ export class WideTable implements Table {
       unit && baseUnit(unit) === "kWh"
     );
     if (suspects.length) this.#watch = new SeriesWatch(header, suspects);
-    if (this.headings.filter(({ label }) => TIME_OF_DAY.test(label)).length >= 12) {
-      this.#timesOfDay = this.headings.map(({ label }) => TIME_OF_DAY.test(label) ? label : "");
+    if (this.headings.filter(({ label }) => CLOCK.test(label)).length >= 12) {
+      this.#timesOfDay = this.headings.map(({ label }) => CLOCK.test(label) ? label : "");
       this.headings = [{ label: "value", name: "value" }];
     }
   }
@@ -78,7 +102,14 @@ export class WideTable implements Table {
       return [];
     }
     if (this.#mayHaveTotal && TOTAL.test(time || cells[0])) return [];
+    if (this.#mayBeShort && cells.length === this.#width - 1) cells = [...cells, ""];
     checkWidth(cells, this.#width, this.header);
+    for (const [index, unit] of this.#unitColumns) {
+      if (!cells[index] || cells[index] === unit) continue;
+      throw new InputError(
+        `This row is in ${quoted(cells[index])}, and the first is in ${unit}. Import each kind from a file of its own.`,
+      );
+    }
     const stray = this.#unheaded.find((index) => cells[index]);
     if (stray) throw new InputError(`Column ${stray + 1} has a value but no heading. Give it one, or remove it.`);
     this.#watch?.see(cells, time);
@@ -99,7 +130,10 @@ export class WideTable implements Table {
       2 * filled(row).filter((cell) => baseUnit(unbracketed(cell))).length >= filled(row).length;
     const isNamedAlready = more.length === 1 && !repeats(cells) && filled(more[0]).length <= filled(cells).length;
     const units = more.findLast(isOfUnits) ?? (isNamedAlready ? more[0] : undefined);
-    const names = [cells, ...more.filter((row) => row !== units)];
+    const names = [
+      cells,
+      ...more.filter((row) => row !== units && !filled(row).every((cell) => SAYS_NOTHING.test(cell))),
+    ];
     if (names.length === 1 && repeats(cells) && above) names.unshift(above);
     if (names.length === 1) return { names, units };
     // A spreadsheet gives a merged cell's text in its first column alone.

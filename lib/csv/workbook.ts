@@ -3,11 +3,11 @@ import { zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { InputError, messageOf, quoted } from "../util/errors.ts";
 import { suggest } from "../util/suggest.ts";
-import { findHeader } from "./header.ts";
+import { isStamp } from "./dates.ts";
 
 /** The library fills in every cell up to the last row and column that are used. */
 const MAX_CELLS = 5_000_000;
-const HEADER_SEARCH_ROWS = 200;
+const SEARCHED_ROWS = 200;
 
 export async function readSheet(
   path: string,
@@ -40,7 +40,7 @@ export async function readSheet(
 
   const names = sheets.map(({ sheet }) => sheet);
   const filled = sheets.filter(({ data }) => data.length > 1);
-  const tables = filled.length > 1 ? filled.filter(({ data }) => hasHeader(data)) : filled;
+  const tables = filled.length > 1 ? filled.filter(({ data }) => hasTimes(data)) : filled;
   const found = chosen
     ? sheets.find(({ sheet }) => sheet.toLowerCase() === chosen.toLowerCase())
     : tables[0] ?? sheets[0];
@@ -88,12 +88,13 @@ function withPercents(xml: string, styles: Set<string>): string {
   );
 }
 
-function hasHeader(rows: unknown[][]): boolean {
-  try {
-    return Boolean(findHeader("", asCsv(rows.slice(0, HEADER_SEARCH_ROWS))).below?.length);
-  } catch {
-    return false;
-  }
+/** A cover sheet may have the report's first and last date, and a table has a run of them. */
+function hasTimes(rows: unknown[][]): boolean {
+  const isTime = (cell: unknown) => cell instanceof Date || (typeof cell === "string" && isStamp(cell, true));
+  const first = rows.slice(0, SEARCHED_ROWS);
+  const isOfValues = (row: unknown[]) =>
+    row.some(isTime) && row.some((cell) => !isTime(cell) && /^-?\d/.test(String(cell)));
+  return first.some(isOfValues) || first.some((row) => row.filter(isTime).length > 2);
 }
 
 function asCsv(rows: unknown[][]): string {
