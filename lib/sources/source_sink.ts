@@ -1,3 +1,4 @@
+import type { DeviceInfo } from "../model/device.ts";
 import type { Clock } from "../util/clock.ts";
 import { FaultLog, type Log } from "../util/log.ts";
 import type { Sink } from "./source.ts";
@@ -6,6 +7,8 @@ import type { Sink } from "./source.ts";
 export class SourceSink implements Sink {
   #faults = new Map<string, FaultLog>();
   #refused = new Set<string>();
+  #quantities = new Map<string, DeviceInfo["quantities"]>();
+  #kept?: Map<string, DeviceInfo["quantities"]>;
 
   /**
    * `owners` holds, for the whole site, the source that each device id belongs to. A source that connects only every
@@ -30,8 +33,15 @@ export class SourceSink implements Sink {
       return void this.#refused.add(id);
     }
     this.#faults.getOrInsertComputed(id, () => new FaultLog(address ? `${id} (${address})` : id, this.log, this.clock));
+    if (this.#kept?.has(id)) device = { ...device, quantities: { ...this.#kept.get(id), ...device.quantities } };
+    this.#quantities.set(id, device.quantities);
     this.bus.describe(this.visit ? { ...device, interval: this.visit } : device);
   };
+
+  /** For a source that is about to start again, and that would announce its devices as if they had nothing yet. */
+  keepQuantities(): void {
+    this.#kept = new Map(this.#quantities);
+  }
 
   passOver: Sink["passOver"] = (reading) => {
     if (this.#faults.has(reading.device)) this.bus.passOver?.(reading);
@@ -55,6 +65,8 @@ export class SourceSink implements Sink {
   }
 
   retire(device: string): void {
+    this.#quantities.delete(device);
+    this.#kept?.delete(device);
     this.#faults.get(device)?.recovered();
     if (this.#faults.delete(device)) this.bus.retire(device);
   }
