@@ -68,8 +68,8 @@ Deno.test("traffic is bounded, hides a secret that comes in two pieces, and is l
 Deno.test("of a line of the log, only Skerry's own wording is left for a bug report", async () => {
   const lines = {
     "roof (tcp://venus.local:502 unit 1): Connection refused. Is the service on, at that port?":
-      "source_1 (… 1): Connection refused. Is the service on, at that port?",
-    "anchor: Villa Solbacken lies at 60.1699 24.9384, or 60° 10′": "…: …, …",
+      "source_1 (… unit 1): Connection refused. Is the service on, at that port?",
+    "alarm raised: Villa Solbacken 60.1699 24.9384 60° 10′": "alarm raised: …",
     "If it is the right stick, write serial=2712345678.": "If it is the right stick, write ….",
     "garage answers: fe80::1 anna@example.org": "…: …",
   };
@@ -232,7 +232,7 @@ testTogether("help from afar", {
     assert.equal(devices.find(({ id }) => id === "source_4").reason, refused);
     assert.equal(health.notifiers[1].problem, refused);
     assert.ok(log.some(({ text }) => text.startsWith("source_4 (") && text.includes(refused)));
-    if (Deno.env.get("SHOW")) Deno.writeTextFileSync("/tmp/help_diag.json", file);
+    assert.ok(log.some(({ text }) => text === `notifier notifier_2: ${refused}`));
   },
 
   ...findTool("mosquitto") && findTool("mosquitto-clients") && findTool("openssl") && {

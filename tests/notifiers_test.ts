@@ -87,7 +87,7 @@ testWith(WITH_MAIL, "e-mail goes by STARTTLS, TLS or plain loopback, and its tex
   assert.deepEqual(Object.keys(second.headers).sort(), Object.keys(first.headers).sort());
   assert.ok(second.text.startsWith(`Low${forged}`));
 
-  // The bundle, with no more permissions than the command has.
+  // The library has to work in the bundle too.
   await using site = new Site({ notifiers: [{ id: "a", ...mail.keys("plain") }, { id: "b", ...mail.keys("tls") }] });
   const { code, stderr } = await site.cli("notify");
   assert.equal(code, 0, stderr);

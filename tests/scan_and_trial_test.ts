@@ -10,6 +10,10 @@ import { Bluez } from "./support/bluez.ts";
 import { GENERATOR, GeneratorSite, gpioChip, testTogether } from "./support/generator_site.ts";
 import { freePort, run, until } from "./support/helpers.ts";
 import { FakeGx, Mosquitto } from "./support/mosquitto.ts";
+import { GattBluez } from "./support/gatt_bluez.ts";
+import { jkBluetooth, packOf } from "./support/packs.ts";
+import { Peripheral } from "./support/peripheral.ts";
+import { renogyModule } from "./support/renogy_module.ts";
 import { answerTo, charger, post, SETUP } from "./support/setup_help.ts";
 import { asOwner, Site } from "./support/site.ts";
 import { BLE_KEY, cableTo, shuntAdvertisement } from "./support/sources.ts";
@@ -68,6 +72,7 @@ testTogether("scans and trials from the running site", {
     });
     const lines = text.trim().split("\n").map((line) => JSON.parse(line));
     assert.match(lines[0].progress, /^Looking at/);
+    assert.doesNotMatch(site.server.log, /Deno/);
     assert.deepEqual(lines.at(-1).found, []);
     assert.match(lines.at(-1).summary, /Connection refused/);
     const wrong = await ask({ address: "tcp:/oops" });
@@ -140,6 +145,19 @@ testTogether("scans and trials from the running site", {
       await until("it listens again", async () => (await site.get("setup/traffic/roof", asOwner)).pieces.length);
     },
 
+    async "a working source keeps its metrics while a trial of the wrong type has its cable"() {
+      using roof = charger();
+      const source = { id: "roof", type: "vedirect", connect: "./tty0" };
+      await using site = new Site({ sources: [source] }, SETUP);
+      await using _cable = await cableTo(roof, `${site.path}/tty0`);
+      await site.start();
+      await site.untilValue("roof.voltage", 12);
+      assert.match(voltageOf(await trial(site, { ...source, type: "nmea0183" }, "roof")), /^Bytes arrive/);
+      const { time, value } = (await site.get("state")).metrics["roof.voltage"];
+      assert.equal(value, 12);
+      await site.untilState("it is read again", ({ metrics }) => metrics["roof.voltage"].time > time);
+    },
+
     async "while a generator runs, no trial takes a reading from it or opens its relay"() {
       using roof = charger();
       const asked = [];
@@ -189,6 +207,40 @@ testTogether("scans and trials from the running site", {
       await answerTo(site, "sources", { ...source, password: "gx-password" });
       const { found: [again] } = await scan(site, { address: broker.url });
       assert.deepEqual([again.title, again.configured], ["Victron GX c0619ab12345", "gx"]);
+    },
+  },
+
+  ...has("dbus") && {
+    async "Bluetooth connections in use are marked in a scan, and shared with a trial or lent to it"() {
+      const gatt = { service: "ffe0", notify: "ffe1", write: "ffe1" };
+      const pack = new Peripheral({
+        address: "AA:BB:CC:DD:EE:01",
+        name: "JK-B2A",
+        gatt,
+        device: jkBluetooth(packOf()),
+      });
+      const module = renogyModule("AA:BB:CC:DD:EE:02", () => 13);
+      await using bluez = await GattBluez.start(pack, module);
+      const house = { id: "house", type: "jk-bms", connect: `ble://${pack.address}` };
+      const rover = { id: "rover", type: "modbus", profile: "renogy-rover", connect: `ble://${module.address}` };
+      await using site = await Site.start({ sources: [house, rover] }, { ...SETUP, ...bluez.env });
+      await site.untilValue("rover.voltage", 13);
+      const volts = (await site.untilState("it is read", ({ metrics }) =>
+        metrics["house.voltage"])).metrics["house.voltage"];
+
+      const { found, places } = await scan(site, { options: { listen: "1s" } });
+      assert.equal(found.find(({ source }) => source.connect === house.connect).configured, "house");
+      assert.match(places.find(({ title }) => /Renogy/.test(title)).advice, /^Skerry reads "rover" through this/);
+      assert.match((await scan(site, { address: pack.address })).summary, /^Skerry reads "house" through this/);
+      assert.equal(voltageOf(await trial(site, { ...house, name: "House" }, "house")), volts.value);
+      assert.equal(voltageOf(await trial(site, { ...rover, timeout: "4s" }, "rover")), 13);
+      assert.deepEqual([pack.connections, module.connections], [1, 1]);
+
+      assert.equal(
+        voltageOf(await trial(site, { ...house, connect: `${house.connect}?adapter=hci0` }, "house")),
+        volts.value,
+      );
+      await until("the running source is connected again", () => pack.connections === 3 && pack.isConnected);
     },
   },
 

@@ -29,7 +29,7 @@ export interface Guest {
   /** It takes its turn at the Bluetooth adapter with the site's sources. */
   network: Network;
   /** Runs a source that tells only `sink`, and that is offered for no writing. Resolves once `signal` has ended it. */
-  run(config: SourceConfig, sink: Sink, known: Kinds, signal: AbortSignal, network?: Network): Promise<void>;
+  run(config: SourceConfig, sink: Sink, known: Kinds, signal: AbortSignal, network: Network): Promise<void>;
   /** Stops a running source for as long as `work` takes. Its devices stay, and its controls are not told. */
   pausing<T>(source: string, work: () => Promise<T>): Promise<T>;
 }
@@ -125,7 +125,7 @@ export class RunningSources {
     const working = work({
       signal: stop.signal,
       network: shared,
-      run: (config, sink, known, signal, network = shared) => this.#runAside(config, known, { sink, signal, network }),
+      run: (config, sink, known, signal, network) => this.#runAside(config, known, { sink, signal, network }),
       pausing: (source, work) => this.#pausing(this.#running.get(source)!, work),
     });
     this.#guests.set(stop, working.catch(() => {}));
@@ -154,6 +154,7 @@ export class RunningSources {
       await running.stopped;
       return await work();
     } finally {
+      running.sink.keepQuantities();
       this.#start(running);
     }
   }

@@ -1,8 +1,9 @@
 // One file for a bug report. Nothing is copied into it whole: each thing is picked here, as one that is safe.
 import type { Health } from "../../model/health.ts";
-import { splitMetric } from "../../model/reading.ts";
+import { SITE, splitMetric } from "../../model/reading.ts";
 import type { SetupState } from "../../model/setup.ts";
 import type { DeviceState, MetricState } from "../../model/state.ts";
+import { ANCHOR } from "../../model/vessel.ts";
 import type { ProcessHost } from "../../sites/process_host.ts";
 import { readAttribute } from "../../transport/serial_ports.ts";
 import { freeBytes } from "../../util/files.ts";
@@ -76,7 +77,7 @@ export async function diagnostics(
 function aliasesOf(host: ProcessHost): Map<string, string> {
   const { sources, notifiers, outputs = [], controls = [], alarms } = host.config;
   const lists = { source: sources, notifier: notifiers, output: outputs, control: controls, alarm: alarms };
-  const aliases = new Map<string, string>();
+  const aliases = new Map([SITE, ANCHOR].map((id) => [id, id]));
   for (const [noun, items] of Object.entries({ ...lists, device: devicesOf(host) })) {
     items.forEach(({ id }, i) => aliases.getOrInsert(id, `${noun}_${i + 1}`));
   }

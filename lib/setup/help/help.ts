@@ -1,9 +1,10 @@
 // Finds and tries devices for the set-up page, and shows what is going on. No secret leaves through it.
 import type { Health } from "../../model/health.ts";
-import type { SetupState } from "../../model/setup.ts";
+import type { Edit, SetupState } from "../../model/setup.ts";
 import type { LogLine, Recording, ScanAnswer, TrafficAnswer, TrialAnswer } from "../../model/setup_help.ts";
 import type { ProcessHost } from "../../sites/process_host.ts";
 import { endpointOf } from "../../sources/common_fields.ts";
+import type { SourceConfig } from "../../sources/source_types.ts";
 import { rawPath } from "../../store/data_folder.ts";
 import { StatusError } from "../../util/errors.ts";
 import { printable } from "../../util/log.ts";
@@ -11,6 +12,7 @@ import { type Editor, MistakesError } from "../editor.ts";
 import { Censor } from "./censor.ts";
 import { diagnostics } from "./diagnostics.ts";
 import { whyNoPort } from "./lines.ts";
+import { withoutTerminal } from "./no_terminal.ts";
 import { OneAtATime } from "./one_at_a_time.ts";
 import { listRecordings, readRecording } from "./recordings.ts";
 import { scan } from "./scan.ts";
@@ -36,11 +38,11 @@ export class Help {
 
   async trial(entry: Record<string, unknown>, replaces: string | undefined, hungUp: AbortSignal): Promise<TrialAnswer> {
     this.#requireDevices();
-    const { sources } = this.editor.preview([
+    const sources = this.#sourcesAfter(
       replaces
         ? { op: "set", path: ["sources", replaces], value: entry }
         : { op: "add", path: ["sources"], value: entry },
-    ]);
+    );
     const index = sources.findIndex(({ id }) => id === String(entry.id).trim());
     const refuse = (key: string, message: string) =>
       new MistakesError([{ field: index < 0 ? key : `sources[${index}].${key}`, message }]);
@@ -79,6 +81,15 @@ export class Help {
 
   diagnostics(health: Health, state: SetupState): Promise<object> {
     return diagnostics(this.host, health, state, this.#censor());
+  }
+
+  #sourcesAfter(edit: Edit): SourceConfig[] {
+    try {
+      return this.editor.preview([edit]).sources;
+    } catch (error) {
+      if (!(error instanceof MistakesError)) throw error;
+      throw new MistakesError(error.mistakes.map((one) => ({ ...one, message: withoutTerminal(one.message) })));
+    }
   }
 
   #censor(): Censor {

@@ -27,6 +27,13 @@ export function sourcesAt(host: ProcessHost, endpoint: Endpoint | undefined): So
   ];
 }
 
+/** Where a source's `connect` leads now. A running source with the same one may have followed its cable elsewhere. */
+export function presentEndpoint({ sources }: ProcessHost, source: SourceConfig): Endpoint | undefined {
+  const written = endpointOf(source);
+  const alike = sources.all().filter(({ config }) => JSON.stringify(endpointOf(config)) === JSON.stringify(written));
+  return alike.find(({ reached }) => reached)?.reached ?? written;
+}
+
 /** Whether two sources take turns on one connection. */
 export function shareLine(a: SourceConfig, b: SourceConfig): boolean {
   const [here, there] = [endpointOf(a), endpointOf(b)];

@@ -7,6 +7,11 @@ const GAP = "…";
 const WORD = /^(?:[A-Za-z]+(?:['_-][A-Za-z]+)*|VE\.[A-Za-z]+)$/;
 /** Too short for a serial number, and with no decimals for a position. */
 const COUNT = /^\d{1,3}(?:ms|[smhd%])?$/;
+/** Words that the log sets between names and numbers, where they have no neighbour of their own. */
+const LONE_WORDS = new Set(
+  `alarm backup cleared control display failed failures forecast from history link notifier output raised reading recording
+  source sources unit error rangeerror referenceerror syntaxerror typeerror get post put`.split(/\s+/),
+);
 const PAIRS =
   /(?<![A-Za-z])(?=([A-Za-z][\w'-]*(?:\.[A-Z][a-z]+)?)[\\"),.:;?!]* [\\"(]*([A-Za-z][\w'-]*(?:\.[A-Z][a-z]+)?))/g;
 
@@ -51,8 +56,11 @@ export async function ownWordsIn(texts: string[], aliases: Map<string, string>):
   }
   return (text) => {
     const tokens = tokensOf(text);
-    const isOwn = (i: number) =>
-      WORD.test(tokens[i]?.core ?? "") && (own.has(pairAt(tokens, i - 1)) || own.has(pairAt(tokens, i)));
+    const isOwn = (i: number) => {
+      const word = tokens[i]?.core ?? "";
+      const isPaired = own.has(pairAt(tokens, i - 1)) || own.has(pairAt(tokens, i));
+      return LONE_WORDS.has(word.toLowerCase()) || (isPaired && WORD.test(word));
+    };
     return tokens.map(({ before, core, after }, i) => {
       const isCount = COUNT.test(core) && (isOwn(i - 1) || isOwn(i + 1));
       // An id may be an ordinary word, as "battery" is.

@@ -5,10 +5,11 @@ import { closedRelaysIn } from "../../sites/starting_settings.ts";
 import { endpointOf } from "../../sources/common_fields.ts";
 import type { Guest } from "../../sources/running_sources.ts";
 import { descriptorOf, type SourceConfig } from "../../sources/source_types.ts";
+import { tapped } from "../../sources/traffic.ts";
 import type { Network } from "../../transport/connect.ts";
 import { sleep } from "../../util/clock.ts";
 import { SECOND } from "../../util/duration.ts";
-import { nameOf, shareLine, sourcesAt } from "./lines.ts";
+import { nameOf, presentEndpoint, shareLine, sourcesAt } from "./lines.ts";
 import { TrialSink } from "./trial_sink.ts";
 
 const TIME_LIMIT = 20 * SECOND;
@@ -37,7 +38,7 @@ export function trial(
 
     const read = (config: SourceConfig, limit = TIME_LIMIT, network?: Network) =>
       readAside(host, guest, { config, replaces, limit, network }, hungUp);
-    const neighbours = sourcesAt(host, endpointOf(source));
+    const neighbours = sourcesAt(host, presentEndpoint(host, source));
     const rivals = neighbours.filter((other) => !shareLine(other, source));
     const closed = closedRelaysIn(host.dataFolder);
     if (!rivals.length) {
@@ -109,7 +110,11 @@ async function readAside(
   const sink = new TrialSink(clock, Boolean(descriptorOf(config)!.findsDevices));
   // It follows a cable that has moved. Other things that are remembered make a source write, as an MK3's standby does.
   const cable = replaces && sources.identitiesOf(replaces).cables?.[replaces];
-  const running = guest.run(config, sink, cable ? { cables: { [config.id]: cable } } : {}, signal, network);
+  const counting = tapped(
+    network ?? guest.network,
+    (direction, { length }) => direction === "in" && sink.heard(length),
+  );
+  const running = guest.run(config, sink, cable ? { cables: { [config.id]: cable } } : {}, signal, counting);
   running.catch(() => done.abort());
   for (const end = clock.monotonic() + limit; !signal.aborted && !sink.isDecided && clock.monotonic() < end;) {
     await sleep(clock, 50, signal);

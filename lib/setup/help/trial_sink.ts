@@ -11,6 +11,8 @@ import { withoutTerminal } from "./no_terminal.ts";
 const [WAIT_FOR_UNKNOWN, WAIT_FOR_KNOWN] = [1100, 3000];
 /** One missed poll proves nothing. A second does, and so does this long without a reading. */
 const SECOND_CHANCE = 4000;
+/** What a loose plug makes. */
+const STRAY_BYTES = 100;
 /** A reason that only says how far a source has come. */
 const IS_PENDING = /\bWaiting\b|\byet\b/;
 
@@ -26,8 +28,13 @@ interface Tried {
 export class TrialSink implements Sink {
   #devices = new Map<string, Tried>();
   #firstValues?: number;
+  #bytes = 0;
 
   constructor(private clock: Clock, private findsDevices: boolean) {}
+
+  heard(bytes: number): void {
+    this.#bytes += bytes;
+  }
 
   describe(info: DeviceInfo): void {
     this.#devices.getOrInsert(info.id, { info, values: new Map() }).info = info;
@@ -76,8 +83,10 @@ export class TrialSink implements Sink {
       ),
     } satisfies TriedDevice));
     if (this.#devices.values().some(({ values }) => values.size)) return { devices };
-    const silence = `No answer within ${formatDuration(waited)}. Check that it is switched on and in reach, and that ` +
-      "the type and the address are right. A device that sends seldom may work all the same.";
+    const silence = this.#bytes > STRAY_BYTES
+      ? "Bytes arrive, but they give no values. Are the type and the speed right?"
+      : `No answer within ${formatDuration(waited)}. Check that it is switched on and in reach, and that ` +
+        "the type and the address are right. A device that sends seldom may work all the same.";
     return { devices, problem: devices.find(({ reason }) => reason)?.reason ?? silence };
   }
 }

@@ -5,5 +5,5 @@ export const emailNotifier: NotifierDescriptor<EmailConfig> = {
   type: "email",
   title: "E-mail",
   schema: emailSchema,
-  load: async () => (await import("./deliver.ts")).sendEmail,
+  load: async () => (await import("./smtp.ts")).sendEmail,
 };
