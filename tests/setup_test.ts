@@ -232,10 +232,12 @@ Deno.test("a profile in a file is followed as it is saved, and is in a backup", 
   );
   site.write("acme.yaml", profile(100));
   await site.untilValue("solar.voltage", 1.32);
+  assert.match((await site.cli("undo")).stdout, /^acme.yaml is as it was/);
+  await site.untilValue("solar.voltage", 13.2);
   await site.stop();
 
   assert.equal((await site.cli("backup", "copies")).code, 0);
   await using other = blankSite();
   assert.equal((await other.cli("restore", `${site.path}/copies`)).code, 0);
-  assert.equal((await other.cli("check")).code, 0);
+  assert.match((await other.cli("check")).stdout, /solar: modbus, a profile of your own/);
 });

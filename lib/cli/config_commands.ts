@@ -42,7 +42,9 @@ export function checkCommand(chosenFile?: string): void {
     }.`,
   );
   for (const source of sources) {
-    say(`  ${source.id}: ${source.type}${"profile" in source ? `, ${source.profile}` : ""}`);
+    const profile = "profile" in source &&
+      (typeof source.profile === "string" ? source.profile : "a profile of your own");
+    say(`  ${source.id}: ${source.type}${profile ? `, ${profile}` : ""}`);
   }
   const others = Object.entries({
     "derived metric": derived,

@@ -7,7 +7,9 @@ import type { Environment } from "./environment.ts";
 import { filesOf, type Settings } from "./load_settings.ts";
 import { readSettingsFile } from "./settings_file.ts";
 
-type Versions = { current: string; previous?: string };
+type Included = Record<string, string>;
+/** Beside each text are those of the files that it included, by path. */
+type Versions = { current: string; previous?: string; currentIncluded?: Included; previousIncluded?: Included };
 
 function versionsFile({ dataFolder }: Environment, log: Log): StateFile<Versions> {
   return new StateFile(`${dataFolder}/config-versions.json`, 1, log, { expendable: true });
@@ -15,34 +17,50 @@ function versionsFile({ dataFolder }: Environment, log: Log): StateFile<Versions
 
 const isWhole = ({ current, previous = "" }: Versions) => typeof current === "string" && typeof previous === "string";
 
-export function keepVersion({ environment, configText }: Settings, log: Log): void {
+export function keepVersion({ environment, configText, included }: Settings, log: Log): void {
   const file = versionsFile(environment, log);
-  const previous = file.read(isWhole)?.current;
-  if (configText !== undefined && configText !== previous) file.write({ current: configText, previous });
+  const { current, currentIncluded } = file.read(isWhole) ?? {};
+  if (
+    configText === undefined || (configText === current && JSON.stringify(included) === JSON.stringify(currentIncluded))
+  ) return;
+  file.write({ current: configText, previous: current, currentIncluded: included, previousIncluded: currentIncluded });
 }
 
 export function keptVersion(environment: Environment): string | undefined {
   return versionsFile(environment, () => {}).read(isWhole)?.current;
 }
 
-/** Puts back the last config that was in force and differs from the file. Returns where the file's text is kept. */
+/** Puts back the last config that was in force and differs from the files. Returns where the file's text is kept. */
 export function revertConfig(environment: Environment, log: Log): { configFile: string; keptAs?: string } {
   const { configFile } = filesOf(environment);
-  const { current, previous } = versionsFile(environment, log).read(isWhole) ?? {};
-  let present: string | undefined;
-  try {
-    present = readSettingsFile(configFile);
-  } catch {
-    // Unreadable is different too.
-  }
-  const wanted = present === current ? previous : current;
+  const { current, previous, currentIncluded, previousIncluded } = versionsFile(environment, log).read(isWhole) ?? {};
+  const differing = (files: Included) => Object.entries(files).filter(([path, text]) => textOf(path) !== text);
+  const isInForce = current !== undefined && !differing({ ...currentIncluded, [configFile]: current }).length;
+  const [wanted, included] = isInForce ? [previous, previousIncluded] : [current, currentIncluded];
   if (wanted === undefined) throw new Refusal(`No earlier config is kept in ${environment.dataFolder}.`);
+  const put = differing({ ...included, [configFile]: wanted }).map(([path, text]) => putBack(path, text));
+  for (const { configFile, keptAs } of put.slice(0, -1)) {
+    log(`${configFile} was put back too${keptAs ? `, and what it held is kept as ${keptAs}` : ""}.`);
+  }
+  return put.at(-1) ?? { configFile };
+}
+
+/** Unreadable is different too. */
+function textOf(path: string): string | undefined {
+  try {
+    return readSettingsFile(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function putBack(configFile: string, text: string): { configFile: string; keptAs?: string } {
   try {
     const keptAs = exists(configFile) ? `${configFile}.undone` : undefined;
     if (keptAs) Deno.copyFileSync(configFile, keptAs);
     const real = keptAs ? Deno.realPathSync(configFile) : configFile;
     // A draft of its own, so that two saves at once cannot mix.
-    writeAtomically(real, wanted, keptAs ? Deno.statSync(real).mode! & 0o777 : 0o600, `${real}.${crypto.randomUUID()}`);
+    writeAtomically(real, text, keptAs ? Deno.statSync(real).mode! & 0o777 : 0o600, `${real}.${crypto.randomUUID()}`);
     return { configFile, keptAs };
   } catch (error) {
     throw new Refusal(`${configFile} cannot be written: ${fileProblem(error)}.`);

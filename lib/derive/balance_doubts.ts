@@ -56,7 +56,11 @@ function doubtOf(id: string, why: string, corrections: Correction[], survey: Sur
 }
 
 export function doubtBalance(id: string, corrections: Correction[], survey: Survey): Doubt {
-  return doubtOf(id, "what goes into it is not what comes out", corrections, survey);
+  const doubt = doubtOf(id, "what goes into it is not what comes out", corrections, survey);
+  // A generator that it does not measure looks just like a battery that flows the other way.
+  const mayBeGenerator = corrections.some(({ quantities, factor }) => quantities[0] === "power" && factor < 0) &&
+    !survey.measures(id, "generator_power") && !survey.known.config.unmeasured;
+  return mayBeGenerator ? { ...doubt, fixes: [...doubt.fixes, unmeasuredFix(survey)] } : doubt;
 }
 
 /** `factor` would make the current agree with the power. */
@@ -79,6 +83,10 @@ export function doubtGain(id: string, survey: Survey): Doubt {
     totals: ["production", "ac_in_power", "consumption"],
     message: `The figures of ${id} do not add up: more comes out of it than goes in, and no one sign or scale ` +
       "explains it. Compare them with its own display.",
-    fixes: [{ when: "If a source has no meter, and you know it", config: survey.lineFor({ unmeasured: true }) }],
+    fixes: [unmeasuredFix(survey)],
   };
+}
+
+function unmeasuredFix(survey: Survey): Doubt["fixes"][number] {
+  return { when: "If a generator or another source has no meter", config: survey.lineFor({ unmeasured: true }) };
 }

@@ -98,7 +98,9 @@ class Findings {
   }
 
   doubts(id: string, survey: Survey): Doubt[] {
-    const told = this.#corrections.filter(({ suspicion }) => suspicion.isTold);
+    const [flipped] = this.#corrections;
+    const { isSureOfSign } = survey.known.originOf(id);
+    const told = this.#corrections.filter((one) => one.suspicion.isTold && !(one === flipped && isSureOfSign));
     const [current] = this.#currents.entries().find(([, suspicion]) => suspicion.isTold) ?? [];
     const open = told.filter(({ disproofs }) => disproofs < MEANS_TO_TELL);
     const isNeedless = (one: Correction) =>
@@ -109,7 +111,7 @@ class Findings {
     // Voltage times current is a second witness against the battery's power.
     const confirmed = fitting.filter(({ quantities, factor }) => quantities[0] === "power" && factor * current! === 1);
     if (fitting.length) return [doubtBalance(id, (confirmed.length ? confirmed : fitting).slice(0, 3), survey)];
-    if (told.includes(this.#corrections[0])) return [doubtFickleSign(id)];
+    if (told.includes(flipped)) return [doubtFickleSign(id)];
     if (current) return [doubtCurrent(id, current, survey)];
     return this.#unexplained.isTold && !survey.known.config.unmeasured ? [doubtGain(id, survey)] : [];
   }

@@ -23,4 +23,6 @@ export interface Origin {
   factors?: Record<string, number>;
   /** Its `power` is worked out from its current, so that is the one to correct. */
   powerFromCurrent?: boolean;
+  /** It tells charging and discharging apart, so the sign of its `power` is in no doubt. */
+  isSureOfSign?: boolean;
 }

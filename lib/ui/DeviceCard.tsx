@@ -42,7 +42,8 @@ function dayRows({ id, role, isPart, quantities }: Player, { today, state }: Vie
   if (role === "inverter") {
     const exported = kwhOf(today, id, ["exported_energy"]) ?? kwhOf(today, id, ["ac_in_power"], "reverse");
     const exports = state.model?.flows.some(({ exports }) => exports);
-    return [["Today", kwhOfFlow(today?.energy, `${id}.ac_out_power`)], [
+    const load = quantities.includes("ac_load_power") ? "ac_load_power" : "ac_out_power";
+    return [["Today", kwhOfFlow(today?.energy, `${id}.${load}`)], [
       "Exported today",
       exports ? exported : undefined,
     ]];

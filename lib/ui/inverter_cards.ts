@@ -5,6 +5,7 @@ import type { Player } from "./roles.ts";
 import { sourceFlows } from "./source_flows.ts";
 
 const AC_SIDES = [
+  "ac_load_power",
   "ac_out_power",
   "state",
   "ac_in_power",

@@ -19,6 +19,9 @@ export interface Decoded {
   impossible: string[];
 }
 
+/** Some monitors count a little past full. */
+const MAX_CHARGE = 150;
+
 const view = new DataView(new ArrayBuffer(8));
 
 /** A register's bits, and how many it has. The whole of them is left in `view`. */
@@ -56,7 +59,8 @@ export function decodeProfile(profile: ModbusProfile, words: Map<string, number[
   const entries = Object.entries(registers);
   const isLacking = (name: string) =>
     Boolean(registers[name]?.optional) && all.get(name) === null && !impossible.has(name);
-  const possible = (name: string, value: Value, { min = -Infinity, max = Infinity }: Finishing) => {
+  const possible = (name: string, value: Value, { unit = "%", factor, ...limits }: Finishing) => {
+    const { min = -Infinity, max = name === "soc" && unit === "%" && !factor ? MAX_CHARGE : Infinity } = limits;
     if (typeof value !== "number" || (value >= min && value <= max)) return value;
     impossible.add(name);
     return null;

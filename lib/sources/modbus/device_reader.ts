@@ -1,12 +1,14 @@
 import { withRegisters } from "./changes.ts";
 import type { ResolvedSource } from "./config.ts";
 import { ModbusException, WrongDevice } from "./errors.ts";
-import { FIRST_RISKY_ADDRESS, type ModbusProfile } from "./profile.ts";
+import { FIRST_RISKY_ADDRESS, type ModbusProfile, type Register } from "./profile.ts";
 import { type Fetched, type ReadRange, RegisterReader } from "./register_reader.ts";
 import { isBlank, readTypeCode, variantFor } from "./variants.ts";
 
-/** After a silence this long another device may be on the cable. One whose code was not known may have been booting. */
-const ASK_AGAIN_AFTER = 60_000;
+/** In this long between two polls, a cable can be moved to another device. */
+const SWAP_TIME = 20_000;
+/** A device whose code was not known may have been booting, so it is asked again after this long. */
+const DOUBT_TIME = 60_000;
 
 export interface Polled extends Fetched {
   /** The profile of the model that the device has turned out to be. */
@@ -24,49 +26,58 @@ interface Choice {
 
 /** Finds out which model a device is, makes sure that the profile is for it, and fetches its registers. */
 export class DeviceReader {
-  #readers = new Map<ModbusProfile, RegisterReader>();
-  /** What may be asked of a device that is not known yet. */
-  #trial: ModbusProfile;
+  /** For each profile, its safe registers and then any that could harm another device. */
+  #readers = new Map<ModbusProfile, [safe: RegisterReader, risky?: RegisterReader]>();
   #choice?: Choice;
   #lastRead = -Infinity;
 
-  constructor(private source: Pick<ResolvedSource, "profile" | "models">) {
-    const registers = Object.entries(source.profile.registers);
-    const safe = registers.filter(([, { address }]) => address < FIRST_RISKY_ADDRESS);
-    this.#trial = source.profile.proof && safe.length && safe.length < registers.length
-      ? withRegisters(source.profile, Object.fromEntries(safe))
-      : source.profile;
-  }
+  constructor(private source: Pick<ResolvedSource, "profile" | "models">) {}
 
   /** Throws what a RegisterReader throws, and WrongDevice. */
   async fetch(read: ReadRange, now: number): Promise<Polled> {
-    const since = this.#choice?.doubt ? this.#choice.madeAt : this.#lastRead;
+    const fetchSafe = (profile: ModbusProfile) => this.#readersOf(profile)[0].fetch(read, now);
+    const isOld = now - this.#lastRead > SWAP_TIME || (this.#choice?.doubt && now - this.#choice.madeAt > DOUBT_TIME);
+    let choice = isOld ? undefined : this.#choice;
     let fetched: Fetched | undefined;
-    if (!this.#choice || now - since > ASK_AGAIN_AFTER) {
-      this.#choice = undefined;
+    // It stays forgotten if this poll fails, since a cable that has been out may now be in another device.
+    this.#choice = undefined;
+    if (!choice) {
       // First, so that silence at the type code is known to come from a device that is there.
-      const tried = await this.#readerOf(this.#trial).fetch(read, now).catch(async (error) => {
+      const tried = await fetchSafe(this.source.profile).catch(async (error) => {
         if (error instanceof ModbusException && error.refusesRange) await this.#choose(read, now);
         throw error;
       });
-      const choice = await this.#choose(read, now);
-      checkProof(tried, choice);
-      if (choice.profile === this.#trial) fetched = tried;
-      this.#choice = choice;
+      choice = await this.#choose(read, now);
+      if (choice.profile === this.source.profile) fetched = tried;
     }
-    const { profile, doubt } = this.#choice;
-    fetched ??= await this.#readerOf(profile).fetch(read, now);
-    checkProof(fetched, this.#choice);
-    this.#lastRead = now;
-    return { ...fetched, profile, doubt };
+    fetched ??= await fetchSafe(choice.profile);
+    checkProof(fetched, choice);
+    const risky = await this.#readersOf(choice.profile)[1]?.fetch(read, now, true) ?? { words: [], refused: [] };
+    [this.#choice, this.#lastRead] = [choice, now];
+    return {
+      words: new Map([...fetched.words, ...risky.words]),
+      refused: [...fetched.refused, ...risky.refused],
+      profile: choice.profile,
+      doubt: choice.doubt,
+    };
   }
 
   replan(): void {
-    for (const reader of this.#readers.values()) reader.replan();
+    for (const reader of [...this.#readers.values()].flat()) reader?.replan();
   }
 
-  #readerOf(profile: ModbusProfile): RegisterReader {
-    return this.#readers.getOrInsertComputed(profile, () => new RegisterReader(profile));
+  #readersOf(profile: ModbusProfile): [RegisterReader, RegisterReader?] {
+    return this.#readers.getOrInsertComputed(profile, () => {
+      const isRisky = ([, { address }]: [string, Register]) => address >= FIRST_RISKY_ADDRESS;
+      const { safe, risky } = Object.groupBy(
+        Object.entries(profile.registers),
+        (entry) => isRisky(entry) ? "risky" : "safe",
+      );
+      if (!profile.proof || !safe || !risky) return [new RegisterReader(profile)];
+      const readerOf = (registers: [string, Register][]) =>
+        new RegisterReader(withRegisters(profile, Object.fromEntries(registers)));
+      return [readerOf(safe), readerOf(risky)];
+    });
   }
 
   async #choose(read: ReadRange, madeAt: number): Promise<Choice> {

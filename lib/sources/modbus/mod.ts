@@ -20,12 +20,14 @@ import { SCAN_FLAGS } from "./scan_flags.ts";
 import { blockOf, ownEntries } from "./sunspec_names.ts";
 
 /** What a warning needs to offer the line that corrects a profile's sign or scale. */
-function correctable(source: ModbusConfig): Pick<Origin, "factors" | "powerFromCurrent"> {
+function correctable(source: ModbusConfig): Pick<Origin, "factors" | "powerFromCurrent" | "isSureOfSign"> {
   const factors = Object.entries(source.registers ?? {}).flatMap(([name, one]) =>
     one && one.factor ? [[name, one.factor]] : []
   );
   const powerFromCurrent = profileOf(source).computed?.power?.some((formula) => termsOf(formula).includes("current"));
-  return { factors: Object.fromEntries(factors), powerFromCurrent };
+  const isSureOfSign = typeof source.profile === "string" && !source.registers?.power &&
+    profileOf(source).computed?.power?.every((formula) => "difference" in formula);
+  return { factors: Object.fromEntries(factors), powerFromCurrent, isSureOfSign };
 }
 
 export const modbus = defineSource({

@@ -24,9 +24,9 @@ export class RegisterReader {
 
   constructor(private profile: ModbusProfile) {}
 
-  /** Throws what `read` throws, and the last refusal if the device refuses every register. */
-  async fetch(read: ReadRange, now: number): Promise<Fetched> {
-    if (now - this.#plannedAt > REPLAN_AFTER || !this.#plan.length) {
+  /** Throws what `read` throws, and the last refusal if the device refuses every register and may not. */
+  async fetch(read: ReadRange, now: number, mayRefuseAll = false): Promise<Fetched> {
+    if (now - this.#plannedAt > REPLAN_AFTER || !(this.#plan.length || mayRefuseAll)) {
       [this.#plan, this.#refused, this.#plannedAt] = [planReads(this.profile), [], now];
     }
     const words = new Map<string, number[]>();
@@ -45,7 +45,7 @@ export class RegisterReader {
         const halves = error.code === 1 ? undefined : splitRead(planned);
         this.#plan.splice(i, 1, ...halves ?? []);
         if (!halves) this.#refused.push(...planned.parts.map(({ name }) => name));
-        if (!this.#plan.length) throw error;
+        if (!this.#plan.length && !mayRefuseAll) throw error;
       }
     }
     for (const name of this.#refused) words.delete(name);

@@ -14,6 +14,12 @@ export interface FoundUnit {
   matches: { profile: ProfileName; values: Record<string, Value> }[];
 }
 
+const isDelicate = ({ pause = 0 }: ModbusProfile) => pause >= 500;
+
+/** A device that wants long pauses is asked for early, and once it is known it is spared the other makes' questions. */
+const [FIRST, ...REST] = Object.entries(PROFILES) as [ProfileName, ModbusProfile][];
+const IN_TURN = [FIRST, ...REST.toSorted(([, a], [, b]) => Number(isDelicate(b)) - Number(isDelicate(a)))];
+
 export function isOfGx(profile: ProfileName): boolean {
   return profile.startsWith("victron-");
 }
@@ -40,7 +46,8 @@ export async function probeUnit(
   let matches: (FoundUnit["matches"][number] & Recognised)[] = [];
   const heard = { data: false, refusal: false, gateway: false };
   let isSilent = false;
-  for (const [name, profile] of Object.entries(PROFILES) as [ProfileName, ModbusProfile][]) {
+  for (const [name, profile] of IN_TURN) {
+    if (matches.some((match) => match.isProven && isDelicate(PROFILES[match.profile]))) break;
     if (only ? !only.includes(name) : !profile.identify) continue;
     // Some devices keep silent at a register that they lack. Where one is likely, it is asked for its own all the same.
     if (isSilent && !only && !usualUnits(profile).includes(unit)) continue;

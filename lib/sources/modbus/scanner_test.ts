@@ -127,6 +127,7 @@ Deno.test("a scan knows each inverter and meter as that alone, by reads below ad
     const { found, requests } = await scanBus(baud, { [unit]: device, pause }, { units: [unit] });
     assert.deepEqual(found.map(({ source }) => `${source.profile} ${source.baud}`), [`${profile} ${baud}`]);
     assert.deepEqual(requests.filter(({ code, address, count }) => code > 4 || address + count > 30_000), []);
+    if (pause) assert.ok(requests.filter(({ isEarly }) => isEarly).length < 10);
   }
 });
 

@@ -10,6 +10,7 @@ import { type ModbusConfig, type ResolvedSource, resolveSource } from "./config.
 import { ModbusException, NoAnswer, WrongDevice } from "./errors.ts";
 import { type Line, openLine } from "./line.ts";
 import { PacedUnit } from "./paced.ts";
+import type { Range } from "./plan.ts";
 import { PollPace } from "./poll_pace.ts";
 import { modbusPort } from "./port.ts";
 import { isStick, STICK_SEND_WITHIN } from "./solarman.ts";
@@ -67,7 +68,13 @@ function pollUnit(
     // That takes seconds, which would make the reading look old.
     if (isBluetooth) await connection.connect();
     const began = clock.monotonic();
-    await devices.poll((range) => device.read(range, giveUp), began, () => ({
+    // Sticks lose a reply now and then. Waiting for the next poll would make each of those a gap in history.
+    let retries = onStick && answering ? 1 : 0;
+    const read = (range: Range): Promise<number[]> =>
+      device.read(range, giveUp).catch((error) =>
+        error instanceof NoAnswer && retries-- > 0 ? read(range) : Promise.reject(error)
+      );
+    await devices.poll(read, began, () => ({
       // Stamped with when the poll began, by the clock as it stands now: it may have been set meanwhile.
       time: Math.ceil(clock.now() - (clock.monotonic() - began)),
       // The readings of a slow stick, or of paced units that share a bus, would otherwise be stale as they come.

@@ -66,7 +66,9 @@ function devicesBehindGateway(gateway: DeviceInfo, source: ResolvedSource, sink:
       for (const { block, port, profile, words, refused } of found) {
         const id = deviceOf(gateway.id, block, port);
         const quantities = ownEntries(quantitiesOf(profile), block);
-        const name = [gateway.name, block.name, ...block.repeats ? [port] : []].join(" ");
+        // What tells them apart comes first, since a picture has room for few letters.
+        const own = `${block.name[0].toUpperCase()}${block.name.slice(1)}${block.repeats ? ` ${port}` : ""}`;
+        const name = gateway.name === gateway.id ? own : `${own}, ${gateway.name}`;
         const description = described.getOrInsertComputed(
           id,
           () => new Description({ ...gateway, id, name, kind: block.kind, quantities }, sink),

@@ -203,6 +203,23 @@ Deno.test("an SRNE and a Rover do not pass for each other, and a Growatt is not 
   }, { voltage: 13.2 });
 });
 
+Deno.test("a cable that has been out for a moment is not taken to be in the same inverter", async () => {
+  const swap = async (bench, unit, secondsOut) => {
+    bench.unit = undefined;
+    await bench.run(secondsOut);
+    [bench.unit, bench.requests.length, bench.readings.length] = [unit, 0, 0];
+    await bench.run(20);
+  };
+  using lux = await polling(made.luxpower(), "luxpower");
+  await swap(lux, made.luxpower({ 123: 47_000 }, 54), 4);
+  assert.deepEqual(lux.seen("d", "generator_power"), [null]);
+  for (const secondsOut of [0, 4]) {
+    using srne = await polling(made.srne(), "srne-hybrid");
+    await swap(srne, made.growatt(), secondsOut);
+    assert.deepEqual(srne.requests.filter(({ address }) => address >= 30_000), []);
+  }
+});
+
 Deno.test("MidNite: a battery temperature and a shunt only where they are fitted", async () => {
   const common = { voltage: 27.1, power: 677, array_power: 705.9, state: "bulk", energy_today: 3.4, alarm: "ok" };
   await expectValues(made.midnite(), "midnite-classic", {
