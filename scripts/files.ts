@@ -1,5 +1,5 @@
 export const ROOT = `${import.meta.dirname}/..`;
-export const WORKERS = ["lib/store/store_worker.ts", "lib/backup/backup_worker.ts"];
+export const WORKERS = ["lib/store/store_worker.ts", "lib/backup/backup_worker.ts", "lib/import/import_worker.ts"];
 /** Native modules that modbus-serial and the D-Bus library can use, and that Skerry never has them load. */
 export const EXTERNALS = ["serialport", "abstract-socket"].map((name) => `--external=${name}`);
 

@@ -2,6 +2,7 @@ import type { Settings } from "../config/load_settings.ts";
 import type { CsvSource } from "../csv/write_csv.ts";
 import { isSiteId } from "../model/reading.ts";
 import { historyPath, lockDataFolder, remoteHistoryPath, remoteSiteIds } from "../store/data_folder.ts";
+import { clearUnfinished } from "../store/imports/running_import.ts";
 import { finish, HistoryFile } from "../store/sqlite/history_file.ts";
 import { isDamage } from "../store/sqlite/records.ts";
 import { fileProblem, InputError, quoted, Refusal } from "../util/errors.ts";
@@ -50,6 +51,7 @@ export function changingHistory<T>(
     using file = whole(new HistoryFile(path));
     finish(file.seal());
     file.records.begin();
+    clearUnfinished(file);
     const result = await change(file);
     // So that the next start looks for what VictoriaMetrics lacks.
     if (file.notes.victoria) file.note({ victoria: { ...file.notes.victoria, unsentFrom: 0 } });

@@ -82,7 +82,13 @@ function createProgram(): Command {
     .option("--skip <column>", "leave a column out; in all of these, * is any text", repeated)
     .option("--period <length>", "of amounts, such as 15min, hour, day or month (default: as the rows show)")
     .option("--period-end", "an amount's time is the end of its period")
+    .option("--overwrite", "replace what Skerry itself has measured")
+    .option("--dry-run", "only report what would be imported; this works while Skerry runs")
     .action(async (files, options) => (await import("./import_command.ts")).importCommand(files, options));
+  command("imports", "list the imports that history holds, or take one back")
+    .option(...SITE)
+    .option("--take-back <number>", "put history back as it was without this import")
+    .action(async (options) => (await import("./imports_command.ts")).importsCommand(options));
   command("export", "print history as CSV")
     .option(...SITE)
     .option("--metrics <ids>", "separated by commas; wind.* is all of a device's (default: all)")

@@ -26,6 +26,11 @@ export function holdsUntilNext(seconds: number[], index: number): boolean {
   return interval <= MISSED_BEATS * (pace || UNKNOWN_PACE);
 }
 
+/** As `holdsUntilNext`, but only at a pace that other values show: two on their own cover nothing between them. */
+export function bridges(seconds: number[], index: number): boolean {
+  return holdsUntilNext(seconds, index) && paceBeside(seconds, index, -1) + paceBeside(seconds, index, 1) > 0;
+}
+
 function paceBeside(seconds: number[], index: number, direction: 1 | -1): number {
   const intervals: number[] = [];
   for (let i = index + direction; intervals.length < PACE_WINDOW; i += direction) {

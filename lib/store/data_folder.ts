@@ -12,6 +12,11 @@ export function remoteHistoryPath(folder: string, site: string): string {
   return `${folder}/sites/${site}.db`;
 }
 
+/** Scratch files of imports into a history. It is emptied when Skerry opens that history. */
+export function importScratchPath(history: string): string {
+  return `${history}.imports`;
+}
+
 /** What a display keeps beside a site's history: its machine, one accepted in its place, and what was deleted. */
 export function linkStatePath(folder: string, site: string, name: "machine" | "accepted" | "forgotten"): string {
   return `${folder}/sites/${site}.${name}.json`;

@@ -54,6 +54,23 @@ export function slice({ seconds, values }: Series, from: number, to: number): Se
   return { seconds: seconds.slice(start, end), values: values.slice(start, end) };
 }
 
+export function filter({ seconds, values }: Series, keeps: (second: number) => boolean): Series {
+  const kept = emptySeries();
+  seconds.forEach((second, i) => keeps(second) && put(kept, second, values[i]));
+  return kept;
+}
+
+/** The values of each hour since 1970 that has any, rising. */
+export function byHour({ seconds, values }: Series): Map<number, Series> {
+  const hours = new Map<number, Series>();
+  for (let start = 0, end = 0; start < seconds.length; start = end) {
+    const hour = Math.floor(seconds[start] / 3600);
+    while (end < seconds.length && seconds[end] < 3600 * (hour + 1)) end++;
+    hours.set(hour, { seconds: seconds.slice(start, end), values: values.slice(start, end) });
+  }
+  return hours;
+}
+
 /** Series that follow one another in time, joined. */
 export function concat(parts: Series[]): Series {
   return {

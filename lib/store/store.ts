@@ -1,4 +1,5 @@
 import type { DeviceInfo } from "../model/device.ts";
+import type { ImportStep, PastImport } from "../model/imports.ts";
 import type { Reading } from "../model/reading.ts";
 import type { Series } from "./series.ts";
 
@@ -32,6 +33,14 @@ export interface Store {
   hoursHeld(from: number, to: number): Promise<Map<string, number[]>>;
   /** Energy between each edge and the next. Edges fall on quarter hours. */
   energy(edges: number[]): Promise<EnergyTotals[]>;
+  /** The imports that it holds, oldest first. lib/import has the way to use this and the next three. */
+  imports(): Promise<PastImport[]>;
+  /** Starts to take in a staged file, and gives the import's id. One that is never finished is taken back. */
+  beginImport(stagedPath: string): Promise<number>;
+  /** Starts to take an import back, whether it is done or still arriving. */
+  beginTakingBack(id: number): Promise<void>;
+  /** Does one short step of either. */
+  stepImport(id: number): Promise<ImportStep>;
   /** Sets what is to be kept from now on, and the zone of a site whose source names none. */
   retain(retention: Retention & Pick<StoreOptions, "timezone">): Promise<void>;
   /** Known without waiting, so that health answers while the disk hangs. */

@@ -40,6 +40,10 @@ export class StoreThread {
       count: query("count"),
       hoursHeld: query("hoursHeld"),
       energy: query("energy"),
+      imports: query("imports"),
+      beginImport: remote("beginImport"),
+      beginTakingBack: remote("beginTakingBack"),
+      stepImport: remote("stepImport"),
       close: remote("close"),
       status: () => this.#statuses.get(path) ?? {},
     };

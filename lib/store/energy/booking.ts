@@ -1,8 +1,9 @@
 import { holdsUntilNext } from "../../model/pace.ts";
-import type { Series } from "../series.ts";
+import { lowerBound, type Series } from "../series.ts";
 import { type Books, QUARTER, quarterBefore } from "./books.ts";
 import { type AccountState, CounterAccount, openQuarters } from "./counter_account.ts";
 import type { CounterRole, PowerRole } from "./role.ts";
+import { crossSeam, type Origin } from "./seam.ts";
 
 export { QUARTER };
 /** No site's power comes near this. Larger values are stored, but count toward no total or peak. */
@@ -28,14 +29,24 @@ function rounded({ forward, reverse }: Booking): Booking {
 
 /**
  * Integrates power over the hour that begins at `start`. A value holds until the next one; before a gap it counts for
- * its own second only. `series` must reach a few values beyond the hour on both sides.
+ * its own second only. `series` must reach a few values beyond the hour on both sides. `endOf` may know better when
+ * the value at an index ends.
  */
-export function bookPower({ seconds, values }: Series, start: number, role: PowerRole): Booking {
+export function bookPower(
+  { seconds, values }: Series,
+  start: number,
+  role: PowerRole,
+  endOf: (index: number) => number = (i) => holdsUntilNext(seconds, i) ? seconds[i + 1] : seconds[i] + 1,
+): Booking {
   const booking = emptyBooking();
-  for (let i = 0; i < seconds.length; i++) {
+  for (
+    let i = Math.max(0, lowerBound(seconds, start) - 1);
+    i < seconds.length && seconds[i] < start + 4 * QUARTER;
+    i++
+  ) {
     const value = values[i];
     if (typeof value !== "number" || Math.abs(value * role.watts) > MAX_WATTS) continue;
-    const end = Math.min(start + 4 * QUARTER, holdsUntilNext(seconds, i) ? seconds[i + 1] : seconds[i] + 1);
+    const end = Math.min(start + 4 * QUARTER, endOf(i));
     for (let at = Math.max(start, seconds[i]); at < end;) {
       const quarter = Math.floor((at - start) / QUARTER);
       const until = Math.min(end, start + (quarter + 1) * QUARTER);
@@ -57,14 +68,24 @@ export function bookCounter(
   start: number,
   role: CounterRole,
   state: AccountState | undefined,
+  originAt: (second: number) => Origin | undefined = () => undefined,
 ): [Booking, AccountState | undefined, earlier: Books] {
   const booking = emptyBooking();
   const account = new CounterAccount(role, state);
   const first = start / QUARTER;
   let isKnown = state !== undefined;
+  let seam = state?.seam;
   for (let i = 0; i < seconds.length; i++) {
     const value = values[i];
     if (typeof value !== "number") continue;
+    // A daily counter has one level, whoever reads it.
+    const origin = role.daily ? undefined : originAt(seconds[i]);
+    if (origin?.id !== seam?.id) {
+      const { last } = account;
+      const crossed = last && crossSeam(seam, origin, last, { level: value * role.kwh, time: seconds[i] });
+      if (crossed?.level !== undefined) account.relevel(crossed.level);
+      seam = crossed ? crossed.seam : { id: origin!.id, gait: origin!.gait };
+    }
     account.take(seconds[i], value);
     if (isKnown) booking.forward[quarterBefore(seconds[i]) - first] = 0;
     isKnown = true;
@@ -74,5 +95,7 @@ export function bookCounter(
     if (quarter < first) earlier.set(quarter, amount);
     else booking.forward[quarter - first] = amount;
   }
-  return [booking, account.close(), [...earlier]];
+  const next = account.close();
+  if (seam) next!.seam = seam;
+  return [booking, next, [...earlier]];
 }

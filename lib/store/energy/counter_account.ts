@@ -6,6 +6,7 @@ import { isPlausible } from "./counter.ts";
 import * as daily from "./daily_reset.ts";
 import { isFarBeyond, isSudden, type Leap, settleLeap, withoutLeap } from "./leap.ts";
 import type { CounterRole } from "./role.ts";
+import type { Seam } from "./seam.ts";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
 const CLIMBS_TO_BELIEVE = 2;
@@ -65,6 +66,7 @@ interface Fork extends Course {
 export interface AccountState extends Course {
   /** Each leaves out the first `shared` entries of its books, which are as in the present course's. */
   forks?: (Fork & { shared?: number })[];
+  seam?: Seam;
 }
 
 /** Books one counter's readings, which must come in time order. */
@@ -74,7 +76,7 @@ export class CounterAccount {
 
   constructor(private role: CounterRole, state?: AccountState) {
     if (!state) return;
-    const { forks = [], ...course } = state;
+    const { forks = [], seam: _, ...course } = state;
     this.#course = course;
     this.#forks = forks.map(({ shared = 0, books = [], ...fork }) => ({
       ...fork,
@@ -85,6 +87,17 @@ export class CounterAccount {
   /** The books as they stand now. */
   get books(): Books {
     return this.#course ? believedBooks(this.#course) : [];
+  }
+
+  get last(): Pick<Course, "level" | "time"> | undefined {
+    return this.#course;
+  }
+
+  /** Goes on as another meter that stood at `level`, in kWh. What is booked stays. */
+  relevel(level: number): void {
+    const { time, changed, usual, interval } = this.#course!;
+    this.#course = { level, time, changed, usual, interval, books: this.books };
+    this.#forks = [];
   }
 
   /** `reading` is in the metric's unit. */
@@ -355,8 +368,8 @@ function versionsOfBooks({ books = [], unproven }: Course): Books[] {
 }
 
 /** A state that can no longer change what is booked, for books that have been changed from outside. */
-export function withClosedBooks({ level, time, changed, usual, interval, resets }: AccountState): AccountState {
-  return { level, time, changed, usual, interval, resets: resets && { ...resets, outage: undefined } };
+export function withClosedBooks({ level, time, changed, usual, interval, resets, seam }: AccountState): AccountState {
+  return { level, time, changed, usual, interval, seam, resets: resets && { ...resets, outage: undefined } };
 }
 
 /** The quarter hours whose energy later readings can still change. */

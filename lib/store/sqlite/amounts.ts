@@ -9,8 +9,9 @@ import { type Catalog, type Metric, roleOf } from "./catalog.ts";
 import { countedEnergy, isStuckAtZero, type QuarterVisitor } from "./counted_energy.ts";
 import { firstUnit } from "./eras.ts";
 import { HOUR_SECONDS } from "./keys.ts";
+import { quartersWithValues } from "./quarters.ts";
 import type { Reader } from "./reader.ts";
-import { quartersWithValues, spanOf } from "./summarize.ts";
+import { spanOf } from "./summarize.ts";
 
 /** One flow of a device that has amounts. */
 export interface AmountFlow {

@@ -21,6 +21,7 @@ export function toBatch(readings: Reading[], catalog: Catalog): Batch {
     for (const quantity in values) {
       const value = values[quantity];
       let metric = catalog.metric(device ??= catalog.device(id), quantity);
+      if (metric.imported) catalog.markMeasured(metric);
       while (metric.former && second < metric.former.era.until) metric = catalog.metrics[metric.former.number];
       if (value === null) continue;
       columns ??= columnsIn(batch, device.number, second);

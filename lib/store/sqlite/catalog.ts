@@ -30,15 +30,19 @@ export interface Metric extends UnitHistory {
   former?: { number: number; era: Era };
   /** For a counter whose source did not say when its unit changed: by this second it had, and it last stood at `level`. */
   undated?: { by: number; level: number };
+  /** Only imports have told of it, so it goes with the last of them. */
+  imported?: boolean;
   site: { timezone?: string };
 }
 
-type Past = Partial<Pick<Metric, "eras" | "implied" | "lapsedUnit" | "former" | "undated">>;
+type Past = Partial<Pick<Metric, "eras" | "implied" | "lapsedUnit" | "former" | "undated" | "imported">>;
 
 /** The version of what the catalog holds beyond the first release's, which that release passes over. */
 const REVISION = 2;
 /** Begins the id of a device that was merged into another. No real id can. */
 const MERGED = "~";
+/** The device that keeps the numbers of metrics which have been taken back. */
+const DROPPED = `${MERGED}dropped`;
 
 interface Saved {
   version: number;
@@ -53,7 +57,7 @@ export function spareCatalogPath(path: string): string {
   return path.replace(/\.db$/, "") + ".names.json";
 }
 
-/** The numbers under which devices and metrics are stored. A number is never reused. */
+/** The numbers under which devices and metrics are stored. A number that a record may have is never reused. */
 export class Catalog {
   readonly devices: StoredDevice[] = [];
   readonly metrics: Metric[] = [];
@@ -142,7 +146,8 @@ export class Catalog {
 
   /** Throws if these readings would take the site past its limit of metrics. */
   checkRoomFor(readings: Reading[]): void {
-    checkNewMetrics(readings, MAX_METRICS_PER_SITE - this.metrics.length, (id) => this.findDevice(id)?.metrics);
+    const taken = this.metrics.length - (this.findDevice(DROPPED)?.metrics.size ?? 0);
+    checkNewMetrics(readings, MAX_METRICS_PER_SITE - taken, (id) => this.findDevice(id)?.metrics);
   }
 
   describe({ id, name, kind, quantities }: DeviceInfo): void {
@@ -154,6 +159,44 @@ export class Catalog {
       this.#unsaved ||= Boolean(metric.implied) || JSON.stringify(metric.info) !== JSON.stringify(info);
       const lapsedUnit = info.unit || metric.implied ? undefined : lastUnit(metric) || undefined;
       Object.assign(metric, { info, lapsedUnit, implied: undefined });
+    }
+  }
+
+  markMeasured(metric: Metric): void {
+    this.#unsaved ||= Boolean(metric.imported);
+    metric.imported = undefined;
+  }
+
+  restoreInfo(metric: Metric, info: QuantityInfo, implied?: boolean): void {
+    Object.assign(metric, { info, implied });
+    this.#unsaved = true;
+  }
+
+  /** Removes those of these metrics that only imports told of, and devices left with none. They must hold nothing. */
+  dropImported(numbers: number[]): void {
+    const dropped = numbers.map((number) => this.metrics[number]).filter((metric) => metric?.imported);
+    const devices = [...new Set(dropped.map(({ device }) => device))].sort((a, b) => b.number - a.number);
+    for (const metric of dropped.sort((a, b) => b.number - a.number)) {
+      metric.device.metrics.delete(metric.quantity);
+      this.#metricsById.delete(metric.id);
+      this.#unsaved = true;
+      if (metric === this.metrics.at(-1)) this.metrics.pop();
+      else {
+        const [device, quantity] = [this.device(DROPPED), String(metric.number)];
+        Object.assign(metric, {
+          device,
+          quantity,
+          id: `${DROPPED}.${quantity}`,
+          info: {},
+          booked: "",
+          imported: undefined,
+        });
+        device.metrics.set(quantity, metric);
+      }
+    }
+    for (const device of devices.filter(({ metrics }) => !metrics.size)) {
+      if (device === this.devices.at(-1)) this.#devicesById.delete(this.devices.pop()!.id);
+      else this.retire(device);
     }
   }
 
@@ -226,16 +269,18 @@ export class Catalog {
         revision: REVISION,
         timezone: this.#site.timezone,
         devices: this.devices.map(({ id, name, kind }) => [id, name, kind]),
-        metrics: this.metrics.map(({ device, quantity, info, booked, eras, implied, lapsedUnit, former, undated }) => {
-          const past = { eras: eras.length ? eras : undefined, implied, lapsedUnit, former, undated };
-          return [
-            device.number,
-            quantity,
-            info,
-            booked,
-            ...Object.values(past).some(Boolean) ? [past] as const : [] as const,
-          ];
-        }),
+        metrics: this.metrics.map(
+          ({ device, quantity, info, booked, eras, implied, lapsedUnit, former, undated, imported }) => {
+            const past = { eras: eras.length ? eras : undefined, implied, lapsedUnit, former, undated, imported };
+            return [
+              device.number,
+              quantity,
+              info,
+              booked,
+              ...Object.values(past).some(Boolean) ? [past] as const : [] as const,
+            ];
+          },
+        ),
       };
       records.putJson(CATALOG_KEY, saved);
       writeAtomically(spareCatalogPath(records.path), JSON.stringify(saved));

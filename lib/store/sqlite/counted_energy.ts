@@ -52,7 +52,8 @@ function coveredByOthers(reader: Reader, metric: Metric, direction: Direction): 
     // A daily counter's first reading books its whole day, unless a better counter stands in for that reading.
     const booksItsDay = isCounter && role.daily &&
       !coveredByOthers(reader, other, "forward").some(([start, end]) => start <= from && from < end);
-    const until = spanOf(reader, metric)[1] > to + COUNTER_PATIENCE ? to : Infinity;
+    const hasEnded = other.imported || spanOf(reader, metric)[1] > to + COUNTER_PATIENCE;
+    const until = hasEnded ? to : Infinity;
     return [[booksItsDay ? midnightOf(from, role.timezone) : from, until]];
   });
 }

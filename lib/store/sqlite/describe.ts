@@ -14,6 +14,7 @@ export function describeDevice(catalog: Catalog, reader: Reader, device: DeviceI
   const stored = catalog.device(device.id);
   for (const [quantity, info] of Object.entries(device.quantities)) {
     let metric = catalog.metric(stored, quantity, { ...info, earlier: undefined });
+    catalog.markMeasured(metric);
     const known = metric.eras.at(-1) ?? metric.former?.era;
     // A source learns only with its next reading which unit the second of the change was left in.
     if (known && info.earlier?.some(({ until, unit }) => until === known.until - 1 && isSameUnit(unit, known.unit))) {

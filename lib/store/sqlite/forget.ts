@@ -6,6 +6,7 @@ import type { HistoryFile } from "./history_file.ts";
 import { BLOCKS, HOUR_SECONDS, hourOf, indexOf, keyOf } from "./keys.ts";
 import { readBlock } from "./reader.ts";
 import { type Changes, derive } from "./seal.ts";
+import { forgetImported } from "./unclaim.ts";
 
 /** Deletes metrics' values in a range, and corrects rollups and totals. Returns how many went. Seal first. */
 export function forget(file: HistoryFile, metrics: Metric[], from: number, to: number): number {
@@ -31,5 +32,6 @@ export function forget(file: HistoryFile, metrics: Metric[], from: number, to: n
       derive(records, changes);
     }
   }
+  for (const metric of metrics) forgetImported(records, metric, from, to);
   return removed;
 }

@@ -13,6 +13,7 @@ import { Reader } from "./reader.ts";
 import { Records } from "./records.ts";
 import { seal } from "./seal.ts";
 import { bucketStats, summarize } from "./summarize.ts";
+import { makeWayFor } from "./unclaim.ts";
 
 /** Long work, cut into short steps. Whoever runs it may write and query between steps. */
 export type Job = Generator<void, void>;
@@ -35,8 +36,8 @@ export class HistoryFile {
   notes: Notes;
 
   /** A `snapshot` is read-only, and does not change while another process writes to the file. */
-  constructor(path: string, mode: "write" | "snapshot" = "write", catalog?: Catalog) {
-    this.records = new Records(path, mode === "snapshot");
+  constructor(path: string | Records, mode: "write" | "snapshot" = "write", catalog?: Catalog) {
+    this.records = typeof path === "string" ? new Records(path, mode === "snapshot") : path;
     try {
       if (mode === "snapshot") this.records.begin();
       this.catalog = catalog ?? Catalog.load(this.records);
@@ -89,7 +90,7 @@ export class HistoryFile {
         columns.set(number, asStored(metric, series, lastUnit(metric)));
       }
     }
-    this.catalog.saveWith(this.records, () => seal(this.records, this.catalog, batch));
+    this.catalog.saveWith(this.records, () => this.#seal(batch));
   }
 
   /** Moves the journal into blocks. The journal's records go last: after a crash they are replayed, harmlessly. */
@@ -105,12 +106,17 @@ export class HistoryFile {
         batch.set(key, columns);
         values += countValues(columns);
       }
-      this.records.transaction(() => seal(this.records, this.catalog, batch));
+      this.records.transaction(() => this.#seal(batch));
       this.journal.release(batch.keys());
       yield;
     }
     this.journal.truncate(endKey);
     this.records.checkpoint();
+  }
+
+  #seal(batch: Batch): void {
+    makeWayFor(this.records, this.catalog, batch);
+    seal(this.records, this.catalog, batch);
   }
 
   read(metrics: string[], from: number, to: number, unconverted = false): Window {

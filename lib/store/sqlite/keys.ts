@@ -9,6 +9,10 @@ export const CATALOG_KEY = 1;
 export const NOTES_KEY = 2;
 /** Written and deleted to see whether the disk works. */
 export const PROBE_KEY = 3;
+/** Plus an import's id. */
+export const IMPORTS = 1 * INDEXES;
+/** Plus a metric's number: which of its values are imported, and how long they hold. */
+export const LAYERS = 2 * INDEXES;
 /** A device's values in one hour. */
 export const BLOCKS = 1 * KIND;
 /** Marks a device's hour whose block was dropped or lost. Its rollups and totals are then the best record. */
@@ -22,6 +26,8 @@ export const COUNTERS = 5 * KIND;
 /** Batches not yet sealed. Last, since SQLite appends most cheaply at the end of a table. */
 export const JOURNAL = 6 * KIND;
 export const JOURNAL_END = 7 * KIND;
+/** An hour of the values that an import has replaced. Few files have any. */
+export const REPLACED = 7 * KIND;
 
 export function keyOf(kind: number, owner: number, index: number): number {
   return kind + owner * INDEXES + index;

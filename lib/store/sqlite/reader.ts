@@ -5,6 +5,7 @@ import { concat, emptySeries, lowerBound, merge, put, type Series, slice } from 
 import type { Batch } from "./batch.ts";
 import type { Metric, StoredDevice } from "./catalog.ts";
 import { BLOCKS, HOUR_SECONDS, hourOf, indexOf, keyOf, keysOf, THINNED } from "./keys.ts";
+import { type Layer, readLayers } from "./layers.ts";
 import type { Records } from "./records.ts";
 
 const CACHED = 24;
@@ -14,6 +15,7 @@ export class Reader {
   #blocks = new Map<number, Block | undefined>();
   #series = new Map<number, Series>();
   #thinned = new Map<number, boolean>();
+  #layers = new Map<number, Layer[]>();
 
   constructor(readonly records: Records, private head: Batch = new Map()) {}
 
@@ -84,6 +86,16 @@ export class Reader {
   isThinned(device: StoredDevice, hour: number): boolean {
     const key = keyOf(THINNED, device.number, hour);
     return cached(this.#thinned, key, () => this.records.has(key));
+  }
+
+  /** Whether any hour in a range of seconds is. */
+  hasThinned({ number }: StoredDevice, from: number, to: number): boolean {
+    const [first, end] = [hourOf(from), hourOf(to - 1) + 1].map((hour) => keyOf(THINNED, number, hour));
+    return this.records.firstKey(first, end) !== undefined;
+  }
+
+  layers({ number }: Metric): Layer[] {
+    return this.#layers.getOrInsertComputed(number, () => readLayers(this.records, number));
   }
 
   #decode(metric: Metric, hour: number, before?: number): Series {

@@ -3,9 +3,12 @@ import { bookCounter, type Booking, bookPower } from "../energy/booking.ts";
 import { type AccountState, openQuarters } from "../energy/counter_account.ts";
 import { COUNTER_RULES, type CounterRole, type PowerRole } from "../energy/role.ts";
 import { lowerBound } from "../series.ts";
+import { type Stretch, stretchAt, united } from "../stretches.ts";
 import { isBooked, type Metric, roleOf } from "./catalog.ts";
 import { inFirstUnit } from "./eras.ts";
+import { heldUntil, holdsOf, nearestQuarter, withHeldContext } from "./held.ts";
 import { COUNTERS, HOUR_SECONDS, hourOf, indexOf, keyOf, keysOf } from "./keys.ts";
+import { layerAt } from "./layers.ts";
 import type { Reader } from "./reader.ts";
 import { Rollups } from "./rollups.ts";
 
@@ -30,12 +33,19 @@ export interface BookedHour extends Booking {
 /**
  * Works out the energy of every hour that a change in `changed` hours (rising) can affect. Writes nothing.
  * With `afresh` it stops after those hours, for a caller that goes on through all the later ones.
+ * In the `held` seconds, values hold otherwise than they did.
  */
-export function rebook(reader: Reader, metric: Metric, changed: number[], afresh = false): Map<number, BookedHour> {
+export function rebook(
+  reader: Reader,
+  metric: Metric,
+  changed: number[],
+  afresh = false,
+  held: Stretch[] = [],
+): Map<number, BookedHour> {
   const role = roleOf(metric);
-  if (!role || !changed.length) return new Map();
+  if (!role || !(changed.length + held.length)) return new Map();
   return role.type === "power"
-    ? rebookPower(reader, metric, changed, role)
+    ? rebookPower(reader, metric, changed, role, held)
     : rebookCounter(reader, metric, changed, role, afresh);
 }
 
@@ -52,19 +62,41 @@ export function unsavedBookings(reader: Reader, metric: Metric): Map<number, Boo
   return rebook(reader, metric, hours);
 }
 
-function rebookPower(reader: Reader, metric: Metric, changed: number[], role: PowerRole): Map<number, BookedHour> {
-  const booked = new Map<number, BookedHour>();
-  for (const changedHour of changed) {
-    const start = changedHour * HOUR_SECONDS;
+function rebookPower(
+  reader: Reader,
+  metric: Metric,
+  changed: number[],
+  role: PowerRole,
+  held: Stretch[],
+): Map<number, BookedHour> {
+  const layers = reader.layers(metric);
+  const holds = holdsOf(layers);
+  const runs = united([
+    ...changed.map((hour): Stretch => [hour, hour + 1]),
+    ...held.map(([from, to]): Stretch => [hourOf(from), hourOf(to - 1) + 1]),
+  ]);
+  const affected = united(runs.map(([firstHour, endHour]) => {
+    const [start, end] = [firstHour * HOUR_SECONDS, endHour * HOUR_SECONDS];
     // New values can close a gap, or change the pace by which the values near them are judged.
-    const first = hourOf(reader.context(metric, start, -1).seconds[0] ?? start);
-    const last = hourOf(reader.context(metric, start + HOUR_SECONDS, 1).seconds.at(-1) ?? start);
-    for (let hour = first; hour <= last; hour++) {
-      if (booked.has(hour) || reader.isThinned(metric.device, hour)) continue;
-      const from = hour * HOUR_SECONDS;
-      const atLeast = reader.isThinned(metric.device, hour - 1) || reader.isThinned(metric.device, hour + 1);
-      const series = inFirstUnit(metric, reader.withContext(metric, from, from + HOUR_SECONDS));
-      booked.set(hour, { ...bookPower(series, from, role), atLeast });
+    const first = reader.context(metric, start, -1).seconds[0] ?? start;
+    const last = reader.context(metric, end, 1).seconds.at(-1) ?? end - 1;
+    // An imported one may hold for days, up to the next.
+    const heldTo = stretchAt(holds, end)?.[1] ?? 0;
+    const next = heldTo > last + 1 ? nearestQuarter(reader, metric, end, heldTo)?.[0] ?? heldTo - 1 : last;
+    return [hourOf(first), hourOf(Math.max(last, next)) + 1];
+  }));
+  const booked = new Map<number, BookedHour>();
+  for (const [first, end] of affected) {
+    const series = withHeldContext(reader, metric, first * HOUR_SECONDS, end * HOUR_SECONDS);
+    const endOf = (index: number) => heldUntil(layers, series.seconds, index);
+    const anyThinned = reader.hasThinned(metric.device, (first - 1) * HOUR_SECONDS, (end + 1) * HOUR_SECONDS);
+    const isThinned = (hour: number) => anyThinned && reader.isThinned(metric.device, hour);
+    for (let hour = first; hour < end; hour++) {
+      if (isThinned(hour)) continue;
+      const { forward, reverse } = bookPower(series, hour * HOUR_SECONDS, role, endOf);
+      // Beside a dropped hour, a held value is known from its summary.
+      const atLeast = (isThinned(hour - 1) || isThinned(hour + 1)) && !stretchAt(holds, hour * HOUR_SECONDS);
+      booked.set(hour, { forward, reverse, atLeast });
     }
   }
   return booked;
@@ -92,6 +124,9 @@ function rebookCounter(
       (stored(later)!.since ?? Infinity) <= (hour + 1) * HOUR_SECONDS;
   };
 
+  const layers = reader.layers(metric);
+  const originAt = (second: number) => layerAt(layers, second);
+
   // An hour's booking takes in the first second of the next.
   const due = [...new Set(changed.flatMap((hour) => hour ? [hour - 1, hour] : [hour]))];
   const booked = new Map<number, BookedHour>();
@@ -108,7 +143,7 @@ function rebookCounter(
     } else {
       const start = hour * HOUR_SECONDS;
       const series = inFirstUnit(metric, reader.range(metric, start + 1, start + HOUR_SECONDS + 1));
-      const [booking, next, earlier] = bookCounter(series, start, role, state);
+      const [booking, next, earlier] = bookCounter(series, start, role, state, originAt);
       const checkpoint = next && series.seconds.length
         ? { state: next, since: state?.time, rules: COUNTER_RULES }
         : undefined;

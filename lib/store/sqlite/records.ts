@@ -139,7 +139,7 @@ export class Records {
 
   /** Moves the write-ahead log into the file, which gives freed pages back to the disk. */
   checkpoint(): void {
-    this.#db.exec("PRAGMA wal_checkpoint(PASSIVE)");
+    if (!this.#db.isTransaction) this.#db.exec("PRAGMA wal_checkpoint(PASSIVE)");
   }
 
   /** Reads the whole file. Throws if its structure or any record is damaged. */

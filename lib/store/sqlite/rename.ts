@@ -16,6 +16,7 @@ import { readBlock } from "./reader.ts";
 import type { BookedHour, Checkpoint } from "./rebook.ts";
 import { rebuildMetric } from "./rebuild.ts";
 import { LEVELS, QUARTERS, Rollups } from "./rollups.ts";
+import { joinImported } from "./unclaim.ts";
 
 const ALL_TIME: [number, number] = [0, 2 ** 36];
 
@@ -41,6 +42,7 @@ export function renameDevice(file: HistoryFile, old: StoredDevice, id: string): 
   else {
     const pairs = [...old.metrics.values()].map((metric) => [metric, counterpart(file, metric, target)] as const);
     joinSummaries(file, pairs, hoursOf(file, THINNED, old).union(hoursOf(file, THINNED, target)));
+    joinImported(records, catalog, pairs);
     joinBlocks(file, old, target, pairs);
     dropRecords(file, old);
     catalog.retire(old);

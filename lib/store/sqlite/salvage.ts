@@ -3,7 +3,7 @@ import { isoSecond } from "../../util/moment.ts";
 import { carve } from "./carve.ts";
 import { Catalog } from "./catalog.ts";
 import { HistoryFile, type Job, type Notes } from "./history_file.ts";
-import { BLOCKS, CATALOG_KEY, JOURNAL, NOTES_KEY, THINNED } from "./keys.ts";
+import { BLOCKS, CATALOG_KEY, IMPORTS, JOURNAL, NOTES_KEY, THINNED } from "./keys.ts";
 import { markLostHours, rebuildMetric } from "./rebuild.ts";
 
 const STEP_PAGES = 2000;
@@ -73,7 +73,7 @@ function* recover(file: HistoryFile, damaged: string | undefined, withBlocks: bo
         for (const { key, payload } of page.value ?? []) {
           if (key === NOTES_KEY) {
             file.note({ ...JSON.parse(new TextDecoder().decode(payload)) as Notes, ...file.notes });
-          } else if (key >= THINNED || (key >= BLOCKS && withBlocks)) records.put(key, payload);
+          } else if (key >= THINNED || (key >= BLOCKS ? withBlocks : key >= IMPORTS)) records.put(key, payload);
         }
       }
     });

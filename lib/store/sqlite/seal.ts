@@ -1,10 +1,11 @@
-import { type Columns, encodeBlock } from "../codec/block.ts";
+import { type Block, type Columns, encodeBlock } from "../codec/block.ts";
 import { compact } from "../codec/residuals.ts";
 import { merge, sameSeries, type Series } from "../series.ts";
+import type { Stretch } from "../stretches.ts";
 import type { Batch } from "./batch.ts";
 import type { Catalog, Metric, StoredDevice } from "./catalog.ts";
 import { inFirstUnit } from "./eras.ts";
-import { HOUR_SECONDS, indexOf, keyOf, ownerOf, THINNED } from "./keys.ts";
+import { BLOCKS, HOUR_SECONDS, indexOf, keyOf, ownerOf, THINNED } from "./keys.ts";
 import { saveBookings } from "./ledger.ts";
 import { readBlock, Reader } from "./reader.ts";
 import { rebook } from "./rebook.ts";
@@ -35,8 +36,33 @@ export function seal(records: Records, catalog: Catalog, batch: Batch): void {
   derive(records, changes);
 }
 
-/** Brings rollups and the ledger in line with blocks that changed. `afresh` is as in `rebook`. */
-export function derive(records: Records, changes: Changes, afresh = false): void {
+/** Makes one device's hours hold what `changes` says, in place of what `stored` gives. Call in a transaction. */
+export function rewrite(
+  records: Records,
+  device: StoredDevice,
+  changes: Changes,
+  stored: (hour: number) => Block | undefined,
+  held?: Map<Metric, Stretch[]>,
+): void {
+  const blocks = new Map<number, Columns>();
+  for (const [{ number }, hours] of changes) {
+    for (const [hour, series] of hours) {
+      const columns = blocks.getOrInsertComputed(hour, () => stored(hour)?.columns() ?? new Map());
+      if (series.seconds.length) columns.set(number, series);
+      else columns.delete(number);
+    }
+  }
+  for (const [hour, columns] of blocks) {
+    const key = keyOf(BLOCKS, device.number, hour);
+    if (columns.size) records.put(key, encodeBlock(columns, compact));
+    else records.delete(key);
+    unmarkIfWhole(records, device, hour, columns);
+  }
+  derive(records, changes, false, held);
+}
+
+/** Brings rollups and the ledger in line with blocks that changed. `afresh` and `held` are as in `rebook`. */
+export function derive(records: Records, changes: Changes, afresh = false, held?: Map<Metric, Stretch[]>): void {
   const reader = new Reader(records);
   for (const [metric, hours] of changes) {
     const rollups = new Rollups(records, metric);
@@ -44,7 +70,8 @@ export function derive(records: Records, changes: Changes, afresh = false): void
       rollups.setHour(hour, inFirstUnit(metric, series), reader.isThinned(metric.device, hour));
     }
     rollups.save();
-    saveBookings(records, metric, rebook(reader, metric, [...hours.keys()].sort((a, b) => a - b), afresh));
+    const changed = [...hours.keys()].sort((a, b) => a - b);
+    saveBookings(records, metric, rebook(reader, metric, changed, afresh, held?.get(metric)));
   }
 }
 

@@ -1,9 +1,13 @@
 import type { DeviceInfo } from "../../model/device.ts";
+import type { ImportStep, PastImport } from "../../model/imports.ts";
 import type { Reading } from "../../model/reading.ts";
 import type { Clock } from "../../util/clock.ts";
 import { fileProblem, InputError, Refusal } from "../../util/errors.ts";
-import { exists, folderOf } from "../../util/files.ts";
+import { exists, folderOf, removeIfThere } from "../../util/files.ts";
 import { takingTurns } from "../../util/in_turn.ts";
+import { importScratchPath } from "../data_folder.ts";
+import { listImports } from "../imports/entries.ts";
+import type { RunningImport } from "../imports/running_import.ts";
 import type { EnergyTotals, SiteLabel, Store, StoreOptions, StoreStatus, Summary, Window } from "../store.ts";
 import { ClockStretch } from "./clock_stretch.ts";
 import { finish, HistoryFile } from "./history_file.ts";
@@ -44,7 +48,12 @@ export class SqliteStore implements Store {
 
   /** Opens the file now. Rejects only if it must never be written: it is someone else's, or from a newer Skerry. */
   async open(): Promise<void> {
-    await this.change(() => {}).catch((error: Error) => {
+    await this.change(async ({ upkeep }) => {
+      removeIfThere(importScratchPath(this.path));
+      // So that no query sees a small import that was cut off. A large one goes in the background.
+      const deadline = this.clock.monotonic() + RECOVERY_PATIENCE;
+      while (this.clock.monotonic() < deadline && await upkeep.clearImport());
+    }).catch((error: Error) => {
       if (error.cause instanceof Refusal) throw error.cause;
     });
   }
@@ -130,6 +139,22 @@ export class SqliteStore implements Store {
     return await this.query((file) => file.energy(edges));
   }
 
+  imports(): Promise<PastImport[]> {
+    return this.query(listImports);
+  }
+
+  beginImport(stagedPath: string): Promise<number> {
+    return this.#importing((running) => running.begin(stagedPath, this.clock.now()));
+  }
+
+  beginTakingBack(id: number): Promise<void> {
+    return this.#importing((running) => running.takeBack(id));
+  }
+
+  stepImport(id: number): Promise<ImportStep> {
+    return this.#importing((running) => running.step(id));
+  }
+
   status(): StoreStatus {
     const { damage, ...notes } = this.#open?.file.notes ?? {};
     const kept = damage && exists(`${folderOf(this.path)}/${damage.file}`);
@@ -186,12 +211,22 @@ export class SqliteStore implements Store {
     });
   }
 
+  #importing<T>(work: (running: RunningImport) => T): Promise<T> {
+    return this.change(async ({ file, upkeep }) => {
+      if (file.notes.damage?.recovering) {
+        throw new InputError("History is being recovered from a damaged file. Try again in a while.");
+      }
+      return work(await upkeep.runningImport());
+    });
+  }
+
   async #survivingDamage<T>(work: () => T | Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {
       if (!isDamage(error)) throw error;
       const damaged = this.#open?.file;
+      this.#open?.upkeep.stop();
       this.#open = undefined;
       this.#stretch.sealing();
       this.#adopt(setAside(this.path, this.clock.now(), damaged));
@@ -222,6 +257,7 @@ export class SqliteStore implements Store {
   }
 
   #close(): void {
+    this.#open?.upkeep.stop();
     this.#open?.file.close();
     this.#open = undefined;
   }

@@ -1,10 +1,11 @@
-import { holdsUntilNext } from "../../model/pace.ts";
 import { roundTo } from "../../util/decimal.ts";
 import { lowerBound, slice } from "../series.ts";
 import { Stats } from "../stats.ts";
 import type { Summary } from "../store.ts";
 import type { Metric } from "./catalog.ts";
 import { converting, firstUnit, inFirstUnit, inLastUnit, lastUnit } from "./eras.ts";
+import { heldUntil } from "./held.ts";
+import { heldStats } from "./held_summary.ts";
 import { HOUR_SECONDS, hourOf } from "./keys.ts";
 import type { Reader } from "./reader.ts";
 import { LEVELS, MINUTES, QUARTERS, Rollups } from "./rollups.ts";
@@ -20,8 +21,12 @@ export function summarize(reader: Reader, metric: Metric | undefined, edges: num
   const summary: Summary = { min: [], mean: [], max: [] };
   const buckets = metric ? bucketStats(reader, metric, edges) : edges.slice(1).map(() => new Stats());
   const shown = metric?.eras.length ? converting(firstUnit(metric), lastUnit(metric)) : undefined;
+  const weighed = metric ? heldStats(reader, metric, edges) : [];
   let held: number | null | undefined;
-  buckets.forEach(({ count, min, max, sum }, i) => {
+  buckets.forEach((counted, i) => {
+    let { count, min, max, sum } = weighed[i]?.count ? weighed[i] : counted;
+    if (counted.min < min) min = counted.min;
+    if (counted.max > max) max = counted.max;
     // A run of empty buckets lies between the same two values, so one look serves all of it.
     if (count) held = undefined;
     else if (held === undefined) held = metric ? heldAt(reader, metric, edges[i]) : null;
@@ -39,7 +44,7 @@ function heldAt(reader: Reader, metric: Metric, second: number): number | null {
   const { seconds, values } = inLastUnit(metric, reader.withContext(metric, second, second));
   const index = lowerBound(seconds, second) - 1;
   const value = values[index];
-  return typeof value === "number" && holdsUntilNext(seconds, index) ? value : null;
+  return typeof value === "number" && heldUntil(reader.layers(metric), seconds, index) > second ? value : null;
 }
 
 /** The stretch outside of which a metric has no numbers. */
@@ -52,24 +57,6 @@ export function spanOf(reader: Reader, metric: Metric): [from: number, to: numbe
     to = Math.max(to, (Math.floor(reader.hour(metric, unsealed.at(-1)!).seconds.at(-1)! / width) + 1) * width);
   }
   return [from, to];
-}
-
-/** The quarter hours of a range that have numbers, in time order and in the metric's first unit. */
-export function quartersWithValues(reader: Reader, metric: Metric, from: number, to: number): [number, Stats][] {
-  const unsealed = new Set(reader.unsealedHours(metric));
-  const found: [number, Stats][] = [];
-  new Rollups(reader.records, metric).forEachQuarter(from, to, (second, stats) => {
-    if (!unsealed.has(hourOf(second))) found.push([second, stats]);
-  });
-  const { width } = LEVELS[QUARTERS];
-  for (const hour of unsealed) {
-    for (let second = hour * HOUR_SECONDS; hourOf(second) === hour; second += width) {
-      if (second < from || second >= to) continue;
-      const stats = new Stats().addRange(inFirstUnit(metric, reader.hour(metric, hour)), second, second + width);
-      if (stats.count) found.push([second, stats]);
-    }
-  }
-  return unsealed.size ? found.sort(([a], [b]) => a - b) : found;
 }
 
 /**

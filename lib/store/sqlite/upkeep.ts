@@ -1,6 +1,8 @@
 import type { Clock } from "../../util/clock.ts";
 import { HOUR, MINUTE } from "../../util/duration.ts";
 import { folderOf, freeBytes } from "../../util/files.ts";
+import { unfinishedEntry } from "../imports/entries.ts";
+import type { RunningImport } from "../imports/running_import.ts";
 import type { StoreOptions } from "../store.ts";
 import type { ClockStretch } from "./clock_stretch.ts";
 import type { HistoryFile, Job } from "./history_file.ts";
@@ -24,6 +26,9 @@ export class Upkeep {
   #sealedHour?: number;
   #nextAgeCheck = 0;
   #nextDiskCheck = 0;
+  #import?: RunningImport;
+  /** False once the file is known to have no import that is unfinished. */
+  #mayHaveImport = true;
 
   constructor(
     private file: HistoryFile,
@@ -37,10 +42,29 @@ export class Upkeep {
     return this.#fullness() > 2 && !this.file.notes.damage?.recovering;
   }
 
+  /** Loaded on first use, since most runs of Skerry import nothing. */
+  async runningImport(): Promise<RunningImport> {
+    const { RunningImport } = await import("../imports/running_import.ts");
+    this.#mayHaveImport = true;
+    return this.#import ??= new RunningImport(this.file, () => this.stretch.sealing());
+  }
+
+  /** Does one step of taking back an import that was cut off or is leaving. Returns false if there is none. */
+  async clearImport(): Promise<boolean> {
+    if (!this.#mayHaveImport || this.#import?.arriving || this.file.notes.damage?.recovering) return false;
+    const entry = unfinishedEntry(this.file.records);
+    if (entry) (await this.runningImport()).step(entry.id);
+    return this.#mayHaveImport = entry !== undefined;
+  }
+
+  stop(): void {
+    this.#import?.stop();
+  }
+
   /** Does one short step. Returns false if there was nothing to do. */
   async step(): Promise<boolean> {
     this.#job ??= await this.#nextJob();
-    if (!this.#job) return false;
+    if (!this.#job) return await this.clearImport();
     const job = this.#job;
     this.#job = undefined; // A job that throws is over; it is begun again when it is next due.
     if (this.#sealing) this.stretch.sealing();

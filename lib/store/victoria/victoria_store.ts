@@ -83,6 +83,11 @@ export class VictoriaStore extends SqliteStore {
     return this.#whole(() => super.energy(edges));
   }
 
+  /** Its values would move as they came, and could not be taken back if it were cancelled. */
+  override beginImport(): Promise<number> {
+    return Promise.reject(new Refusal('With VictoriaMetrics, stop Skerry and use "skerry import".'));
+  }
+
   override status(): StoreStatus {
     return { ...super.status(), moving: { problem: this.#problem, refusedHours: this.#mover.refused } };
   }
