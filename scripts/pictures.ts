@@ -1,6 +1,7 @@
 // Makes the docs' screenshots from the demo, and the app's icons: deno task pictures
 import { launchBrowser } from "./browser.ts";
 import { ROOT } from "./files.ts";
+import { pictureSetup } from "./setup_picture.ts";
 import { startSkerry } from "./skerry_process.ts";
 
 const SHOTS = [
@@ -40,6 +41,8 @@ for (const { name, path, colorScheme, ...viewport } of SHOTS) {
   }
   await page.screenshot({ path: `${ROOT}/docs/${name}.png` });
 }
+
+await pictureSetup(browser, `${ROOT}/docs/setup.png`);
 
 for (const size of [192, 512]) {
   const page = await browser.newPage({ viewport: { width: size, height: size } });

@@ -1,13 +1,13 @@
 // The ways to a new device: a scan, or its make and model.
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { SourceForm } from "./answers.ts";
+import type { SourceForm } from "../../setup/forms.ts";
 import { TextField, VERBATIM } from "./Field.tsx";
 import { Busy, Failure, Page, Row, Section } from "./Frame.tsx";
 import { pickDevice } from "./new_device.ts";
 import { useFixed } from "./requests.ts";
 import { goTo, hrefOf } from "./route.ts";
-import { useScan } from "./scanning.ts";
+import { scanName, useScan } from "./scanning.ts";
 import { useSession } from "./session.ts";
 import { asWritten, entriesOf, entryOf, textOf } from "./values.ts";
 
@@ -43,7 +43,7 @@ export function Address(): VNode {
         class="panel form"
         onSubmit={(event) => {
           event.preventDefault();
-          if (address) goTo("scan", isWhole ? address : `${scheme}://${address}`);
+          if (address) goTo("scan", scanName(isWhole ? address : `${scheme}://${address}`));
         }}
       >
         <TextField
@@ -79,7 +79,8 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
   const sources = entriesOf(useSession().config.sources);
   useEffect(() => void (!answer && startsAtOnce && start()), []);
   return (
-    <Page title={address ? `Look at ${address}` : "Look nearby"} up={UP}>
+    <Page title={!address ? "Look nearby" : address.startsWith("/") ? "Look at a cable" : "Look at an address"} up={UP}>
+      {address && <p class="help">{address}</p>}
       {isBusy && (
         <div class="panel waiting">
           <Busy>{progress ?? "Looking…"}</Busy>
@@ -90,10 +91,13 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
       {answer && (
         <Section title={answer.found.length ? "Found" : "No device was recognised"}>
           <ul class="menu">
-            {answer.found.map(({ title, advice, isAlternative, ...found }, i) => {
+            {answer.found.map(({ title, advice, isAlternative, configured, ...found }, i) => {
               const source = entryOf(asWritten(found.source));
-              const added = sources.find((old) =>
-                ["type", "connect", "address", "unit", "profile"].every((key) => old[key] === source[key])
+              // The answer may be from before it was added.
+              const added = sources.find((old) => old.id === configured) ?? sources.find((old) =>
+                ["type", "connect", "address", "unit", "profile"].every((key) =>
+                  old[key] === source[key]
+                )
               );
               return (
                 <Row
@@ -120,7 +124,7 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
         </Section>
       )}
       {!isBusy && (
-        <div class="actions">
+        <div class="actions even">
           <a class="button" href="#models">Choose by make and model</a>
           <button type="button" class={`button ${answer?.found.length ? "" : "primary"}`} onClick={start}>
             {answer || failure ? "Look again" : "Look"}

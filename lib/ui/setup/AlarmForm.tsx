@@ -192,7 +192,7 @@ function AlarmForm({ id, template, schema }: { id?: string; template: Template; 
         />
         <div class="pair">
           {levelField("level", `Alarm ${below}`)}
-          {levelField("until", `All clear ${above}`)}
+          {levelField("until", `Clears ${above}`)}
         </div>
         <GroupFields
           schema={schema}

@@ -9,7 +9,7 @@ import { useAction } from "./requests.ts";
 import { RequestError, useSession } from "./session.ts";
 
 /** It asks first, and takes back only the change that it has named. */
-export function UndoButton({ label }: { label: string }): VNode {
+export function UndoButton({ label, isOffered = true }: { label: string; isOffered?: boolean }): VNode {
   const [session, { isBusy, failure, run }] = [useSession(), useAction()];
   const [question, setQuestion] = useState<Question>();
   const { undo, revision } = session.file.value;
@@ -24,14 +24,16 @@ export function UndoButton({ label }: { label: string }): VNode {
     });
   return (
     <>
-      <button
-        type="button"
-        class="button"
-        aria-disabled={isBusy}
-        onClick={() => isBusy || setQuestion({ title: "Undo this change?", text: undo, verb: "Undo", act })}
-      >
-        {isBusy ? "Undoing…" : label}
-      </button>
+      {undo && isOffered && (
+        <button
+          type="button"
+          class="button"
+          aria-disabled={isBusy}
+          onClick={() => isBusy || setQuestion({ title: "Undo this change?", text: undo, verb: "Undo", act })}
+        >
+          {isBusy ? "Undoing…" : label}
+        </button>
+      )}
       <Failure of={failure} />
       <Confirm question={question} close={() => setQuestion(undefined)} />
     </>
@@ -39,14 +41,12 @@ export function UndoButton({ label }: { label: string }): VNode {
 }
 
 export function Changes(): VNode {
-  const [{ changes, undo }, { timezone }] = [useSession().file.value, useView()];
+  const [{ changes }, { timezone }] = [useSession().file.value, useView()];
   return (
     <Page title="Changes">
-      {undo && (
-        <div class="actions start">
-          <UndoButton label="Undo the last change" />
-        </div>
-      )}
+      <div class="actions start">
+        <UndoButton label="Undo the last change" />
+      </div>
       {changes.length
         ? (
           <ul class="panel menu">

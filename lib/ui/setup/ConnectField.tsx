@@ -5,7 +5,7 @@ import { Busy, Failure, Row } from "./Frame.tsx";
 import { useScan } from "./scanning.ts";
 import { asInput, ValueField, type ValueProps } from "./SchemaFields.tsx";
 import { fitsPattern, shapeOf } from "./shapes.ts";
-import { entryOf, textOf } from "./values.ts";
+import { textOf } from "./values.ts";
 
 /** Where a device is. If that may be a serial port, it can be picked from those that Skerry finds. */
 export function ConnectField(props: ValueProps): VNode {
@@ -15,7 +15,7 @@ export function ConnectField(props: ValueProps): VNode {
   if (!fitsPattern(schema, "/dev/ttyUSB0") || shapeOf(schema, value).kind !== "text") return <ValueField {...props} />;
   const places = new Map(
     [
-      ...answer?.found.map(({ title, source }) => ({ title, address: entryOf(source).connect })) ?? [],
+      ...answer?.found.map(({ title, source }) => ({ title, address: source.connect })) ?? [],
       ...answer?.places ?? [],
     ].map(({ title, address }) => [textOf(address), title] as const).filter(([address]) =>
       fitsPattern(schema, address)

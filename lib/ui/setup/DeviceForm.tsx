@@ -1,9 +1,9 @@
 // Adds, changes or removes an entry of `sources`.
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { JsonSchema } from "../../fields/json_schema.ts";
 import type { Edit } from "../../model/setup.ts";
-import type { SourceForm, TrialAnswer } from "./answers.ts";
+import type { TrialAnswer } from "../../model/setup_help.ts";
+import type { SourceForm } from "../../setup/forms.ts";
 import type { Question } from "../Confirm.tsx";
 import { labelOf } from "../format.ts";
 import { AddDevice } from "./AddDevice.tsx";
@@ -30,12 +30,13 @@ export function DeviceView({ id, types }: { id?: string; types: SourceForm[] }):
   const [stored] = useState(() => id ? itemOf(config, "sources", id) : undefined);
   const type = typeAmong(types, pick?.source ?? stored);
   if (!type) return id ? <Gone what={stored ? "type of device" : "device"} /> : <AddDevice />;
-  return <DeviceForm id={id} pick={pick} about={type.title} schema={type.schema} />;
+  return <DeviceForm id={id} pick={pick} type={type} />;
 }
 
 function DeviceForm(
-  { id, pick, about, schema }: { id?: string; pick?: Pick; about: string; schema: JsonSchema },
+  { id, pick, type }: { id?: string; pick?: Pick; type: SourceForm },
 ): VNode {
+  const { title: about, schema, devices } = type;
   const [session, trying] = [useSession(), useAction()];
   const [taken] = useState(idsOf(session.config.sources));
   const form = useForm({
@@ -43,7 +44,7 @@ function DeviceForm(
     schema,
     section: "sources",
     read: (config) => id ? itemOf(config, "sources", id) : {},
-    fresh: pick && { ...pick.source, id: proposedId(textOf(pick.source.id) || about, taken) },
+    fresh: pick && withKey({ id: "", ...pick.source }, "id", proposedId(textOf(pick.source.id) || about, taken)),
     check: (value) => missingKeys(schema, value),
     edits: (value, config) =>
       id ? [{ op: "set", path: ["sources", id], value }] : adding("sources", value, entriesOf(config.sources)),
@@ -51,7 +52,11 @@ function DeviceForm(
     done: (value) => `${nameOf(value)} has been ${id ? "saved" : "added"}.`,
   });
   const { value, base } = form;
-  const [first] = useState(() => ["name", ...firstKeys(schema, value).filter((key) => !["id", "name"].includes(key))]);
+  // A key that tells one model from another is needed too, although the schema may not require it.
+  const [first] = useState(() => {
+    const ofModels = devices.flatMap(({ keys = {} }) => Object.keys(keys));
+    return [...new Set(["name", ...firstKeys(schema, value), ...ofModels])].filter((key) => key !== "id");
+  });
   const [tried, setTried] = useState<{ source: Entry; answer: TrialAnswer }>();
   const wiringOf = (source: Entry) => ({ ...source, id: "", name: "" });
   const trial = tried && isSame(wiringOf(tried.source), wiringOf(value)) ? tried.answer : undefined;

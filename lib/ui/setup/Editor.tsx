@@ -2,6 +2,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { ConfigMistake } from "../../model/setup.ts";
+import { Confirm, type Question } from "../Confirm.tsx";
 import { draftOf, keepDraft } from "./drafts.ts";
 import { VERBATIM } from "./Field.tsx";
 import { Busy, Failure, Page } from "./Frame.tsx";
@@ -22,7 +23,7 @@ interface Draft {
 const withNewlines = (text: string) => text.replace(/\r\n?/g, "\n");
 
 /** The line of a section, or of the item in it that has this id. */
-export function lineOf(text: string, section: string, id?: string): number {
+function lineOf(text: string, section: string, id?: string): number {
   const lines = text.split("\n");
   const start = lines.findIndex((line) => line.startsWith(`${section}:`));
   const own = lines.findIndex((line, i) => i >= start && id && /\bid["']?:\s*["']?(\w+)/.exec(line)?.[1] === id);
@@ -41,6 +42,7 @@ export function Editor({ at }: { at: string[] }): VNode {
   const [draft, setDraft] = useState(() => draftOf<Draft>("file"));
   const [unread, setUnread] = useState<RequestError>();
   const [newer, setNewer] = useState<File>();
+  const [question, setQuestion] = useState<Question>();
   const [isSaved, setSaved] = useState(false);
   const [area, gutter, report] = [
     useRef<HTMLTextAreaElement>(null),
@@ -96,6 +98,15 @@ export function Editor({ at }: { at: string[] }): VNode {
       keep({ base: { text, revision: saved.revision }, text: area.current?.value ?? typed });
       setSaved(true);
       session.refresh().catch(() => {});
+    });
+
+  const askToDiscard = () =>
+    setQuestion({
+      title: "Discard your changes?",
+      text: "The text goes back to what the file holds.",
+      verb: "Discard",
+      isRisky: true,
+      act: () => (cancel(), take(draft!.base)),
     });
 
   if (!draft) {
@@ -160,8 +171,8 @@ export function Editor({ at }: { at: string[] }): VNode {
         />
       </div>
       <div class="actions bar">
-        <span class="help" role="status">{isChanged ? "Not saved yet" : isSaved ? "Saved, and in force" : ""}</span>
-        <button type="button" class="button" disabled={!isChanged} onClick={() => (cancel(), take(draft.base))}>
+        <span class="help" role="status">{isChanged ? "Not saved yet" : isSaved ? "Saved" : ""}</span>
+        <button type="button" class="button" disabled={!isChanged} onClick={askToDiscard}>
           Discard
         </button>
         <button
@@ -174,6 +185,7 @@ export function Editor({ at }: { at: string[] }): VNode {
           {isBusy ? "Saving…" : "Save"}
         </button>
       </div>
+      <Confirm question={question} close={() => setQuestion(undefined)} />
     </Page>
   );
 }

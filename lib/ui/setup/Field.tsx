@@ -104,7 +104,7 @@ export function SecretField({ value, onChange, ...field }: InputProps): VNode {
             // Or a browser would fill in the owner's own password.
             autocomplete="new-password"
             type={(isShown ? "text" : "password") as "text"}
-            placeholder={isKept ? "Saved. Type to replace it" : undefined}
+            placeholder={isKept ? "Saved, and hidden" : undefined}
             value={isKept ? "" : value}
             onInput={({ currentTarget }) => {
               setWasKept(wasKept || isKept);

@@ -24,7 +24,7 @@ interface Props {
 
 /** A mistake's field within the form, if it is the form's at all. */
 function pathIn({ field = "" }: ConfigMistake, section: string, index?: number): string | undefined {
-  const start = [`${section}.`, `${section}[${index}].`].find((start) => field.startsWith(start));
+  const start = [`${section}.`, `${section}[${index}].`].find((start) => `${field}.`.startsWith(start));
   return start && field.slice(start.length);
 }
 
@@ -43,6 +43,7 @@ export function FormPanel({ form, children, index, outcome, buttons, removal, ..
     if (place) byField.set(place, [byField.get(place), message].join(" ").trim());
   }
   const others = mistakes.filter(({ path }) => !placeOf(path));
+  const isElsewhere = others.some(({ path }) => path === undefined);
 
   useLayoutEffect(() => {
     setShown([...element.current!.querySelectorAll<HTMLElement>("[data-path]")].map(({ dataset }) => dataset.path!));
@@ -69,11 +70,15 @@ export function FormPanel({ form, children, index, outcome, buttons, removal, ..
           <div class="notice error" role="alert" tabindex={-1}>
             {!mistakes.length
               ? failure.message
+              : isElsewhere
+              ? "The config would then have a mistake:"
               : others.length
-              ? "This does not fit the rest of the config:"
+              ? "Something is amiss:"
               : "Correct what is marked above, and try again."}
             {others.length > 0 && (
-              <ul>{others.map(({ field, message }, i) => <li key={i}>{field && `${field}: `}{message}</li>)}</ul>
+              <ul>
+                {others.map(({ field, path = field, message }, i) => <li key={i}>{path && `${path}: `}{message}</li>)}
+              </ul>
             )}
           </div>
         )}

@@ -1,7 +1,8 @@
 // What shows why something does not work.
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Recording, SourceForm } from "./answers.ts";
+import type { LogLine, Recording, TrafficPiece } from "../../model/setup_help.ts";
+import type { SourceForm } from "../../setup/forms.ts";
 import { formatTime } from "../site_time.ts";
 import { useView } from "../view.ts";
 import { CheckField } from "./Field.tsx";
@@ -82,12 +83,7 @@ function Recordings({ of }: { of?: string }): VNode | null {
   );
 }
 
-interface Line {
-  n: number;
-  time: number;
-  text: string;
-  direction?: "in" | "out";
-}
+type Line = LogLine & Partial<TrafficPiece>;
 
 /** Follows the log, or a source's traffic. Only what is new is fetched. */
 function Tail({ route, label, quiet }: { route: string; label: string; quiet: string }): VNode {

@@ -1,7 +1,7 @@
 // Where alarms are sent.
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { SetupForms } from "./answers.ts";
+import type { TypeForm } from "../../setup/forms.ts";
 import type { Question } from "../Confirm.tsx";
 import { labelOf } from "../format.ts";
 import { FormPanel } from "./FormPanel.tsx";
@@ -15,8 +15,6 @@ import { adding, useForm } from "./use_form.ts";
 import { inWords } from "./uses.ts";
 import { entriesOf, freeId, idsOf, itemOf, listOf, textOf, typeAmong } from "./values.ts";
 
-type Types = SetupForms["notifiers"];
-
 const ABOUT: Record<string, string> = {
   ntfy: "To your phone, through a free app that needs no account",
   email: "Through your own mail account",
@@ -26,7 +24,7 @@ const ABOUT: Record<string, string> = {
   mqtt: "To a broker, as JSON",
 };
 
-export function AddNotifier({ types }: { types: Types }): VNode {
+export function AddNotifier({ types }: { types: TypeForm[] }): VNode {
   const rank = (type: string) => (Object.keys(ABOUT).indexOf(type) + 100) % 100;
   return (
     <Page title="Add a notifier">
@@ -40,13 +38,13 @@ export function AddNotifier({ types }: { types: Types }): VNode {
 }
 
 /** For the notifier with this `id`, or a new one of `type`. */
-export function NotifierView({ id, type, types }: { id?: string; type?: string; types: Types }): VNode {
+export function NotifierView({ id, type, types }: { id?: string; type?: string; types: TypeForm[] }): VNode {
   const { config } = useSession();
   const [found] = useState(typeAmong(types, id ? itemOf(config, "notifiers", id) : { type }));
   return found ? <NotifierForm id={id} {...found} /> : <Gone what="notifier" />;
 }
 
-function NotifierForm({ id, type, title, schema }: Types[number] & { id?: string }): VNode {
+function NotifierForm({ id, type, title, schema }: TypeForm & { id?: string }): VNode {
   const { config } = useSession();
   const ids = idsOf(config.notifiers);
   const form = useForm({

@@ -1,6 +1,6 @@
 // Everything that is set up, at a glance.
 import type { VNode } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import { asSentence } from "../../util/words.ts";
 import { rankedQuantities, StatusBadge } from "../DeviceCard.tsx";
 import { Figure } from "../Figure.tsx";
@@ -22,10 +22,12 @@ import { entriesOf, type Entry, entryOf, isOff, nameOf, textOf } from "./values.
 
 export function Overview(): VNode {
   const session = useSession();
-  const { config, file: { value: { mistakes, revision, undo, role } }, done: { value: done } } = session;
+  const { config, file: { value: { mistakes, revision, role } }, done: { value: done } } = session;
   const [sources, alarms, notifiers] = [config.sources, config.alarms, config.notifiers].map(entriesOf);
+  const confirmation = useRef<HTMLParagraphElement>(null);
   useEffect(() => {
     scrollTo(0, 0);
+    confirmation.current?.focus({ preventScroll: true });
     return () => session.done.value = undefined;
   }, []);
   // The next step of a first set-up stands out.
@@ -46,8 +48,8 @@ export function Overview(): VNode {
       <h1>Set up</h1>
       {done && (
         <div class="notice good offer">
-          <p role="status">{done.text}</p>
-          {undo && done.revision === revision && <UndoButton label="Undo" />}
+          <p ref={confirmation} role="status" tabindex={-1}>{done.text}</p>
+          <UndoButton label="Undo" isOffered={done.revision === revision} />
         </div>
       )}
       {mistakes.length > 0 && (

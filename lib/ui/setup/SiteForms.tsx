@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { JsonSchema } from "../../fields/json_schema.ts";
 import { SITE } from "../../model/reading.ts";
-import { KEPT_SECRET } from "../../model/setup.ts";
+import { type ConfigMistake, KEPT_SECRET } from "../../model/setup.ts";
 import { isBoat } from "../../model/vessel.ts";
 import { deviceName } from "../labels.ts";
 import { useView } from "../view.ts";
@@ -11,7 +11,7 @@ import { CheckField, ChoiceField, type Choices, SecretField, TextField } from ".
 import { FormPanel } from "./FormPanel.tsx";
 import { Page } from "./Frame.tsx";
 import { asInput, GroupFields, type ValueProps } from "./SchemaFields.tsx";
-import { useSession } from "./session.ts";
+import { RequestError, useSession } from "./session.ts";
 import { groupOf } from "./shapes.ts";
 import { setting, switchable, useForm } from "./use_form.ts";
 import { entryOf, isOff, isSame, textOf, valueAt } from "./values.ts";
@@ -141,14 +141,21 @@ export function MainBatteryForm(): VNode {
 }
 
 /** Takes the address of a display's dashboard too, since that is the one that its owner knows. */
-export function ingestAddress(typed: string): string {
+function ingestAddress(typed: string): string {
   const text = typed.trim();
   if (/^wss?:\/\//i.test(text)) return text;
   const whole = /^\w+:\/\//.test(text) ? text.replace(/^http/i, "ws") : `wss://${text}`;
   return whole.replace(/[?#].*/, "").replace(/(\/api\/ingest)?\/*$/, "/api/ingest");
 }
 
-const OF_LINK = ["upstream", "secret", "site"];
+/** The form's fields that are not under `link` in the config, by where they are. */
+const FIELDS = new Map([["SKERRY_UPSTREAM", "upstream"], ["SKERRY_SECRET", "secret"], ["site.id", "site"]]);
+const OF_LINK = [...FIELDS.values()];
+
+function atLinkField(mistake: ConfigMistake): ConfigMistake {
+  const key = FIELDS.get(mistake.field ?? "");
+  return key ? { field: `link.${key}`, message: mistake.message.replace(/^In [^:]*: /, "") } : mistake;
+}
 
 export function LinkForm({ schema }: { schema: JsonSchema }): VNode {
   const session = useSession();
@@ -174,7 +181,9 @@ export function LinkForm({ schema }: { schema: JsonSchema }): VNode {
         upstream: value.upstream ? ingestAddress(textOf(value.upstream)) : null,
         secret: value.secret === KEPT_SECRET ? undefined : value.secret,
         site: value.site === base.site ? undefined : value.site,
-      }, "PUT");
+      }, "PUT").catch(({ message, status, mistakes }: RequestError) => {
+        throw new RequestError(message, status, mistakes.map(atLinkField));
+      });
     },
     done: ({ upstream }) => upstream ? "The link has been saved." : "This site has no link to a display.",
   });

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { TrialAnswer } from "./answers.ts";
+import type { TrialAnswer } from "../../model/setup_help.ts";
 import { asSentence } from "../../util/words.ts";
 import { textOf } from "../Figure.tsx";
 import { labelOf } from "../format.ts";

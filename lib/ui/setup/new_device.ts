@@ -2,7 +2,8 @@
 import { toName } from "../../model/reading.ts";
 import { draftOf, keepDraft } from "./drafts.ts";
 import { goTo } from "./route.ts";
-import { type Entry, freeId } from "./values.ts";
+import { withoutSecrets } from "./shapes.ts";
+import { type Entry, entryOf, freeId } from "./values.ts";
 
 export interface Pick {
   title: string;
@@ -13,7 +14,7 @@ export interface Pick {
 export const NEW_DEVICE = "new device";
 
 export function pickDevice(pick: Pick): void {
-  keepDraft("pick", pick);
+  keepDraft("pick", pick, { ...pick, source: entryOf(withoutSecrets({}, pick.source)) });
   keepDraft(NEW_DEVICE, undefined);
   goTo("new-device");
 }

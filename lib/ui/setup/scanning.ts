@@ -1,11 +1,22 @@
 // Asks Skerry to look for devices.
 import { useState } from "preact/hooks";
-import type { ScanAnswer } from "./answers.ts";
+import type { ScanAnswer } from "../../model/setup_help.ts";
 import { type Action, useAction } from "./requests.ts";
 import { RequestError, type Session, UNREACHABLE, useSession } from "./session.ts";
 
 /** By address, so that Back from a form shows the list again without a new scan. */
 const answers = new Map<string, ScanAnswer>();
+
+/** Whole addresses, by what is left of them without their login. */
+const withLogins = new Map<string, string>();
+
+/** The address by which to name a scan. A password must stay out of the browser's history. */
+export function scanName(address: string): string {
+  const name = address.replace(/(?<=:\/\/).*@/, "");
+  withLogins.set(name, address);
+  answers.delete(name);
+  return name;
+}
 
 async function scan(
   session: Session,
@@ -46,7 +57,7 @@ export function useScan(address: string): Scanning {
       run(async (signal) => {
         answers.delete(address);
         setProgress(undefined);
-        answers.set(address, await scan(session, address, signal, setProgress));
+        answers.set(address, await scan(session, withLogins.get(address) ?? address, signal, setProgress));
       }),
   };
 }

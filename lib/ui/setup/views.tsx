@@ -1,6 +1,6 @@
 // Which view each address after the # leads to.
 import type { VNode } from "preact";
-import type { SetupForms, SourceForm } from "./answers.ts";
+import type { otherForms, SourceForm } from "../../setup/forms.ts";
 import { AddDevice, Address, Models, Scan } from "./AddDevice.tsx";
 import { AddAlarm, AlarmView } from "./AlarmForm.tsx";
 import { Changes } from "./Changes.tsx";
@@ -12,6 +12,8 @@ import { AddNotifier, NotifierTest, NotifierView } from "./NotifierForm.tsx";
 import { Overview } from "./Overview.tsx";
 import { SilenceForm } from "./SilenceForm.tsx";
 import { ForecastForm, LinkForm, MainBatteryForm, SiteForm } from "./SiteForms.tsx";
+
+type SetupForms = ReturnType<typeof otherForms>;
 
 const withTypes = (view: (types: SourceForm[]) => VNode) => (
   <Fetched<{ types: SourceForm[] }> route="source-types">{({ types }) => view(types)}</Fetched>
