@@ -262,9 +262,9 @@ testWith(
     await Promise.all([page.waitForEvent("requestfailed", (request) => request.url().endsWith("/scan")), tap("Stop")]);
     await sees("button", /^Look$/);
     await open("address");
-    await fill({ Address: `mqtt://me:typed-login@127.0.0.1:${port}` });
+    await fill({ Address: `mqtt://me:typed-login@127.0.0.1:${freePort()}` });
     const [asked] = await Promise.all([page.waitForRequest("**/scan"), tap(/^Look$/)]);
-    await sees(".notice.error", /./);
+    await sees(".group", "Connection refused");
     assert.doesNotMatch(page.url(), /typed-login/);
     assert.match(asked.postData(), /typed-login/);
 

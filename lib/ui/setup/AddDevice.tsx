@@ -77,6 +77,8 @@ export function Address(): VNode {
 export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce: boolean }): VNode {
   const { answer, progress, isBusy, failure, start, cancel } = useScan(address);
   const sources = entriesOf(useSession().config.sources);
+  // One that only repeats the summary leads nowhere.
+  const places = answer?.places.filter(({ address, advice }) => address || advice !== answer.summary) ?? [];
   useEffect(() => void (!answer && startsAtOnce && start()), []);
   return (
     <Page title={!address ? "Look nearby" : address.startsWith("/") ? "Look at a cable" : "Look at an address"} up={UP}>
@@ -89,7 +91,7 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
       )}
       <Failure of={failure} />
       {answer && (
-        <Section title={answer.found.length ? "Found" : "No device was recognised"}>
+        <Section title={answer.found.length ? "Found" : "Nothing new was found"}>
           <ul class="menu">
             {answer.found.map(({ title, advice, isAlternative, configured, ...found }, i) => {
               const source = entryOf(asWritten(found.source));
@@ -114,10 +116,10 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
           {answer.summary && <p class="help">{answer.summary}</p>}
         </Section>
       )}
-      {answer && answer.places.length > 0 && (
+      {places.length > 0 && (
         <Section title="Where else to look">
           <ul class="menu">
-            {answer.places.map(({ title, address, advice }, i) => (
+            {places.map(({ title, address, advice }, i) => (
               <Row key={i} title={title} detail={advice ?? address} href={address && hrefOf("scan", address)} />
             ))}
           </ul>
