@@ -77,6 +77,10 @@ Deno.test("an amount lies at the start of its period, on the site's own days", a
     );
   const days = ["2024-03-29T22:00:00Z", "2024-03-30T22:00:00Z", "2024-03-31T21:00:00Z"];
   assert.deepEqual(await timesOf(["2024-03-30", "2024-03-31", "2024-04-01"]), days);
+  for (const hour of ["00:00Z", "07:00Z"]) {
+    assert.deepEqual(await timesOf(["2024-03-30", "2024-03-31", "2024-04-01"].map((date) => `${date}T${hour}`)), days);
+  }
+  assert.deepEqual(await timesOf(["2024-03-29T14:00Z", "2024-03-30T14:00Z", "2024-03-31T14:00Z"]), days);
   assert.deepEqual(await timesOf(["2024-03-30 23:55", "2024-03-31 23:50", "2024-04-01 23:59"]), days);
   assert.deepEqual(
     await timesOf(["2024-03-31 00:00", "2024-04-01 00:00", "2024-04-02 00:00"], { periodEnd: true }),

@@ -51,12 +51,13 @@ export function startOfDay(time: number, timezone: string): number {
   return zoned(time, timezone).startOfDay().epochMilliseconds;
 }
 
-/** The first moment of the period that a row is for. A day's total is often stamped late in that day. */
-export function startOfPeriod(time: number, period: string, timezone: string): number {
+/**
+ * The first moment of the period that a row is for. A day's total is often stamped late in that day.
+ * If `isMidnight` somewhere, its day is the site's that it overlaps most.
+ */
+export function startOfPeriod(time: number, period: string, timezone: string, isMidnight: boolean): number {
   if (lengthOf(period) < DAY) return Math.round(time / MINUTE) * MINUTE;
-  // A day of UTC is no day of the site, and lies across two.
-  if (time % DAY === 0 && period === "day") return time;
-  const day = zoned(time, time % DAY === 0 && startOfDay(time, timezone) !== time ? "UTC" : timezone).toPlainDate();
+  const day = zoned(isMidnight ? time + DAY / 2 - 1 : time, timezone).toPlainDate();
   const first = period === "month" ? day.with({ day: 1 }) : period === "year" ? day.with({ month: 1, day: 1 }) : day;
   return first.toZonedDateTime(timezone).epochMilliseconds;
 }

@@ -4,18 +4,19 @@ import type { ColumnReport, Meaning } from "../model/import_report.ts";
 import { MAX_SILENCE } from "../model/pace.ts";
 import { MAX_NAME_LENGTH, type Reading, splitMetric, toName, type Value } from "../model/reading.ts";
 import { baseUnit } from "../model/unit_scales.ts";
-import { DAY } from "../util/duration.ts";
+import { DAY, MINUTE } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { isoSecond } from "../util/moment.ts";
 import { type EnergyMeaning, meaningOf, OF_A_DAY } from "./energy_meaning.ts";
 import { ALL_ENERGY } from "./options.ts";
-import { lengthOf, periodOf, shifted, startOfPeriod } from "./periods.ts";
+import { lengthOf, periodOf, shifted, startOfDay, startOfPeriod } from "./periods.ts";
 import type { ReadColumn, RowOptions, RowReader } from "./row_reader.ts";
 import { Changes, type Stretch, stretchesOfPeriods } from "./stretches.ts";
 import { converter } from "./units.ts";
 
 /** Enough values to tell a series' meaning and its beat by. */
 const TELLING_VALUES = 20_000;
+const OTHER_DAYS = "Its days do not begin at the site's midnight, so each is put on the site's nearest day.";
 
 export class SeriesImport {
   meaning?: Meaning;
@@ -228,12 +229,7 @@ export class SeriesImport {
   }
 
   #put(time: number, value: Value, out: Reading[]): void {
-    if (this.period && !this.column.reader.column.isOwn) {
-      const zone = this.options.siteTimezone;
-      time = this.options.periodEnd && !this.file.times.hasOnlyDates
-        ? startOfPeriod(shifted(Math.ceil(time / 60_000) * 60_000, this.period, -1, zone), this.period, zone)
-        : startOfPeriod(time, this.period, zone);
-    }
+    if (this.period && !this.column.reader.column.isOwn) time = this.#startOfPeriodAt(time, this.period);
     if (this.period && time === this.#lastAmount?.time && value !== this.#lastAmount.value) {
       throw new InputError(
         `${quoted(this.column.reader.column.label)} has two amounts for the ${this.period} from ${isoSecond(time)}. ` +
@@ -244,6 +240,19 @@ export class SeriesImport {
     this.#count(time);
     const { device, quantity } = this.column;
     out.push({ device, time, values: { [quantity]: typeof value === "number" ? this.#convert(value) : value } });
+  }
+
+  #startOfPeriodAt(stamp: number, period: string): number {
+    const { options: { siteTimezone, periodEnd }, file: { times } } = this;
+    const time = periodEnd && !times.hasOnlyDates
+      ? shifted(Math.ceil(stamp / MINUTE) * MINUTE, period, -1, siteTimezone)
+      : stamp;
+    // A round time in UTC is some zone's midnight, unless it is when a counter of the day was last read.
+    const isMidnight = lengthOf(period) >= DAY && (startOfDay(time, times.timezone) === time ||
+      (!times.usedLocalTimes && time % (30 * MINUTE) === 0 && !OF_A_DAY.test(toName(this.column.reader.column.label))));
+    const start = startOfPeriod(time, period, siteTimezone, isMidnight);
+    if (isMidnight && start !== time && !this.#notes.includes(OTHER_DAYS)) this.#notes.push(OTHER_DAYS);
+    return start;
   }
 
   #count(time: number): void {
