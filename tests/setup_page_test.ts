@@ -175,7 +175,9 @@ sources:
   - { id: house, type: vedirect, connect: "tcp://127.0.0.1:${port}" }
 alarms:
   - { id: flat, when: house.voltage<11.80, repeat: 1h }
-  - { id: odd, when: "avg(shed.temperature, 5m) > 40" }
+  - { id: odd, when: "avg(shed.temperature, 5m) > 40", notify: old }
+notifiers:
+  - { id: old, type: webhook, url: "http://127.0.0.1:${port}" }
 derived:
   - { metric: shed.warmth, expr: shed.temperature + 1 }
 `;
@@ -240,6 +242,10 @@ testWith(
     await tap("Save");
     await expectChange("1h }", "1h, for: 30s }");
     await tap(/^House/);
+    await page.getByText("More settings").click();
+    await fill({ Id: "other" });
+    await tap("Save");
+    await sees("[data-path=id]", /used by the alarm “Flat”.*skerry rename house other/);
     await tap("Remove this device");
     await sees("dialog", "The alarm “Flat” uses it");
     await tap(/^Remove$/);
@@ -308,6 +314,12 @@ testWith(
     await tap("Save");
     await sees(".row", /Cellar: temperature below 35\s°F/);
     assert.match(read(site), /when: "cellar.temperature < 1.667", clear: "cellar.temperature > 5"/);
+
+    await open("notifier/old");
+    await tap("Remove this notifier");
+    await tap(/^Remove$/);
+    await sees(".notice.good", "Old has been removed");
+    assert.doesNotMatch(read(site), /notify:|webhook/);
 
     await tap("Odd");
     await isAt("Config file");

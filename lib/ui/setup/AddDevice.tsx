@@ -90,13 +90,15 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
         </div>
       )}
       <Failure of={failure} />
-      {answer && (
+      {answer && (answer.found.length > 0 || answer.summary || !places.length) && (
         <Section title={answer.found.length ? "Found" : "Nothing new was found"}>
           <ul class="menu">
             {answer.found.map(({ title, advice, isAlternative, configured, ...found }, i) => {
               const source = entryOf(asWritten(found.source));
               // The answer may be from before it was added.
-              const added = sources.find((old) => old.id === configured) ?? sources.find((old) =>
+              const added = sources.find((old) =>
+                old.id === configured
+              ) ?? sources.find((old) =>
                 ["type", "connect", "address", "unit", "profile"].every((key) =>
                   old[key] === source[key]
                 )
@@ -117,7 +119,7 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
         </Section>
       )}
       {places.length > 0 && (
-        <Section title="Where else to look">
+        <Section title={answer!.found.length ? "Where else to look" : "Choose where to look"}>
           <ul class="menu">
             {places.map(({ title, address, advice }, i) => (
               <Row key={i} title={title} detail={advice ?? address} href={address && hrefOf("scan", address)} />
@@ -128,7 +130,11 @@ export function Scan({ address, startsAtOnce }: { address: string; startsAtOnce:
       {!isBusy && (
         <div class="actions even">
           <a class="button" href="#models">Choose by make and model</a>
-          <button type="button" class={`button ${answer?.found.length ? "" : "primary"}`} onClick={start}>
+          <button
+            type="button"
+            class={`button ${answer?.found.length || places.length ? "" : "primary"}`}
+            onClick={start}
+          >
             {answer || failure ? "Look again" : "Look"}
           </button>
         </div>

@@ -45,7 +45,10 @@ function DeviceForm(
     section: "sources",
     read: (config) => id ? itemOf(config, "sources", id) : {},
     fresh: pick && withKey({ id: "", ...pick.source }, "id", proposedId(textOf(pick.source.id) || about, taken)),
-    check: (value) => missingKeys(schema, value),
+    check: (value) => ({
+      id: id && value.id !== id ? whyIdStays(id, session.config) : undefined,
+      ...missingKeys(schema, value),
+    }),
     edits: (value, config) =>
       id ? [{ op: "set", path: ["sources", id], value }] : adding("sources", value, entriesOf(config.sources)),
     after: () => Promise.resolve(pick && forgetPick()),
@@ -122,7 +125,7 @@ function DeviceForm(
             name: (props) => (
               <TextField {...asInput(props)} isProse placeholder={labelOf(textOf(value.id))} onChange={rename} />
             ),
-            id: (props) => <TextField {...asInput(props)} help={id ? idHelp(id, value, session.config) : props.help} />,
+            id: (props) => <TextField {...asInput(props)} help={id ? idHelp(id, value) : props.help} />,
             connect: (props) => <ConnectField {...props} />,
           }}
         />
@@ -136,13 +139,18 @@ function DeviceForm(
   );
 }
 
-function idHelp(id: string, value: Entry, config: Entry): string {
+function idHelp(id: string, value: Entry): string {
   if (value.id === id) return "Its history is kept under this id. To call the device something else, change its name.";
-  const { alarms, others } = usesOf(config, id);
-  const users = [...alarms.map((alarm) => `the alarm “${labelOf(alarm)}”`), ...others];
   return `With another id its charts begin again, and its history stays under “${id}” until you run ` +
-    `“skerry rename ${id} ${value.id ?? "…"}” on the machine.` +
-    (users.length ? ` The old id is also in ${inWords(users)}. Change them all at once in the config file.` : "");
+    `“skerry rename ${id} ${value.id ?? "…"}” on the machine.`;
+}
+
+/** Where devices may post their readings, the config would take an alarm that waits for the old id for ever. */
+function whyIdStays(id: string, config: Entry): string | undefined {
+  const { alarms, isMain, others } = usesOf(config, id);
+  const users = [...alarms.map((alarm) => `the alarm “${labelOf(alarm)}”`), ...others];
+  if (isMain) users.push("the choice of main battery");
+  if (users.length) return `“${id}” is used by ${inWords(users)}. Change it everywhere at once, in the config file.`;
 }
 
 function removalOf(id: string, config: Entry, form: Form): Question {

@@ -11,7 +11,7 @@ import { hrefOf } from "./route.ts";
 import { GroupFields } from "./SchemaFields.tsx";
 import { useSession } from "./session.ts";
 import { firstKeys, missingKeys } from "./shapes.ts";
-import { adding, useForm } from "./use_form.ts";
+import { adding, setting, useForm } from "./use_form.ts";
 import { inWords } from "./uses.ts";
 import { entriesOf, freeId, idsOf, itemOf, listOf, textOf, typeAmong } from "./values.ts";
 
@@ -66,7 +66,7 @@ function NotifierForm({ id, type, title, schema }: TypeForm & { id?: string }): 
     const names = inWords(users.map(({ id }) => `“${labelOf(textOf(id))}”`));
     return {
       title: `Remove ${labelOf(id!)}?`,
-      text: `Alarms will no longer be sent there.${names && ` It is also taken off the list for ${names}.`}`,
+      text: `Alarms will no longer be sent there.${names && ` ${names} will go to your other notifiers.`}`,
       verb: "Remove",
       isRisky: true,
       act: () =>
@@ -74,11 +74,11 @@ function NotifierForm({ id, type, title, schema }: TypeForm & { id?: string }): 
           "notifiers",
           id!,
           `${labelOf(id!)} has been removed.`,
-          users.map((alarm) => ({
-            op: "set",
-            path: ["alarms", textOf(alarm.id), "notify"],
-            value: listOf(alarm.notify).filter((other) => other !== id),
-          })),
+          users.flatMap((alarm) => {
+            const rest = listOf(alarm.notify).filter((other) => other !== id);
+            // An empty list would keep the alarm from every notifier that is added later.
+            return setting(["alarms", textOf(alarm.id), "notify"], rest.length ? rest : undefined);
+          }),
         ),
     };
   }

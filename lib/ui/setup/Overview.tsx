@@ -24,6 +24,7 @@ export function Overview(): VNode {
   const session = useSession();
   const { config, file: { value: { mistakes, revision, role } }, done: { value: done } } = session;
   const [sources, alarms, notifiers] = [config.sources, config.alarms, config.notifiers].map(entriesOf);
+  const isReadable = session.file.value.config !== null;
   const confirmation = useRef<HTMLParagraphElement>(null);
   useEffect(() => {
     scrollTo(0, 0);
@@ -59,8 +60,8 @@ export function Overview(): VNode {
           <a href="#file">Open the file</a> to correct that first.
         </p>
       )}
-      <div class="overview" hidden={!session.file.value.config}>
-        <div class="stack">
+      <div class="overview">
+        <div class="stack" hidden={!isReadable}>
           <Section title="Devices" action={add("#add", "a device")}>
             {sources.length ? <Sources sources={sources} /> : (
               <p class="help">
@@ -93,7 +94,7 @@ export function Overview(): VNode {
           </Section>
         </div>
         <div class="stack">
-          <SiteSection />
+          {isReadable && <SiteSection />}
           <Section title="More">
             <ul class="menu">
               <Row href="#file" title="Config file" detail="Controls, outputs and all else, as text" />
