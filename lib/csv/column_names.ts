@@ -12,6 +12,7 @@ import { readHeading, splitLabel } from "./heading_units.ts";
 import { DOMAINS, type Layout } from "./layouts.ts";
 import { ALL_ENERGY, type ByColumn, type ReadingOptions } from "./options.ts";
 import type { Heading } from "./table.ts";
+import { tidyUnit } from "./units.ts";
 
 export interface Column {
   index: number;
@@ -49,16 +50,20 @@ export class ColumnNames {
     if (this.#labels.push(label) > MAX_METRICS_PER_SITE) {
       throw new InputError(`The file has more series than the limit of ${MAX_METRICS_PER_SITE} metrics for a site.`);
     }
-    const rule = this.layout?.columns?.find(({ heading }) => heading.test(label));
+    const rule = this.layout?.columns?.find(({ heading }) => heading.test(label.replace(/\s+/g, " ")));
     const isOwn = !heading.device && !this.layout && isMetricId(splitLabel(heading.name)[0].toLowerCase()) &&
       !DOMAINS.test(heading.name);
     const [ownName, ownUnit] = splitLabel(heading.name);
     const read = isOwn || (heading.unit && !baseUnit(ownUnit ?? ""))
       ? { words: isOwn ? ownName : heading.name, unit: ownUnit, keepsUnit: true }
       : readHeading(heading.name, this.#known);
-    const [device, plain] = this.#placeOf(heading, read.words);
+    const [device, named] = this.#placeOf(heading, read.words);
+    // A metric's name has only the letters a to z.
+    const plain = named || `column_${this.#labels.length}`;
     const aliases = [label, heading.device ?? label, `${device}.${rule?.quantity ?? plain}`];
-    const unit = this.#said("--unit", this.options.unit, aliases) ?? (heading.unit || rule?.unit || read.unit);
+    const unit = tidyUnit(
+      this.#said("--unit", this.options.unit, aliases) ?? (heading.unit || rule?.unit || read.unit),
+    );
     const quantity = rule?.quantity ?? (isOwn ? plain : suitingUnit(plain, unit));
     const target = this.#said("--map", this.options.map, aliases);
     const isMapped = target?.includes(".");
@@ -88,7 +93,7 @@ export class ColumnNames {
     }
     if (!isMetricId(column.metric)) {
       throw new InputError(
-        `The column ${quoted(label)} has no letters a to z to name it by. Rename it, or give it a metric with --map.`,
+        `The column ${quoted(label)} gives no name for a metric. Give it one with --map.`,
       );
     }
     return this.#apart(column, heading);
@@ -137,7 +142,7 @@ export class ColumnNames {
   /** The device is "" where neither the file nor the owner names one. */
   #placeOf({ device }: Heading, words: string): [device: string, quantity: string] {
     const chosen = this.options.device;
-    if (device) return [toName(`${chosen ?? ""} ${device}`), toName(words)];
+    if (device) return [toName(`${chosen ?? ""} ${device}`) || "device", toName(words)];
     if (!isMetricId(words.toLowerCase()) && !DOMAINS.test(words)) return [chosen ?? "", toName(words)];
     const [first, rest] = splitMetric(words.toLowerCase());
     if (chosen && DOMAINS.test(words)) return [chosen, toName(rest)];
@@ -154,7 +159,14 @@ export class ColumnNames {
     const isOtherKind = twin && baseUnit(twin.unit ?? "") !== baseUnit(column.unit ?? "") && column.unit;
     const other = twin && !column.isMapped &&
       (domain ? `${domain} ${quantity}` : isOtherKind && withUnit(quantity, column.unit!));
-    this.rename(column, other ? `${device}.${toName(other)}` : column.metric);
+    const stem = other ? `${device}.${toName(other)}` : column.metric;
+    // In a table that someone has typed, two alike are a slip. A tool's export cannot be corrected.
+    const isSlip = column.isMapped || (this.isPlainCsv && !this.layout && !column.device);
+    let metric = stem;
+    for (let n = 2; !isSlip && this.#byMetric.has(metric); n++) {
+      metric = `${device}.${toName(`no ${n} ${splitMetric(stem)[1]}`)}`;
+    }
+    this.rename(column, metric);
     return column;
   }
 }

@@ -54,7 +54,9 @@ export class ColumnReader {
   /** Null for an empty cell. Throws an InputError. */
   read(cell: string, line: number, mark: DecimalMark | undefined): Value {
     if (cell[0] === "'") return this.#text(cell.slice(1));
-    const number = cell.length <= 400 ? readNumber(cell) : undefined;
+    let number = cell.length <= 400 ? readNumber(cell) : undefined;
+    // Such as a version, 1.2.3.
+    if (this.mayMix && number && Number.isNaN(number["."]) && Number.isNaN(number[","])) number = undefined;
     if (!number && this.#isMissing(cell)) return null;
     const isText = !number;
     const first = this.#first ??= { isText, line, cell };
@@ -104,7 +106,7 @@ export class ColumnReader {
   #isMissing(cell: string): boolean {
     if (isMissing(cell)) return true;
     if (this.#first?.isText === false || (!this.#first && this.unit)) {
-      return /^(unknown|none|undefined|nil)$/i.test(cell);
+      return /^(unknown|none|undefined|nil|[-+]?inf(inity)?)$/i.test(cell);
     }
     return cell === "unknown" && !this.column.isOwn && (this.mayMix || !this.#first);
   }

@@ -138,9 +138,11 @@ export class RowReader {
     const column = this.names.name(heading);
     const [device, quantity] = splitMetric(column.metric);
     const own = this.storedUnits.get(column.metric) ?? standardUnit(quantity);
-    const reader = column.leftOut
-      ? new ColumnReader({ ...column, unit: undefined }, "")
-      : new ColumnReader(column, isEnergyOntoPower(column, own) ? "" : own, !(this.#table instanceof WideTable));
+    const reader = column.leftOut ? new ColumnReader({ ...column, unit: undefined }, "") : new ColumnReader(
+      column,
+      isEnergyOntoPower(column, own) ? "" : own,
+      Boolean(this.layout) || !(this.#table instanceof WideTable),
+    );
     this.#byHeading.set(heading, found = { reader, device, quantity });
     this.columns.push(found);
     return found;

@@ -84,6 +84,21 @@ Deno.test("a table reads the same wide, long, across, or under several header ro
   ) assert.deepEqual(listed(await readContent(text)), expected, text);
 });
 
+Deno.test("one odd column does not cost a tool's export the rest", async () => {
+  const header =
+    "timestamp,Gateway [0],Gateway [0],Gateway [0],Gateway [0],Meter [1]\nUTC (+00:00),Relay,Relay,Версия,Address,Power\n,,,,,k W";
+  const read = await readContent(
+    `${header}\n2024-06-01 00:00,Open,Closed,v3.1,192.168.1.5,1\n2024-06-01 00:01,Open,Open,3.2,192.168.1.5,inf`,
+  );
+  assert.deepEqual(listed(read), {
+    "d_gateway_0.relay": ["Open", "Open"],
+    "d_gateway_0.no_2_relay": ["Closed", "Open"],
+    "d_gateway_0.column_3": ["v3.1", 3.2],
+    "d_gateway_0.address": ["192.168.1.5", "192.168.1.5"],
+    "d_meter_1.power": [1000],
+  });
+});
+
 Deno.test("devices whose rows first meet far into a file are refused, not merged", async () => {
   const rows = (device) => Array.from({ length: 600 }, (_, i) => `${1717200000 + 60 * i},${device},${i}`).join("\n");
   const text = `time,device,power\n${rows("east")}\n${rows("west")}`;

@@ -5,6 +5,12 @@ export function usualSpelling(unit: string): string {
   return spelledAsUsual(unit);
 }
 
+/** A known unit may have been typed in wide letters, or with a space or a point in it. */
+export function tidyUnit(unit?: string): string | undefined {
+  const tidy = unit?.normalize("NFKC").replace(/\s|\.$/g, "");
+  return tidy && !baseUnit(unit!) && baseUnit(tidy) ? tidy : unit;
+}
+
 /** The unit that Skerry's own devices give such a value in. */
 export function storedUnitFor(unit: string): string {
   const base = baseUnit(unit) ?? unit;

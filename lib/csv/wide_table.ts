@@ -8,6 +8,7 @@ import { CLOCK, isStamp } from "./dates.ts";
 import { checkWidth, type Header, MAX_HEADER_ROWS, timeTextOf } from "./header.ts";
 import { readHeading } from "./heading_units.ts";
 import { type Cells, type Heading, type Table, TOTAL } from "./table.ts";
+import { tidyUnit } from "./units.ts";
 
 const OF_UNITS = /^(units?|einheit)$/i;
 /** A header row that only sorts the columns, or gives serial numbers. */
@@ -56,6 +57,7 @@ export class WideTable implements Table {
       rows.some((row) => row.length === this.#width - 1);
     /** Whether a header row says the same of all of a device's columns, as its model does. */
     const isSameBeside = (index: number, row: number) =>
+      names[0].filter((device) => device === names[0][index]).length > 1 &&
       names[0].every((device, i) => device !== names[0][index] || names[row][i] === names[row][index]);
 
     for (let index = 0; index < this.#width; index++) {
@@ -126,8 +128,9 @@ export class WideTable implements Table {
     const { cells, timeColumns, above } = this.header;
     const filled = (row: string[]) => row.filter((cell, i) => cell && !timeColumns.includes(i));
     const repeats = (row: string[]) => new Set(filled(row)).size < filled(row).length;
-    const isOfUnits = (row: string[]) =>
-      2 * filled(row).filter((cell) => baseUnit(unbracketed(cell))).length >= filled(row).length;
+    const known = (row: string[]) => filled(row).filter((cell) => baseUnit(tidyUnit(unbracketed(cell))!)).length;
+    // Below two rows of names, a few units that Skerry knows will do.
+    const isOfUnits = (row: string[], i: number) => 2 * known(row) >= filled(row).length || (i > 0 && known(row) > 0);
     const isNamedAlready = more.length === 1 && !repeats(cells) && filled(more[0]).length <= filled(cells).length;
     const units = more.findLast(isOfUnits) ?? (isNamedAlready ? more[0] : undefined);
     const names = [
