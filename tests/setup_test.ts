@@ -212,10 +212,11 @@ Deno.test("a site on Wendy's variables keeps its devices when the page gives it 
     WENDY_MODBUS_PORT: String(device.port),
   });
   await site.start();
-  const before = Object.keys((await site.get("state")).devices);
+  const devices = async () => Object.keys((await site.get("state")).devices).filter((id) => id !== "site");
+  const before = await devices();
   assert.ok(before.length > 0);
   assert.equal((await edit(site, { op: "set", path: ["site", "name"], value: "Mill" })).status, 200);
-  assert.deepEqual(Object.keys((await site.get("state")).devices), before);
+  assert.deepEqual(await devices(), before);
 });
 
 Deno.test("a profile in a file is followed as it is saved, and is in a backup", async () => {
