@@ -18,7 +18,7 @@ const PREFERRED: Record<Role, string[]> = {
   battery: ["soc", "power", "voltage", "current", "temperature"],
   system: ["soc", "power", "voltage", "current", "pv_power", "ac_load_power", "dc_load_power"],
   source: ["power", "array_voltage", "current", "temperature", "voltage"],
-  inverter: ["ac_out_power", "ac_out_va", "mode", "ac_out_voltage", "ac_in_power", "power", "voltage"],
+  inverter: ["ac_load_power", "ac_out_power", "ac_out_va", "mode", "ac_out_voltage", "ac_in_power", "power", "voltage"],
   load: ["power", "voltage", "ac_voltage", "current"],
   tank: ["level", "volume", "capacity", "fluid"],
   sensor: ["temperature", "humidity", "pressure"],

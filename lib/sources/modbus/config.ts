@@ -61,7 +61,7 @@ export const modbusSchema: field.Field<ModbusConfig> = field.lazy(() =>
       profile: field.optional(
         field.orIncluded("profile", PROFILE_NAMES, ownProfileSchema),
         "Profile",
-        `The model of device, which says what to read, or a .yaml file with a profile of your own. Give this, "registers" or both.`,
+        `The model of device, which says what to read. For any other, give "registers", or a .yaml file of your own here.`,
       ),
       ...lineAndLimitFields(),
       bank: bankField,
