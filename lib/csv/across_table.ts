@@ -1,9 +1,7 @@
 // A row for each series, with time running across the columns.
-import { toName } from "../model/reading.ts";
-import { baseUnit } from "../model/unit_scales.ts";
 import type { Row } from "./csv_file.ts";
 import { isStamp } from "./dates.ts";
-import { checkWidth, type Header } from "./header.ts";
+import { checkWidth, type Header, isOfUnits } from "./header.ts";
 import type { Cells, Heading, Table } from "./table.ts";
 
 export class AcrossTable implements Table {
@@ -17,10 +15,7 @@ export class AcrossTable implements Table {
   constructor(private header: Header) {
     this.#times = header.cells.flatMap((cell, i) => isStamp(cell, true) ? i : []);
     const before = header.cells.slice(0, this.#times[0]).map((_, i) => i);
-    const isOfUnits = (index: number) =>
-      /^(units?|einheit)$/.test(toName(header.cells[index])) ||
-      (index > 0 && header.below!.every(({ cells }) => baseUnit(cells[index] ?? "")));
-    this.#unit = before.find(isOfUnits);
+    this.#unit = before.find((index) => isOfUnits(header, index));
     this.#naming = before.filter((index) => index !== this.#unit);
   }
 

@@ -14,6 +14,8 @@ import { ALL_ENERGY, type ByColumn, type ReadingOptions } from "./options.ts";
 import type { Heading } from "./table.ts";
 import { tidyUnit } from "./units.ts";
 
+const AGGREGATED = /^([^.]+)\.(mean|median|first|last|sum|distinct)$/;
+
 export interface Column {
   index: number;
   /** As the file has it. */
@@ -47,6 +49,9 @@ export class ColumnNames {
   /** Throws an InputError without file and line. */
   name(heading: Heading): Column {
     const { label } = heading;
+    // Grafana heads a series by its measurement and what was done to it, and Home Assistant measures by unit.
+    const [, measurement, applied] = this.options.device && AGGREGATED.exec(heading.name) || [];
+    if (applied) heading = { ...heading, name: measurement };
     if (this.#labels.push(label) > MAX_METRICS_PER_SITE) {
       throw new InputError(`The file has more series than the limit of ${MAX_METRICS_PER_SITE} metrics for a site.`);
     }
@@ -184,5 +189,7 @@ function withUnit(quantity: string, unit: string): string {
 function suitingUnit(quantity: string, unit?: string): string {
   const [implied, given] = [baseUnit(standardUnit(quantity)), baseUnit(unit ?? "")];
   if (given === "kWh" && /(^|_)power(_|$)/.test(quantity)) return quantity.replace(/(^|_)power(?=_|$)/, "$1energy");
-  return implied && unit && given !== implied && quantity.includes("_") ? withUnit(quantity, unit) : quantity;
+  return implied && unit && given !== implied && (quantity.includes("_") || given === "kWh")
+    ? withUnit(quantity, unit)
+    : quantity;
 }

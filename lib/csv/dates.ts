@@ -47,7 +47,7 @@ export function possibleOrders(text: string): DateOrder[] | undefined {
 
 /** `order` settles dates such as 01/02/2024. Throws an InputError. */
 export function readStamp(cell: string, order: DateOrder = "dmy"): Stamp {
-  const text = cell.slice(0, 100).toLowerCase().replace(WEEKDAY, "");
+  const text = plainText(cell);
   const stamp = readCalendar(text, order) ?? readCount(text);
   if (stamp) return stamp;
   if (/^\d[.,]\d+e\+?\d+$/.test(text)) {
@@ -60,9 +60,14 @@ export function readStamp(cell: string, order: DateOrder = "dmy"): Stamp {
 
 /** Whether it reads as a time in some order. `byCalendar` asks for a date, and not a count of seconds or days. */
 export function isStamp(cell: string, byCalendar = false): boolean {
-  const text = cell.slice(0, 100).toLowerCase().replace(WEEKDAY, "");
+  const text = plainText(cell);
   if (byCalendar && /^\d+([.,]\d+)?$/.test(text)) return false;
   return Boolean(readCalendar(text, "dmy") ?? readCalendar(text, "mdy") ?? (!byCalendar && readCount(text)));
+}
+
+function plainText(cell: string): string {
+  // Some loggers write 0:5:0.
+  return cell.slice(0, 100).toLowerCase().replace(WEEKDAY, "").replace(/:(?=\d(?!\d))/g, ":0");
 }
 
 function readCount(text: string): Stamp | undefined {

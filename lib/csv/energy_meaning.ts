@@ -1,5 +1,5 @@
 // Whether a column in kWh counts up for good, counts up each day, or gives what each period had.
-import { DAY, HOUR } from "../util/duration.ts";
+import { DAY, HOUR, MINUTE } from "../util/duration.ts";
 import { lengthOf, startOfDay } from "./periods.ts";
 
 export type EnergyMeaning = "counter" | "daily_counter" | "amount";
@@ -16,6 +16,8 @@ export interface EnergyColumn {
 }
 
 export const OF_A_DAY = /(^|_)(today|daily|this_day|e_?day|etoday)(?=_|$)/;
+/** What a battery holds, or what another day made. */
+export const NO_FLOW = /(^|_)(yesterday|remaining|capacity|available|stored)(_|$)/;
 const OF_A_LIFETIME = /(^|_)(total|lifetime|cumulative|accumulated|counter|meter_reading|e_?total)(_|$)/;
 
 /** As amounts, values would be beyond any such site above the first mean power, and unusual above the second. */
@@ -35,7 +37,10 @@ export function meaningOf({ name, times, kwh, period, timezone }: EnergyColumn):
   const span = times.at(-1)! - times[0];
   const kwAsAmount = period ? median(kwh.map(Math.abs)) / (lengthOf(period) / HOUR) : Infinity;
   const resets = falls.length > 0 && !isDaily && fallsEachDay(falls, times, kwh, timezone);
-  if (kwAsAmount > IMPOSSIBLE_KW) return resets && !falls.some((i) => comesBack(i, kwh)) ? "daily_counter" : "counter";
+  const fallsOften = falls.length > 3 && falls.length > rises / 5 && !resets;
+  if (kwAsAmount > IMPOSSIBLE_KW && !(period && fallsOften && swingsWidely(kwh))) {
+    return resets && !falls.some((i) => comesBack(i, kwh)) ? "daily_counter" : "counter";
+  }
   if (resets && rises >= 2 * falls.length) return "daily_counter";
 
   // A long counter may have a glitch, or a new meter.
@@ -50,6 +55,23 @@ export function meaningOf({ name, times, kwh, period, timezone }: EnergyColumn):
   const isCounter = OF_A_LIFETIME.test(name) || (kwAsAmount > UNUSUAL_KW && kwh[0] >= 5 * largestStep) ||
     (rises >= TELLING_RISES && span > LONGEST_MORNING) || rises >= 4 * TELLING_RISES;
   return isCounter ? "counter" : undefined;
+}
+
+/** For a column whose unit is only implied: whether it would be more than any such site has, so that it may be in Wh. */
+export function isBeyondKwh(points: [time: number, kwh: number][], meaning: string, period?: string): boolean {
+  const kw = points.flatMap(([time, kwh], i) => {
+    const [amount, length] = meaning === "amount"
+      ? [kwh, period ? lengthOf(period) : 0]
+      : [kwh - points[i - 1]?.[1], time - points[i - 1]?.[0]];
+    // A counter's single step may come within a second of the one before.
+    return amount > 0 && length >= MINUTE ? amount / (length / HOUR) : [];
+  });
+  return kw.length >= 3 && median(kw) > IMPOSSIBLE_KW;
+}
+
+/** A meter that runs both ways falls often too, but by little of its level. */
+function swingsWidely(kwh: number[]): boolean {
+  return median(kwh.slice(1).map((value, i) => Math.abs(value - kwh[i]))) > median(kwh) / 200;
 }
 
 function median(values: number[]): number {

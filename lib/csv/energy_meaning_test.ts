@@ -112,3 +112,20 @@ Deno.test("a total beside its own daily shares counts once, and two flows that a
   const { introduced } = await readContent(file("Meter kWh,Made kWh,Sold kWh", DAY, rows));
   assert.deepEqual(introduced.map(({ quantities }) => quantities), [{ meter: { unit: "kWh", coarse: true } }]);
 });
+
+Deno.test("one flow's counters of a day, a month and a lifetime count once", async () => {
+  const rows = Array.from({ length: 30 }, (_, i) => [i % 24, 40 + i, 900 + i, 900 + i].map((kwh) => kwh / 10));
+  const { columns } = await readContent(file("PvToday(kWh),Monthly PV(kWh),PvTotal(kWh),Total sold(kWh)", HOUR, rows));
+  assert.deepEqual(columns.map(({ note }) => /counts toward no total/.test(note)), [true, true, false, false]);
+});
+
+Deno.test("a flow with a single row is an amount among amounts, and Wh are not taken for kWh", async () => {
+  assert.equal(
+    await metricsOf("Use kWh,Generator kWh", HOUR, ["2,", "1,1.5", "3,", "1,"]),
+    "use_per_hour,generator_per_hour",
+  );
+  const perMinute = Array.from({ length: 40 }, (_, i) => 3 + i % 3);
+  await assert.rejects(metricsOf("act_energy", 60_000, perMinute), /too large for kWh\. Add --unit/);
+  assert.equal(await metricsOf("act_energy", 60_000, perMinute, { unit: "*energy=Wh" }), "act_energy_per_1min");
+  await assert.rejects(metricsOf("pv_energy", HOUR, [500_000, 500_400, 501_000, 501_900]), /too large for kWh/);
+});

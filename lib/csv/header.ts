@@ -2,6 +2,7 @@ import { parse } from "csv-parse/sync";
 import { toName } from "../model/reading.ts";
 import { baseUnit } from "../model/unit_scales.ts";
 import { InputError, quoted } from "../util/errors.ts";
+import type { DecimalMark } from "./cells.ts";
 import { LINE_END, type Row } from "./csv_file.ts";
 import { CLOCK, isBareDate, isStamp } from "./dates.ts";
 import { splitLabel } from "./heading_units.ts";
@@ -37,6 +38,8 @@ export interface Header {
   /** The row above it, which may name devices, and InfluxDB's row that marks the tags. */
   above?: string[];
   groups?: string[];
+  /** As a line above it declares. */
+  decimal?: DecimalMark;
 }
 
 /** Finds the header among a file's first lines, past any title, and with it the delimiter. */
@@ -59,6 +62,7 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
   const timeColumns = withClock(header, below);
   const heading = cells[timeColumns.at(-1)!] ?? "";
   const before = lines.slice(0, line - 1).filter((text) => text.trim());
+  const declared = /decimal ?(?:point|mark|separator)\W+(comma|dot|point)/i.exec(before.join())?.[1];
   const groups = before.findLast((text) => text.startsWith("#group"));
   return {
     ...header,
@@ -68,6 +72,7 @@ export function findHeader(path: string, start: string, timeColumn?: string): He
     below,
     above: before.length ? splitLine(before.at(-1)!, delimiter) : undefined,
     groups: groups?.split(delimiter),
+    decimal: declared === undefined ? undefined : (declared.toLowerCase() === "comma" ? "," : "."),
   };
 }
 
@@ -147,10 +152,10 @@ function findByItsRows(lines: string[]): Header | undefined {
     if (at < 0) return [];
     const time = timeIn(rows[at]);
     // The header begins with the first of the rows above that are as wide, and have nothing where the time is.
-    const isOfUnits = ({ cells }: Row) => cells.some((cell) => baseUnit(cell.replace(/^[([]|[)\]]$/g, "")));
+    const hasUnits = ({ cells }: Row) => cells.some((cell) => baseUnit(cell.replace(/^[([]|[)\]]$/g, "")));
     const isAsWide = (row?: Row) => row && row.cells.length >= rows[at].cells.length;
     let top = at - 1;
-    if (isOfUnits(rows[top]) && isAsWide(rows[top - 1])) top--;
+    if (hasUnits(rows[top]) && isAsWide(rows[top - 1])) top--;
     while (
       at - top < MAX_HEADER_ROWS && !rows[top].cells[time] && isAsWide(rows[top - 1]) && !rows[top - 1].cells[time]
     ) top--;
@@ -158,6 +163,13 @@ function findByItsRows(lines: string[]): Header | undefined {
     return cells.some((cell) => /^[-\d\s.,:/]+$/.test(cell)) ? [] : { delimiter, line, cells, timeColumns: [time] };
   });
   return found.sort((a, b) => b.cells.length - a.cells.length)[0];
+}
+
+/** Whether a column gives the unit of another, by its heading or its first rows. */
+export function isOfUnits({ cells, below = [] }: Header, index: number): boolean {
+  const sample = below.map(({ cells }) => cells[index] ?? "").filter(Boolean);
+  return /^(units?|unit_of_measurement|einheit)$/i.test(cells[index] ?? "") ||
+    (sample.length > 1 && sample.every((cell) => cell.length > 1 && baseUnit(cell)));
 }
 
 export function timeTextOf({ timeColumns }: Header, cells: string[]): string {

@@ -2,6 +2,7 @@
 import { standardUnit } from "../model/quantities.ts";
 import { toName } from "../model/reading.ts";
 import { baseUnit, spelledAsUsual } from "../model/unit_scales.ts";
+import { tidyUnit } from "./units.ts";
 
 export interface ReadHeading {
   /** Without the unit. */
@@ -15,7 +16,7 @@ export interface ReadHeading {
 const UNMISTAKABLE =
   /(?<![\p{L}\d_.])([kM]?Wh|KWH|kwh|KWh|[kMm]W|KW|k?VA|m?Ah|m[VA]|kV|Hz|[°º] ?[CF]|[℃℉]|hPa|mbar|km\/h|m\/s|mph|%)(?![\p{L}\d_/²])/u;
 const LAST_LETTER = /(?<![Pp]hase)[\s/]+([VWA])$/;
-const IN_NAME = /^\w+_(kwh|wh|kw)$/i;
+const IN_NAME = /^\S+_(kwh|wh|kw)$/i;
 const PHASE = /^(?:phase\s*)?([A-C]|L[1-3])$/i;
 const LETTER_AT_END = /[A-C](?=[)\]]?$)/;
 const ABOUT_CURRENT = /current|amp/i;
@@ -28,7 +29,8 @@ export function splitLabel(label: string): [name: string, unit?: string] {
 
 /** `others` are the file's other headings: an A beside a B is a phase. */
 export function readHeading(label: string, others: string[] = []): ReadHeading {
-  const [name, bracket] = splitLabel(label);
+  const [name, spelt] = splitLabel(label);
+  const bracket = tidyUnit(spelt);
   const besideB = LETTER_AT_END.test(label) && others.includes(label.replace(LETTER_AT_END, "B"));
   const inner = bareUnit(name, besideB && !bracket);
   if (!bracket) return inner;

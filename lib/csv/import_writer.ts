@@ -1,10 +1,9 @@
 // Hands a file's readings to history in batches, each metric's unit before its values, and reports on each column.
-import { splitAmount } from "../model/amounts.ts";
 import type { DeviceInfo } from "../model/device.ts";
 import type { ImportResult } from "../model/import_report.ts";
-import type { Reading } from "../model/reading.ts";
+import { MAX_NAME_LENGTH, type Reading, toName } from "../model/reading.ts";
+import { quoted } from "../util/errors.ts";
 import { OF_A_DAY } from "./energy_meaning.ts";
-import { lengthOf } from "./periods.ts";
 import { repeats } from "./repeats.ts";
 import type { ReadColumn, RowOptions, RowReader } from "./row_reader.ts";
 import { SeriesImport } from "./series_import.ts";
@@ -80,11 +79,18 @@ export class ImportWriter {
       if (stretches) this.target.hold?.(series.column.reader.column.metric, stretches);
     }
     const hasTimedAmounts = all.some(({ period, count }) => period && count) && !this.reader.times.hasOnlyDates;
+    const unitless = all.filter(({ unit, count, column: { reader } }) =>
+      count && !unit && !reader.isText && !reader.column.isOwn
+    );
     const notes = [
-      hasTimedAmounts && !this.options.periodEnd &&
+      hasTimedAmounts && !this.reader.times.areEnds &&
       "Each amount was taken to be for the period that begins at its time. --period-end takes the one that ends there.",
+      unitless.length > 0 &&
+      `No unit is known for ${unitless.slice(0, 3).map(({ column }) => quoted(column.reader.column.label)).join(", ")}${
+        unitless.length > 3 ? " and others" : ""
+      }. A power or an energy counts toward totals only once --unit gives it one.`,
       this.#replaced > 0 &&
-      `${this.#replaced} rows share their second with the row before. History keeps the last of each.`,
+      `${this.#replaced} rows share their second with the row before. History keeps the last of each. If they are of several series, name the column that tells with --series-column.`,
     ];
     return {
       values: this.written,
@@ -112,27 +118,18 @@ export class ImportWriter {
       !OF_A_DAY.test(series.column.reader.column.label.toLowerCase().replace(/\W+/g, "_"))
     );
     const meanings = new Set(telling.flatMap((series) => series.meaning ?? series.evidentMeaning() ?? []));
-    // A flow with few rows, such as a generator's, has the beat of the others.
-    const beats = [...this.#series.values()].flatMap((series) =>
-      series.period ?? (series.waiting ? series.beat() : undefined) ?? []
-    );
-    const others = {
-      meaning: meanings.size === 1 ? [...meanings][0] : undefined,
-      period: beats.sort((a, b) => lengthOf(a) - lengthOf(b))[0],
-    };
+    const likely = meanings.size === 1 ? [...meanings][0] : undefined;
     const points = new Map(
       due.filter(({ isEnergy }) => isEnergy).slice(0, MAX_COMPARED).map((series) => [series, series.pointsInKwh()]),
     );
-    for (const series of due) series.settle(others, this.#batch);
-    const flows = [...points].map(([{ meaning, column }, points]) => ({
-      meaning: meaning!,
-      points,
-      column: column.reader.column,
-    }));
+    for (const series of due) series.settle(likely, this.#batch);
+    const flows = [...points].map(([{ meaning, column: { reader: { column } } }, points]) => (
+      { meaning: meaning!, name: toName(column.label.slice(-MAX_NAME_LENGTH)), points, column }
+    ));
     for (const flow of flows) {
-      // History itself counts a device's energy, energy_today and energy_per_day once.
+      // History itself counts a device's energy and energy_today once.
       const isAgain = (other: typeof flow) =>
-        flowOf(other.column.metric) !== flowOf(flow.column.metric) && repeats(flow, other);
+        flow.column.metric !== `${other.column.metric}_today` && repeats(flow, other);
       flow.column.isUncounted ||= !flow.column.isMapped && flows.some(isAgain);
     }
   }
@@ -161,10 +158,6 @@ export class ImportWriter {
     this.target.write(this.#batch.splice(0));
     this.written = total(all, "count");
   }
-}
-
-function flowOf(metric: string): string {
-  return splitAmount(metric)?.[0] ?? metric.replace(/_today$/, "");
 }
 
 function total(all: SeriesImport[], of: "count" | "waiting"): number {

@@ -46,6 +46,7 @@ export const LAYOUTS: Layout[] = [
     ],
     kinds: [[/^Solar Charger/i, "charger"], [/^Battery Monitor/i, "battery"], [/^Tank/i, "tank"]],
   },
+  { name: "Victron VRM's kWh", signs: [/^\W*timestamp\b.*\b(Battery|PV) to consumers\b/i], energy: "amount" },
   {
     name: "VictronConnect",
     signs: [/^\W*Days ago\W+Date\b/i],
@@ -84,6 +85,23 @@ export const LAYOUTS: Layout[] = [
   },
   { name: "Enphase", signs: [/^\W*Date\/Time\W.*Energy Produced \(k?Wh\)/i], energy: "amount" },
   { name: "Shelly EM", signs: [/^\W*Date\/time UTC\W+Active energy Wh/i], energy: "amount" },
+  {
+    name: "Shelly Pro 3EM",
+    signs: [/total_act_energy\b/, /fund_act_energy\b/],
+    energy: "amount",
+    columns: [
+      { heading: /react_energy$/, unit: "varh" },
+      { heading: /fund_act_(ret_)?energy$/, unit: "Wh", repeats: /total_act_energy$/ },
+      { heading: /act_(ret_)?energy$/, unit: "Wh" },
+      { heading: /aprt_power$/, unit: "VA" },
+    ],
+  },
+  {
+    name: "PVOutput",
+    signs: [/^\W*Date\W+Energy Generated\W+Efficiency\b/i],
+    energy: "amount",
+    columns: [{ heading: /^Energy \w+$/, unit: "Wh" }],
+  },
   { name: "HomeWizard", signs: [/^\W*time\W+Import (T1 )?kWh\b/i], energy: "counter" },
 ];
 

@@ -1,13 +1,14 @@
 // Rows of several series in one table. Some of its columns say which series a row is of.
+import { standardUnit } from "../model/quantities.ts";
 import { toName } from "../model/reading.ts";
 import { baseUnit } from "../model/unit_scales.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import type { Row } from "./csv_file.ts";
-import { checkWidth, type Header, timeTextOf } from "./header.ts";
+import { checkWidth, type Header, isOfUnits, timeTextOf } from "./header.ts";
 import type { Cells, Heading, Table } from "./table.ts";
 
-const VALUE = /^(value|state|reading|val|wert)$/;
-const UNIT = /^(units?|unit_of_measurement|einheit)$/;
+const VALUE = /^((read_)?value|state|reading|val|wert|volume)$/;
+const AGGREGATE = /^(mean|median|first|last|sum|min|max)$/;
 /** A column that names what is measured, the likeliest first. */
 const QUANTITIES = [
   "entity_id",
@@ -33,6 +34,9 @@ const BOOKKEEPING = /^(result|table|_start|_stop|)$/;
 
 const isInflux = ({ cells }: Header) =>
   cells.includes("_time") && (cells.includes("_value") || cells.includes("_measurement"));
+
+/** The first InfluxDB calls the measurement "name". */
+const isOldInflux = ({ cells }: Header) => /^name,(tags,)?time,/.test(cells.join());
 
 function indexesOf(
   { cells, timeColumns }: Header,
@@ -64,15 +68,22 @@ export function seriesColumns(header: Header, chosen?: string[]): number[] {
     return indexesOf(header, (_, cell, i) => !BOOKKEEPING.test(cell) && cell !== "_value" && isTag(i));
   }
   const hasWords = (index: number) => rows.some((cells) => /[a-z]/i.test(cells[index] ?? ""));
+  if (isOldInflux(header)) {
+    return indexesOf(header, (name, _, i) => name === "tags" || (hasWords(i) && !VALUE.test(name)));
+  }
   const naming = indexesOf(header, (name, _, i) => QUANTITIES.includes(name) && hasWords(i));
   const devices = deviceColumns(header);
   const isLong = naming.some((i) => /_id$/.test(header.cells[i])) ||
     (naming.length > 0 && indexesOf(header, (name) => VALUE.test(name)).length > 0);
   if (isLong) return [...new Set([...naming, ...devices])].sort((a, b) => a - b);
-  const keysByTime = Map.groupBy(rows, (cells) => timeTextOf(header, cells));
-  const differs = (index: number) =>
-    [...keysByTime.values()].some((same) => same.some((cells) => cells[index] !== same[0][index]));
-  return devices.filter(differs);
+  const sharingTime = [...Map.groupBy(rows, (cells) => timeTextOf(header, cells)).values()];
+  const timesApart = (index: number) =>
+    sharingTime.filter((same) => same.some((cells) => cells[index] !== same[0][index])).length;
+  const apart = devices.filter(timesApart);
+  // Under any other heading, it must be what tells most rows apart, and not a state that once changed within a second.
+  const isKey = (index: number) =>
+    hasWords(index) && !isOfUnits(header, index) && timesApart(index) > Math.max(1, sharingTime.length / 2);
+  return apart.length ? apart : indexesOf(header, (_name, _cell, i) => isKey(i)).slice(0, 1);
 }
 
 export class LongTable implements Table {
@@ -124,7 +135,7 @@ export class LongTable implements Table {
   #take(header: Header): void {
     this.header = header;
     this.#keys = seriesColumns(header, this.chosen);
-    [this.#unit] = indexesOf(header, (name, _, i) => UNIT.test(name) && !this.#keys.includes(i));
+    [this.#unit] = indexesOf(header, (_name, _cell, i) => isOfUnits(header, i) && !this.#keys.includes(i));
     const isData = (cell: string) =>
       isInflux(header) ? !BOOKKEEPING.test(cell) : cell !== "" && !/^last_(updated|reported|reset)$/.test(cell);
     this.#values = indexesOf(header, (_, cell, i) => isData(cell) && i !== this.#unit && !this.#keys.includes(i))
@@ -133,17 +144,24 @@ export class LongTable implements Table {
 
   #headingOf(cells: string[], index: number): Heading {
     const column = this.header.cells[index];
+    const isOld = isOldInflux(this.header);
     const keys = new Map(
-      this.#keys.filter((i) => cells[i]).map((
-        i,
-      ) => [toName(this.header.cells[i]), cells[i].replace(/(^|,)\w+=/g, " ").trim()]),
+      this.#keys.filter((i) => cells[i]).flatMap((i): [string, string][] => {
+        const name = toName(this.header.cells[i]);
+        if (name !== "tags") return [[isOld && name === "name" ? "measurement" : name, cells[i]]];
+        return cells[i].split(",").map((tag) => [tag.split("=")[0], tag.slice(tag.indexOf("=") + 1)]);
+      }),
     );
-    const isMain = VALUE.test(toName(column));
+    const isMain = VALUE.test(toName(column)) || (isOld && this.#values.length === 1 && AGGREGATE.test(column));
     const inOrder = [...new Set(["measurement", "field", ...keys.keys()])].flatMap((name) => keys.get(name) ?? []);
     const label = [...inOrder, ...isMain && inOrder.length ? [] : [column]].join(" / ");
     let unit = isMain && this.#unit !== undefined ? cells[this.#unit] : undefined;
     if (keys.get("field") === "value") keys.delete("field");
-    const naming = QUANTITIES.find((name) => keys.has(name) && (isMain || name.endsWith("_id")));
+    // A measurement called "PV power" is the quantity, and its fields only say whose.
+    const isQuantity = (name: string) =>
+      name === "measurement" && !keys.has("field") && Boolean(standardUnit(toName(keys.get(name)!)));
+    const naming = QUANTITIES.find((name) => keys.has(name) && (isMain || name.endsWith("_id") || isQuantity(name))) ??
+      (isMain ? [...keys.keys()].find((name) => !DEVICE.test(name)) : undefined);
     const words = [
       naming && keys.get(naming),
       naming === "entity_id" && keys.get("field"),
@@ -157,6 +175,7 @@ export class LongTable implements Table {
     }
     keys.delete(naming!);
     const device = [...new Set([keys.get("measurement"), ...keys.values()])].filter(Boolean).join(" ");
+    if (naming === "measurement") words.reverse();
     return { label, name: words.filter(Boolean).join(" "), device: device || undefined, unit: unit || undefined };
   }
 }

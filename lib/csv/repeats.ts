@@ -2,6 +2,8 @@
 import type { Meaning } from "../model/import_report.ts";
 
 export interface Flow {
+  /** Its device and its heading, as a name. */
+  name: string;
   meaning: Meaning;
   /** By time, rising. */
   points: [time: number, kwh: number][];
@@ -13,10 +15,23 @@ const MIN_MATCHES = 3;
 /** Each column is rounded by itself. */
 const [SLACK_KWH, SLACK_SHARE] = [0.011, 0.02];
 
+const PERIOD_WORDS =
+  /today|daily|monthly|annual|yearly|lifetime|total|cumulative|(^|_)(this_)?(day|month|year)(?=_|$)/g;
+
+/** A counter of a month or a year starts again, and one of a lifetime does not. */
+function rankOf({ meaning, name }: Flow): number {
+  return PREFERRED.indexOf(meaning) +
+    (meaning !== "counter" ? 0 : /month/.test(name) ? 0.6 : /annual|year/.test(name) ? 0.3 : 0);
+}
+
 /** Whether `flow` says again what `other` says better. */
 export function repeats(flow: Flow, other: Flow): boolean {
-  const rank = ({ meaning }: Flow) => PREFERRED.indexOf(meaning);
-  if (rank(other) < 0 || rank(flow) <= rank(other)) return false;
+  if (!PREFERRED.includes(other.meaning) || rankOf(flow) <= rankOf(other) || !other.points.some(([, kwh]) => kwh)) {
+    return false;
+  }
+  const [stem, otherStem] = [flow, other].map(({ name }) => name.replace(PERIOD_WORDS, "").replaceAll("_", ""));
+  if (stem === otherStem) return true;
+  if (flow.meaning === other.meaning) return false;
   const [ours, theirs] = [flow, other].map(risesOf);
   const times = flow.points.map(([time]) => time);
   // An amount stands beside the total at its period's end, or at its start.

@@ -63,7 +63,8 @@ export class RowReader {
     this.names = new ColumnNames(options, this.#table.headings, this.layout, isPlainCsv);
     this.times = new TimeReader(this.#table.zone, options, this.layout?.period === "day");
     this.times.dateOrder ??= orderIn(this.#table.timeFormat ?? "");
-    this.decimal = options.decimal;
+    this.times.areEnds = options.periodEnd ?? /\bend(ing)?\b/i.test(header.cells[header.timeColumns.at(-1)!] ?? "");
+    this.decimal = options.decimal ?? header.decimal;
     for (const heading of this.#table.headings) this.#columnOf(heading);
   }
 

@@ -7,7 +7,7 @@ import { baseUnit } from "../model/unit_scales.ts";
 import { DAY, MINUTE } from "../util/duration.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { isoSecond } from "../util/moment.ts";
-import { type EnergyMeaning, meaningOf, OF_A_DAY } from "./energy_meaning.ts";
+import { type EnergyMeaning, isBeyondKwh, meaningOf, NO_FLOW, OF_A_DAY } from "./energy_meaning.ts";
 import { ALL_ENERGY } from "./options.ts";
 import { lengthOf, periodOf, shifted, startOfDay, startOfPeriod } from "./periods.ts";
 import type { ReadColumn, RowOptions, RowReader } from "./row_reader.ts";
@@ -16,6 +16,7 @@ import { converter } from "./units.ts";
 
 /** Enough values to tell a series' meaning and its beat by. */
 const TELLING_VALUES = 20_000;
+const FEW_ROWS = 50;
 const OTHER_DAYS = "Its days do not begin at the site's midnight, so each is put on the site's nearest day.";
 
 export class SeriesImport {
@@ -59,7 +60,7 @@ export class SeriesImport {
   take(time: number, value: Value, out: Reading[]): boolean {
     this.#changes?.add(time, value !== null);
     if (value === null) return false;
-    if (!this.meaning && !this.#waiting.length && !this.#mayBeRenamed()) this.settle({}, out);
+    if (!this.meaning && !this.#waiting.length && !this.#mayBeRenamed()) this.settle(undefined, out);
     if (!this.meaning) {
       this.#times!.push(time);
       this.#waiting.push(value);
@@ -79,24 +80,30 @@ export class SeriesImport {
     if (said) return said;
     if (column.isOwn && splitAmount(this.column.quantity)) return "amount";
     if (!this.isEnergy) return this.column.reader.isText ? "text" : this.#changes ? "changes" : "reading";
+    if (!column.isOwn && NO_FLOW.test(this.column.quantity)) return "reading";
     const forAll = this.options.meaning?.findLast(([column]) => column === ALL_ENERGY)?.[1] ?? this.file.layout?.energy;
     if (forAll) return forAll;
     if (column.isOwn) return /(^|_)(today|daily)(_|$)/.test(this.column.quantity) ? "daily_counter" : "counter";
     return this.#waiting.length ? this.#shownByValues() : "counter";
   }
 
-  /** The beat that its waiting values keep. */
-  beat(): string | undefined {
-    return this.#beatOf(this.#times?.toSorted((a, b) => a - b) ?? []);
-  }
-
-  /** `others` is what the file's other columns in kWh agree on. Throws an InputError. */
-  settle(others: { meaning?: Meaning; period?: string }, out: Reading[]): void {
+  /** `likely` is what the file's other columns in kWh agree on. Throws an InputError. */
+  settle(likely: Meaning | undefined, out: Reading[]): void {
     const { reader } = this.column;
-    const meaning = this.evidentMeaning() ?? this.#assumed(others.meaning);
+    const meaning = this.evidentMeaning() ?? this.#assumed(likely);
     this.unit = reader.unit;
+    if (
+      this.isEnergy && !reader.given && !reader.column.isOwn &&
+      isBeyondKwh(this.pointsInKwh(), meaning, this.#beatOfRows())
+    ) {
+      throw new InputError(
+        `The column ${
+          quoted(reader.column.label)
+        } has no unit, and its values are too large for ${reader.unit}. Add --unit, as in --unit '*energy=Wh'.`,
+      );
+    }
     if (meaning === "amount") {
-      this.period = splitAmount(this.column.quantity)?.[1] ?? this.#periodOfAmounts(others.period);
+      this.period = splitAmount(this.column.quantity)?.[1] ?? this.#periodOfAmounts();
     }
     if (this.#mayBeRenamed()) this.#rename(meaning);
     this.meaning = meaning;
@@ -157,9 +164,16 @@ export class SeriesImport {
       name: this.column.reader.column.isMapped ? toName(this.column.reader.column.label) : this.column.quantity,
       times,
       kwh: points.map(([, kwh]) => kwh),
-      period: this.#changes ? undefined : this.#beatOf(times),
+      period: this.#changes ? undefined : this.#beatOfRows(),
       timezone: this.file.timezone,
     });
+  }
+
+  /** A flow with few rows, such as a generator's, has the beat of the file. */
+  #beatOfRows(): string | undefined {
+    const times = this.#times!.toSorted((a, b) => a - b);
+    const [own, ofFile] = [this.#beatOf(times), this.file.times.beat()];
+    return this.options.period ?? (own && (times.length > FEW_ROWS || !ofFile) ? own : ofFile ?? own);
   }
 
   #beatOf(times: number[]): string | undefined {
@@ -187,8 +201,8 @@ export class SeriesImport {
     return meaning;
   }
 
-  #periodOfAmounts(likely?: string): string {
-    const period = this.options.period ?? likely ?? this.beat();
+  #periodOfAmounts(): string {
+    const period = this.#beatOfRows();
     if (period) return period;
     if (!this.#waiting.length) return "hour";
     throw new InputError(
@@ -243,8 +257,8 @@ export class SeriesImport {
   }
 
   #startOfPeriodAt(stamp: number, period: string): number {
-    const { options: { siteTimezone, periodEnd }, file: { times } } = this;
-    const time = periodEnd && !times.hasOnlyDates
+    const { options: { siteTimezone }, file: { times } } = this;
+    const time = times.areEnds && !times.hasOnlyDates
       ? shifted(Math.ceil(stamp / MINUTE) * MINUTE, period, -1, siteTimezone)
       : stamp;
     // A round time in UTC is some zone's midnight, unless it is when a counter of the day was last read.

@@ -84,6 +84,27 @@ Deno.test("a table reads the same wide, long, across, or under several header ro
   ) assert.deepEqual(listed(await readContent(text)), expected, text);
 });
 
+Deno.test("a series and its unit are found in whichever column a tool puts them", async () => {
+  const ns = (i) => `${Date.parse(T[i])}000000`;
+  for (
+    const [text, expected] of [
+      [`name,time,domain,entity_id,value\nkW,${ns(0)},sensor,roof,2`, { "d.roof": [2000] }],
+      [`name,tags,time,mean\nkW,entity_id=roof,${ns(0)},2`, { "d.roof": [2000] }],
+      [`name,time,combined\nPV power,${ns(0)},2`, { "d.combined_pv_power": [2] }],
+      [`Time,kW.mean,solar:use_kw,Well (kWatts)\n${T[0]},1,2,3`, {
+        "d.power": [1000],
+        "d.solar_use_kw": [2],
+        "d.well": [3],
+      }],
+      [`Read Value,Kind,Time\n${T.map((time) => `1,In (kW),${time}\n2,Out (kW),${time}`).join("\n")}`, {
+        "d.in": [1000, 1000, 1000],
+        "d.out": [2000, 2000, 2000],
+      }],
+      [`No.,Load W\n1,5,2024/6/1  0:0:0\n2,6,2024/6/1  0:10:0`, { "d.no": [1, 2], "d.load": [5, 6] }],
+    ]
+  ) assert.deepEqual(listed(await readContent(text)), expected, text);
+});
+
 Deno.test("one odd column does not cost a tool's export the rest", async () => {
   const header =
     "timestamp,Gateway [0],Gateway [0],Gateway [0],Gateway [0],Meter [1]\nUTC (+00:00),Relay,Relay,Версия,Address,Power\n,,,,,k W";
@@ -210,6 +231,7 @@ Deno.test("a workbook's dates, times and percentages are what its cells show", a
   assert.deepEqual(Object.keys(read.values["d.soc"]), ["2024-06-01T09:00:00Z", "2024-06-01T10:00:00Z"]);
   await refuses(workbook({ May: log, June: log }), {}, /--sheet with one of: "May", "June"/);
   assert.equal((await readContent(workbook({ May: log, June: log.slice(0, 2) }), { sheet: "june" })).count, 3);
+  assert.equal((await readContent(workbook({ A: log.slice(0, 2), B: [log[0], log[2]] }), { sheet: "*" })).count, 5);
   await refuses(workbook({ Log: [...log, ["soon", null, 1, 1]] }), {}, /line 4: "soon" is not a date/);
   assert.equal((await readContent(zipOf({ "export/log.csv": `time,x\n${T[0]},1` }))).count, 1);
 });

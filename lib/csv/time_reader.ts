@@ -5,6 +5,9 @@ import { findTimezone } from "../util/moment.ts";
 import { Ambiguous } from "./column_reader.ts";
 import { type DateOrder, isBareDate, possibleOrders, readStamp } from "./dates.ts";
 import { LocalTimes } from "./local_times.ts";
+import { periodOf } from "./periods.ts";
+
+const TELLING_ROWS = 2000;
 
 export interface TimeOptions {
   timezone?: string;
@@ -22,7 +25,10 @@ export class TimeReader {
   /** The order in which two rows that follow each other lie close together, and in the other a month apart. */
   likelyOrder?: DateOrder;
   #localTimes = new Map<unknown, LocalTimes>();
+  /** An amount's time is the end of its period. */
+  areEnds = false;
   #lastSeen = "";
+  #first = new Set<number>();
 
   /** `note` is what the header says of the zone. */
   constructor(note: string | undefined, private options: TimeOptions, private hasRowEachDay: boolean) {
@@ -64,7 +70,13 @@ export class TimeReader {
       time = isDate ? local.startOfDay(ms) : local.toInstant(ms);
     }
     if (time < 0) throw new InputError(`${quoted(text)} is before 1970. Correct it, or remove the row.`);
+    if (this.#first.size < TELLING_ROWS) this.#first.add(time);
     return time;
+  }
+
+  /** The beat of the file's rows, whichever of them a column has values in. */
+  beat(): string | undefined {
+    return periodOf([...this.#first].sort((a, b) => a - b));
   }
 
   /** A month's report has empty rows for the days to come, so only a time with a value is judged. */

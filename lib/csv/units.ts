@@ -5,9 +5,10 @@ export function usualSpelling(unit: string): string {
   return spelledAsUsual(unit);
 }
 
-/** A known unit may have been typed in wide letters, or with a space or a point in it. */
+/** A known unit may have been typed in wide letters, as a plural, or with a space or a point in it. */
 export function tidyUnit(unit?: string): string | undefined {
-  const tidy = unit?.normalize("NFKC").replace(/\s|\.$/g, "");
+  const tidy = unit?.normalize("NFKC").replace(/\s|\.$/g, "").replace(/(?<=h)s$/i, "")
+    .replace(/^(k?)(?:ilo)?watts?(?:-?(h)(?:ou)?rs?)?$/i, "$1W$2");
   return tidy && !baseUnit(unit!) && baseUnit(tidy) ? tidy : unit;
 }
 

@@ -5,12 +5,11 @@ import { InputError, quoted } from "../util/errors.ts";
 import { readNumber } from "./cells.ts";
 import type { Row } from "./csv_file.ts";
 import { CLOCK, isStamp } from "./dates.ts";
-import { checkWidth, type Header, MAX_HEADER_ROWS, timeTextOf } from "./header.ts";
+import { checkWidth, type Header, isOfUnits, MAX_HEADER_ROWS, timeTextOf } from "./header.ts";
 import { readHeading } from "./heading_units.ts";
 import { type Cells, type Heading, type Table, TOTAL } from "./table.ts";
 import { tidyUnit } from "./units.ts";
 
-const OF_UNITS = /^(units?|einheit)$/i;
 /** A header row that only sorts the columns, or gives serial numbers. */
 const SAYS_NOTHING = /^(counter|analog|\d{6,})$/i;
 
@@ -43,7 +42,7 @@ export class WideTable implements Table {
     const more = below.slice(0, Math.min(MAX_HEADER_ROWS - 1, firstRow < 0 ? 1 : firstRow));
     this.#lastHeaderLine = more.at(-1)?.line ?? header.line;
     const { names, units } = this.#sortHeaderRows(more.map(({ cells }) => cells));
-    this.#width = Math.max(...[cells, ...names].map((row) => row.findLastIndex(Boolean) + 1));
+    this.#width = Math.max(timeColumns.at(-1)! + 1, ...[cells, ...names].map((row) => row.findLastIndex(Boolean) + 1));
     this.zone =
       [header.timeNote, ...more.map((row) => row.cells[timeColumns[0]])].find((note) =>
         /^(UTC|GMT|[-+]\d|[A-Z]\w+\/[A-Z])/i.test(note ?? "")
@@ -72,8 +71,8 @@ export class WideTable implements Table {
       const isTimeAgain = /^(time_?zone|tz)$/.test(toName(label)) ||
         (/(^|[\s_])(time|date|end|start|stop|to|until)($|[\s_])/i.test(label) && sample.length > 0 &&
           sample.every((cell) => isStamp(cell, true) || CLOCK.test(cell)));
-      const isOfUnits = OF_UNITS.test(label) && this.headings.length > 0 && Boolean(baseUnit(sample[0] ?? ""));
-      if (isOfUnits) {
+      const givesUnit = isOfUnits(header, index) && this.headings.length > 0 && Boolean(baseUnit(sample[0] ?? ""));
+      if (givesUnit) {
         this.headings.at(-1)!.unit = sample[0];
         this.#unitColumns.set(index, sample[0]);
         continue;
@@ -130,9 +129,10 @@ export class WideTable implements Table {
     const repeats = (row: string[]) => new Set(filled(row)).size < filled(row).length;
     const known = (row: string[]) => filled(row).filter((cell) => baseUnit(tidyUnit(unbracketed(cell))!)).length;
     // Below two rows of names, a few units that Skerry knows will do.
-    const isOfUnits = (row: string[], i: number) => 2 * known(row) >= filled(row).length || (i > 0 && known(row) > 0);
+    const isRowOfUnits = (row: string[], i: number) =>
+      2 * known(row) >= filled(row).length || (i > 0 && known(row) > 0);
     const isNamedAlready = more.length === 1 && !repeats(cells) && filled(more[0]).length <= filled(cells).length;
-    const units = more.findLast(isOfUnits) ?? (isNamedAlready ? more[0] : undefined);
+    const units = more.findLast(isRowOfUnits) ?? (isNamedAlready ? more[0] : undefined);
     const names = [
       cells,
       ...more.filter((row) => row !== units && !filled(row).every((cell) => SAYS_NOTHING.test(cell))),

@@ -41,6 +41,13 @@ export async function readSheet(
   const names = sheets.map(({ sheet }) => sheet);
   const filled = sheets.filter(({ data }) => data.length > 1);
   const tables = filled.length > 1 ? filled.filter(({ data }) => hasTimes(data)) : filled;
+  if (chosen === "*") {
+    const notes = ["All sheets with times were read as one table, and its lines are counted through them all."];
+    if (new Set(tables.map(({ data }) => String(data[0]))).size > 1) {
+      throw new InputError(`The sheets of ${path} begin with different rows. Import each with --sheet.`);
+    }
+    return { table: new TextEncoder().encode(tables.map(({ data }) => asCsv(data)).join("")), isWorkbook: true, notes };
+  }
   const found = chosen
     ? sheets.find(({ sheet }) => sheet.toLowerCase() === chosen.toLowerCase())
     : tables[0] ?? sheets[0];
@@ -49,7 +56,7 @@ export async function readSheet(
     throw new InputError(
       `${path} has several sheets with times. Add --sheet with one of: ${
         tables.map(({ sheet }) => quoted(sheet)).join(", ")
-      }.`,
+      }. If they are the days or months of one log, "*" takes them all.`,
     );
   }
   const notes = sheets.length > 1 ? [`Only the sheet ${quoted(found.sheet)} was read. --sheet chooses another.`] : [];
