@@ -42,38 +42,44 @@ import * as route38 from "./routes/api/v1/scan.ts";
 import * as route39 from "./routes/api/v1/setup/diagnostics.ts";
 import * as route40 from "./routes/api/v1/setup/edits.ts";
 import * as route41 from "./routes/api/v1/setup/forms.ts";
-import * as route42 from "./routes/api/v1/setup/index.ts";
-import * as route43 from "./routes/api/v1/setup/link.ts";
-import * as route44 from "./routes/api/v1/setup/log.ts";
-import * as route45 from "./routes/api/v1/setup/recordings/[name].ts";
-import * as route46 from "./routes/api/v1/setup/recordings/index.ts";
-import * as route47 from "./routes/api/v1/setup/restart.ts";
-import * as route48 from "./routes/api/v1/setup/traffic/[source].ts";
-import * as route49 from "./routes/api/v1/setup/trial.ts";
-import * as route50 from "./routes/api/v1/setup/undo.ts";
-import * as route51 from "./routes/api/v1/sites.ts";
-import * as route52 from "./routes/api/v1/source-types.ts";
-import * as route53 from "./routes/api/v1/sources.ts";
-import * as route54 from "./routes/api/v1/state.ts";
-import * as route55 from "./routes/assets/[version]/[name].ts";
-import * as route56 from "./routes/batteries.tsx";
-import * as route57 from "./routes/controls.tsx";
-import * as route58 from "./routes/devices.tsx";
-import * as route59 from "./routes/history.tsx";
-import * as route60 from "./routes/index.tsx";
-import * as route61 from "./routes/login.tsx";
-import * as route62 from "./routes/logout.ts";
-import * as route63 from "./routes/manifest.webmanifest.ts";
-import * as route64 from "./routes/metrics.ts";
-import * as route65 from "./routes/overlay.tsx";
-import * as route66 from "./routes/setup.tsx";
-import * as route67 from "./routes/signalk/index.ts";
-import * as route68 from "./routes/signalk/v1/api/[...path].ts";
-import * as route69 from "./routes/signalk/v1/api/index.ts";
-import * as route70 from "./routes/signalk/v1/auth/login.ts";
-import * as route71 from "./routes/signalk/v1/stream.ts";
-import * as route72 from "./routes/sites.tsx";
-import * as route73 from "./routes/welcome.tsx";
+import * as route42 from "./routes/api/v1/setup/imports/[id]/take-back.ts";
+import * as route43 from "./routes/api/v1/setup/imports/current/cancel.ts";
+import * as route44 from "./routes/api/v1/setup/imports/current/confirm.ts";
+import * as route45 from "./routes/api/v1/setup/imports/current/index.ts";
+import * as route46 from "./routes/api/v1/setup/imports/current/read.ts";
+import * as route47 from "./routes/api/v1/setup/imports/index.ts";
+import * as route48 from "./routes/api/v1/setup/index.ts";
+import * as route49 from "./routes/api/v1/setup/link.ts";
+import * as route50 from "./routes/api/v1/setup/log.ts";
+import * as route51 from "./routes/api/v1/setup/recordings/[name].ts";
+import * as route52 from "./routes/api/v1/setup/recordings/index.ts";
+import * as route53 from "./routes/api/v1/setup/restart.ts";
+import * as route54 from "./routes/api/v1/setup/traffic/[source].ts";
+import * as route55 from "./routes/api/v1/setup/trial.ts";
+import * as route56 from "./routes/api/v1/setup/undo.ts";
+import * as route57 from "./routes/api/v1/sites.ts";
+import * as route58 from "./routes/api/v1/source-types.ts";
+import * as route59 from "./routes/api/v1/sources.ts";
+import * as route60 from "./routes/api/v1/state.ts";
+import * as route61 from "./routes/assets/[version]/[name].ts";
+import * as route62 from "./routes/batteries.tsx";
+import * as route63 from "./routes/controls.tsx";
+import * as route64 from "./routes/devices.tsx";
+import * as route65 from "./routes/history.tsx";
+import * as route66 from "./routes/index.tsx";
+import * as route67 from "./routes/login.tsx";
+import * as route68 from "./routes/logout.ts";
+import * as route69 from "./routes/manifest.webmanifest.ts";
+import * as route70 from "./routes/metrics.ts";
+import * as route71 from "./routes/overlay.tsx";
+import * as route72 from "./routes/setup.tsx";
+import * as route73 from "./routes/signalk/index.ts";
+import * as route74 from "./routes/signalk/v1/api/[...path].ts";
+import * as route75 from "./routes/signalk/v1/api/index.ts";
+import * as route76 from "./routes/signalk/v1/auth/login.ts";
+import * as route77 from "./routes/signalk/v1/stream.ts";
+import * as route78 from "./routes/sites.tsx";
+import * as route79 from "./routes/welcome.tsx";
 import * as island0 from "./islands/Alarms.tsx";
 import * as island1 from "./islands/Anchor.tsx";
 import * as island2 from "./islands/Batteries.tsx";
@@ -132,38 +138,44 @@ export const manifest: Manifest = {
     "api/v1/setup/diagnostics.ts": route39,
     "api/v1/setup/edits.ts": route40,
     "api/v1/setup/forms.ts": route41,
-    "api/v1/setup/index.ts": route42,
-    "api/v1/setup/link.ts": route43,
-    "api/v1/setup/log.ts": route44,
-    "api/v1/setup/recordings/[name].ts": route45,
-    "api/v1/setup/recordings/index.ts": route46,
-    "api/v1/setup/restart.ts": route47,
-    "api/v1/setup/traffic/[source].ts": route48,
-    "api/v1/setup/trial.ts": route49,
-    "api/v1/setup/undo.ts": route50,
-    "api/v1/sites.ts": route51,
-    "api/v1/source-types.ts": route52,
-    "api/v1/sources.ts": route53,
-    "api/v1/state.ts": route54,
-    "assets/[version]/[name].ts": route55,
-    "batteries.tsx": route56,
-    "controls.tsx": route57,
-    "devices.tsx": route58,
-    "history.tsx": route59,
-    "index.tsx": route60,
-    "login.tsx": route61,
-    "logout.ts": route62,
-    "manifest.webmanifest.ts": route63,
-    "metrics.ts": route64,
-    "overlay.tsx": route65,
-    "setup.tsx": route66,
-    "signalk/index.ts": route67,
-    "signalk/v1/api/[...path].ts": route68,
-    "signalk/v1/api/index.ts": route69,
-    "signalk/v1/auth/login.ts": route70,
-    "signalk/v1/stream.ts": route71,
-    "sites.tsx": route72,
-    "welcome.tsx": route73,
+    "api/v1/setup/imports/[id]/take-back.ts": route42,
+    "api/v1/setup/imports/current/cancel.ts": route43,
+    "api/v1/setup/imports/current/confirm.ts": route44,
+    "api/v1/setup/imports/current/index.ts": route45,
+    "api/v1/setup/imports/current/read.ts": route46,
+    "api/v1/setup/imports/index.ts": route47,
+    "api/v1/setup/index.ts": route48,
+    "api/v1/setup/link.ts": route49,
+    "api/v1/setup/log.ts": route50,
+    "api/v1/setup/recordings/[name].ts": route51,
+    "api/v1/setup/recordings/index.ts": route52,
+    "api/v1/setup/restart.ts": route53,
+    "api/v1/setup/traffic/[source].ts": route54,
+    "api/v1/setup/trial.ts": route55,
+    "api/v1/setup/undo.ts": route56,
+    "api/v1/sites.ts": route57,
+    "api/v1/source-types.ts": route58,
+    "api/v1/sources.ts": route59,
+    "api/v1/state.ts": route60,
+    "assets/[version]/[name].ts": route61,
+    "batteries.tsx": route62,
+    "controls.tsx": route63,
+    "devices.tsx": route64,
+    "history.tsx": route65,
+    "index.tsx": route66,
+    "login.tsx": route67,
+    "logout.ts": route68,
+    "manifest.webmanifest.ts": route69,
+    "metrics.ts": route70,
+    "overlay.tsx": route71,
+    "setup.tsx": route72,
+    "signalk/index.ts": route73,
+    "signalk/v1/api/[...path].ts": route74,
+    "signalk/v1/api/index.ts": route75,
+    "signalk/v1/auth/login.ts": route76,
+    "signalk/v1/stream.ts": route77,
+    "sites.tsx": route78,
+    "welcome.tsx": route79,
   },
   islands: {
     "Alarms": island0,

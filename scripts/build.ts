@@ -55,7 +55,8 @@ async function buildServer(): Promise<void> {
  * upgrade has replaced the files of a running Skerry.
  */
 function deferUnusedCode(): void {
-  const chosen = /\bimport\(("\.\/(?:\w+_commands?|capture|help|scanner|protocol|smtp|source)-\w+\.js")\)/g;
+  const chosen =
+    /\bimport\(("\.\/(?:\w+_commands?|capture|help|importer|ImportView|scanner|protocol|smtp|source)-\w+\.js")\)/g;
   const deferred = new Set<string>();
   for (const path of filesUnder(DRAFT).filter((path) => path.endsWith(".js"))) {
     const text = Deno.readTextFileSync(path);

@@ -27,7 +27,7 @@ const fits = ({ $ref }, value) => ajv.validate(`api${$ref}`, value);
 
 /** Makes requests by their operation's id, and holds each body and each answer to the document. */
 function clientOf(site, answered = new Set()) {
-  return async (id, { body, headers = asOwner, status = 200, ...values } = {}) => {
+  return async (id, { body, file, headers = asOwner, status = 200, ...values } = {}) => {
     const { method, path, parameters, requestBody, responses } = OPERATIONS.find((one) => one.operationId === id);
     const query = new URLSearchParams();
     for (const [name, value] of Object.entries(values)) {
@@ -35,7 +35,7 @@ function clientOf(site, answered = new Set()) {
     }
     if (body) assert.equal(fits(requestBody.content["application/json"].schema, body), status !== 400, id);
     const address = `api/v1${path.replace(/\{(\w+)\}/g, (_, name) => values[name])}?${query}`;
-    const response = await site.fetch(address, { method, headers, body: JSON.stringify(body) });
+    const response = await site.fetch(address, { method, headers, body: file ?? JSON.stringify(body) });
     const type = response.headers.get("content-type")?.split(";")[0];
     const answer = type === "application/json" ? await response.json() : await response.body?.cancel();
     assert.equal(response.status, status, `${address}: ${JSON.stringify(answer)}`);
@@ -127,6 +127,17 @@ Deno.test("every operation gives real answers in its described shape, and no key
   Deno.mkdirSync(`${site.path}/data/raw`);
   site.write("data/raw/roof.bin", "V\t12000");
   await ask("getRecording", { name: (await ask("getRecordings")).recordings[0].name });
+
+  const importIs = (state) => until(state, async () => (await ask("getCurrentImport")).current.state === state);
+  await ask("uploadImport", { name: "old.csv", file: "time,Yield (Wh)\n2020-05-01,900\n2020-05-02,400\n" });
+  await importIs("refused");
+  await ask("readImportAgain", { body: { options: { device: "old", meaning: ["amount"] } } });
+  await importIs("ready");
+  await ask("confirmImport");
+  await importIs("done");
+  await ask("takeBackImport", { id: (await ask("getImports")).imports[0].id });
+  await importIs("taken_back");
+  await ask("cancelImport");
 
   const { text, revision } = await ask("getConfig");
   await ask("putConfig", { body: { text: `${text}\n# A comment`, revision } });

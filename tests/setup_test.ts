@@ -105,7 +105,8 @@ Deno.test("set-up is the owner's alone, from Skerry's own page, and only where i
         [on, asSender, 401],
         [on, { ...asOwner, "sec-fetch-site": "same-site" }, 403],
         [on, { ...asOwner, origin: "http://other.example" }, 403],
-        [on, asOwner, 403, "?site=elsewhere"],
+        // Imports go to any site that is here, and this one is not.
+        [on, asOwner, /^setup\/imports($|.*take-back)/.test(route) ? 404 : 403, "?site=elsewhere"],
       ]
     ) assert.equal((await site.call(route + query, { method, headers })).status, status, `${method} ${route}`);
   }

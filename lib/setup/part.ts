@@ -18,14 +18,15 @@ export const setupPart: CorePart<RunningSetup> = {
     const isNew = isUnclaimed(host.settings);
     if (!host.outside.variables || !(host.environment.setup || isNew)) return {};
     const setup = new (await import("./setup.ts")).Setup(host, () => host.parts.find(reloader)!);
-    if (!isNew) return { setup };
+    const running = { setup, stop: () => setup.stop() };
+    if (!isNew) return running;
     try {
       const firstRun = new (await import("./first_run.ts")).FirstRun(setup);
       const start = () => host.log(`To set Skerry up, open its page and give this one-time code: ${firstRun.code}`);
-      return { setup, firstRun, start };
+      return { ...running, firstRun, start };
     } catch (error) {
       host.log(messageOf(error));
-      return { setup };
+      return running;
     }
   },
 };

@@ -8,12 +8,14 @@ import { InputError, StatusError } from "../util/errors.ts";
 import { type Asker, Editor, MistakesError } from "./editor.ts";
 import { wholeConfig, writtenIn } from "./edits.ts";
 import type { Help } from "./help/help.ts";
+import type { Importer } from "./imports/importer.ts";
 import { hidingSecrets, withoutSecrets } from "./secret_fields.ts";
 import type { Group } from "./yaml_text.ts";
 
 export class Setup {
   readonly editor: Editor;
   #help?: Promise<Help>;
+  #importer?: Promise<Importer>;
 
   constructor(readonly host: ProcessHost, private reloader: () => Pick<Reloader, "reload" | "pending">) {
     this.editor = new Editor(host, host.outside.variables!);
@@ -22,6 +24,15 @@ export class Setup {
   /** Its code is loaded when it is first asked for. */
   help(): Promise<Help> {
     return this.#help ??= import("./help/help.ts").then(({ Help }) => new Help(this.host, this.editor));
+  }
+
+  /** So is this one's. */
+  importer(): Promise<Importer> {
+    return this.#importer ??= import("./imports/importer.ts").then(({ Importer }) => new Importer(this.host));
+  }
+
+  async stop(): Promise<void> {
+    await this.#importer?.then((importer) => importer.stop(), () => {});
   }
 
   /** Resolves once what the files say is in force, or has been refused. */

@@ -55,7 +55,7 @@ function describeAnswers({ summary, answer, text, statuses = {} }: Operation): J
 function describePaths(operations: Record<string, Operation>): Record<string, Record<string, Json>> {
   const paths: Record<string, Record<string, Json>> = {};
   for (const [operationId, operation] of Object.entries(operations)) {
-    const { route, summary, access, ofSite, parameters, body } = operation;
+    const { route, summary, access, ofSite, parameters, body, file } = operation;
     const [method, path] = route.split(" ");
     (paths[path] ??= {})[method.toLowerCase()] = {
       operationId,
@@ -65,6 +65,7 @@ function describePaths(operations: Record<string, Operation>): Record<string, Re
       parameters: Object.entries({ ...ofSite && { site: SITE }, ...parameters }).map(describeParameter),
       // An empty body is read as {}.
       ...body && { requestBody: { required: !BODIES[body].safeParse({}).success, content: jsonOf(body) } },
+      ...file && { requestBody: { required: true, content: { [file]: {} } } },
       responses: describeAnswers(operation),
     };
   }

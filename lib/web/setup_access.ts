@@ -1,6 +1,7 @@
 // Who may change the config, and reading what they send.
 import { type Context, HttpError } from "fresh";
 import type * as z from "zod";
+import type { Upload } from "../setup/imports/receive.ts";
 import type { Setup } from "../setup/setup.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { parseObject } from "../util/json.ts";
@@ -21,8 +22,11 @@ export interface SetupInput {
   who: string;
 }
 
-/** Throws unless it is the owner, from Skerry's own page or a program, at a site that has set-up on. */
-export function requireSetup(ctx: Context<State>): SetupInput {
+/**
+ * Throws unless it is the owner, from Skerry's own page or a program, at a site that has set-up on. `ofAnySite` is for
+ * what a display does to its own copy of a site.
+ */
+export function requireSetup(ctx: Context<State>, ofAnySite = false): SetupInput {
   const { setup, sites } = ctx.state.app;
   if (isFromAnotherSite(ctx.req)) {
     throw new HttpError(403, "This request came from another site's page, so it was refused.");
@@ -30,7 +34,7 @@ export function requireSetup(ctx: Context<State>): SetupInput {
   requireOwner(ctx.state);
   if (!setup) throw new HttpError(403, "Set-up is switched off. Add SKERRY_SETUP=true to .env, and restart Skerry.");
   const site = ctx.url.searchParams.get("site");
-  if (site && site !== sites.own?.id) {
+  if (!ofAnySite && site && site !== sites.own?.id) {
     throw new HttpError(403, "A site's config is changed only at that site, and never through a display.");
   }
   return { setup, who: whoAsks(ctx) };
@@ -44,6 +48,14 @@ export async function setupBody<Name extends keyof Bodies>(
 ): Promise<z.output<Bodies[Name]>> {
   const schema: z.ZodType = (await import("./api/setup_bodies.ts")).SETUP_BODIES[name];
   return await bodyOf(ctx, schema, maxBytes) as z.output<Bodies[Name]>;
+}
+
+/** A file that is the request's body, and has not been read yet. */
+export function uploadOf({ req: { headers, body } }: Context<State>): Upload {
+  if (headers.get("content-type")?.startsWith("multipart/")) {
+    throw new HttpError(415, "Send the file itself as the body, and not a form.");
+  }
+  return { body, ...headers.has("content-length") && { bytes: Number(headers.get("content-length")) } };
 }
 
 /** The request's JSON, which may be empty. Throws an InputError at the first thing that does not fit. */

@@ -98,6 +98,7 @@ export function Overview(): VNode {
           <Section title="More">
             <ul class="menu">
               <Row href="#file" title="Config file" detail="Controls, outputs and all else, as text" />
+              <Row href="#import" title="Import history" detail="From VRM, Home Assistant or a spreadsheet" />
               <Row href="#changes" title="Changes" detail="What was saved when, and undo" />
               <Row href="#help" title="Help" detail="The log, raw traffic and a file for a bug report" />
             </ul>

@@ -8,6 +8,7 @@ import { DeviceView } from "./DeviceForm.tsx";
 import { Editor } from "./Editor.tsx";
 import { Fetched } from "./Frame.tsx";
 import { Help, Log, Traffic } from "./Help.tsx";
+import { LazyImport } from "./imports/LazyImport.tsx";
 import { AddNotifier, NotifierTest, NotifierView } from "./NotifierForm.tsx";
 import { Overview } from "./Overview.tsx";
 import { SilenceForm } from "./SilenceForm.tsx";
@@ -59,6 +60,8 @@ export function viewAt([view, ...rest]: string[], isTapped: boolean): VNode {
       return <MainBatteryForm />;
     case "file":
       return <Editor at={rest} />;
+    case "import":
+      return <LazyImport />;
     case "changes":
       return <Changes />;
     case "help":

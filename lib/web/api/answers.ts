@@ -7,6 +7,7 @@ import { DEVICE_KINDS } from "../../model/device.ts";
 import { FLOW_SORTS, FLOW_TOTALS } from "../../model/site_model.ts";
 import { name, value } from "./body_schemas.ts";
 import { HELP_ANSWERS } from "./help_answers.ts";
+import { IMPORT_ANSWERS } from "./import_answers.ts";
 import { mistakes, SETUP_ANSWERS } from "./setup_answers.ts";
 
 const [text, number, integer, flag] = [z.string(), z.number(), z.int(), z.boolean()];
@@ -266,6 +267,7 @@ const Drift = z.object({
 export const ANSWERS = {
   ...SETUP_ANSWERS,
   ...HELP_ANSWERS,
+  ...IMPORT_ANSWERS,
   Alarm,
   AlarmLog,
   Alarms: z.object({ alarms: z.array(Alarm) }),

@@ -14,6 +14,8 @@ export interface Operation {
   /** These two are names, so that their schemas are loaded only for openapi.json. */
   body?: BodyName;
   answer?: AnswerName;
+  /** The type of a file that it takes as its body, in place of JSON. */
+  file?: string;
   /** A type of text that it answers with, besides or in place of JSON. With neither, the answer is a 204. */
   text?: string;
   /** Other statuses that come with the same answer, and what each means. */

@@ -2,6 +2,7 @@
 import { PERIOD_KINDS } from "../../history/periods.ts";
 import { ANCHOR_ACTIONS, CONTROL_ACTIONS } from "../../model/command.ts";
 import { HELP_OPERATIONS } from "./help_operations.ts";
+import { IMPORT_OPERATIONS } from "./import_operations.ts";
 import type { Operation } from "./operation.ts";
 import * as parameter from "./parameters.ts";
 import { SETUP_OPERATIONS } from "./setup_operations.ts";
@@ -182,5 +183,6 @@ export const OPERATIONS = {
   },
   ...SETUP_OPERATIONS,
   ...HELP_OPERATIONS,
+  ...IMPORT_OPERATIONS,
   getOpenApi: { route: "GET /openapi.json", summary: "This description", answer: "Description" },
 } satisfies Record<string, Operation>;

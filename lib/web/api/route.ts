@@ -47,7 +47,7 @@ export function apiRoute(handlers: Handlers): RouteHandler<State, Promise<Respon
 async function inputOf(ctx: Context<State>, { access, ofSite, parameters = {} }: Operation): Promise<object> {
   const input: Record<string, unknown> = {};
   if (access === "owner") requireOwner(ctx.state);
-  if (access === "setup") Object.assign(input, requireSetup(ctx));
+  if (access === "setup") Object.assign(input, requireSetup(ctx, ofSite));
   if (access === "sender") input.tokenSite = await ctx.state.app.auth.requireSender(ctx);
   if (ofSite) input.site = siteOf(ctx);
   for (const [name, parameter] of Object.entries(parameters)) input[name] = readParameter(ctx, name, parameter);

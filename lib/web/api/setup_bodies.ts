@@ -1,10 +1,12 @@
 // What the set-up routes take. They load this when they are first asked.
 import * as z from "zod";
 import { EDIT_OPERATIONS } from "../../model/setup.ts";
+import { IMPORT_BODIES } from "./import_bodies.ts";
 
 const revision = z.string().max(100).describe("The revision that was read. If the file has another, the answer is 409");
 
 export const SETUP_BODIES = {
+  ...IMPORT_BODIES,
   ConfigToSave: z.object({ text: z.string(), revision }),
   Edits: z.strictObject({
     revision: revision.optional(),
