@@ -31,6 +31,11 @@ export async function judgeHistory({ bus: { privacy }, store }: Stored): Promise
   });
 }
 
+/** For when values have come into a store that the live view has not seen. */
+export function judgeAgain(store: Store): void {
+  judged.delete(store);
+}
+
 /** A site's history, in which private metrics have no values for a visitor. */
 export function visibleHistory(viewer: Viewer, site: Stored): History {
   const { privacy } = site.bus;

@@ -225,6 +225,7 @@ const orGaps = z.array(number.nullable());
 
 const History = z.object({
   step: integer.optional().describe("Milliseconds in a bucket"),
+  coarse: flag.optional().describe("Imported values hold through this range, which only a summary shows"),
   warnings: z.array(text).optional(),
   ...historyNotes,
   series: byKey(z.union([
@@ -237,6 +238,7 @@ const History = z.object({
 const Energy = z.object({
   timezone: text,
   ...historyNotes,
+  imported: z.array(text).optional().describe("Those of the metrics that are known only from imports"),
   periods: z.array(
     z.object({ date: text, from: time, to: time, energy: byKey(number), reverse: byKey(number), peaks: byKey(number) }),
   ),

@@ -21,6 +21,8 @@ export const handler = apiRoute({
       peaks: visibleOf(viewer, peaks, site.bus.privacy),
     }));
     const { uncertain } = historyNotes(site.store.status(), from, to);
-    return { timezone: site.timezone, uncertain, periods };
+    const imported = [...new Set((await site.store.imports()).flatMap(({ onlyImported }) => onlyImported))]
+      .filter((id) => periods.some(({ energy }) => id in energy));
+    return { timezone: site.timezone, uncertain, ...imported.length && { imported }, periods };
   },
 });

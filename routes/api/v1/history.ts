@@ -50,7 +50,14 @@ export const handler = apiRoute({
     }
     const units = unitsOf(await store.devices());
     const warnings = metrics.filter((id) => !units.has(id)).map((id) => unknownMetric(id, [...units.keys()]));
-    const head = { step: buckets && buckets.step * 1000, ...notes, ...(warnings.length && { warnings }) };
+    const coarse = !buckets && (await site.store.imports()).flatMap(({ coarse }) => coarse)
+      .some(([id, from, to]) => metrics.includes(id) && units.has(id) && from < range.to && to > range.from);
+    const head = {
+      step: buckets && buckets.step * 1000,
+      ...(coarse && { coarse }),
+      ...notes,
+      ...(warnings.length && { warnings }),
+    };
     return await streamText(asJson(query, head, units), { "content-type": "application/json" });
   },
 });
