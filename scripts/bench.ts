@@ -6,6 +6,7 @@ import { fleet } from "./bench/fleet.ts";
 import { soak } from "./bench/soak.ts";
 import { uplink } from "./bench/uplink.ts";
 import { footprint } from "./bench/footprint.ts";
+import { imports } from "./bench/imports.ts";
 import { ingest } from "./bench/ingest.ts";
 import { longRanges } from "./bench/long_ranges.ts";
 import type { Result } from "./bench/measure.ts";
@@ -18,6 +19,7 @@ import { installLine, installTools } from "./tools.ts";
 const BENCHMARKS: Record<string, () => AsyncGenerator<Result>> = {
   size,
   ingest,
+  imports,
   wear,
   footprint,
   ranges: longRanges,

@@ -6,7 +6,9 @@ import { readingOptions } from "../csv/options.ts";
 import { SqliteStore } from "../store/sqlite/sqlite_store.ts";
 import { HistoryFile } from "../store/sqlite/history_file.ts";
 import { forget } from "../store/sqlite/forget.ts";
+import { COUNTERS, JOURNAL } from "../store/sqlite/keys.ts";
 import { pruneByAge } from "../store/sqlite/prune.ts";
+import { rebuildMetric } from "../store/sqlite/rebuild.ts";
 import { renameDevice } from "../store/sqlite/rename.ts";
 import { listFolder } from "../util/files.ts";
 import { applyImport, prepareImport, takeBackImport } from "./mod.ts";
@@ -77,7 +79,11 @@ class History {
   /** Every record of the file, once the journal is sealed. */
   async records() {
     let all;
-    await this.restart(({ records }) => all = records.keys(0, 2 ** 52).map((key) => [key, records.get(key).toHex()]));
+    await this.restart(({ records }) =>
+      all = records.keys(0, 2 ** 52).map((
+        key,
+      ) => [key, key >= COUNTERS && key < JOURNAL ? records.getJson(key) : records.get(key).toHex()])
+    );
     return all;
   }
 
@@ -291,4 +297,45 @@ Deno.test("hours whose seconds were dropped take only the values that were summa
   assert.equal((await history.import(HOURLY, MAPPED)).leftOut, 2);
   assert.equal((await history.import(csv("pv.power", measured))).leftOut, 0);
   assert.deepEqual(await pairsIn(history.store, "pv.power", 0, second(1, "02:00")), measured);
+});
+
+Deno.test("any imports over any measured hours come out again without a trace, and totals are as if booked afresh", async () => {
+  let seed = Number(Deno.env.get("SEED") ?? 1);
+  const below = (limit) => (seed = seed * 48_271 % 2_147_483_647) % limit;
+  const run = (step, valueAt) => {
+    const [start, level] = [second(1) + below(5 * 86_400), 100 * below(5)];
+    return Array.from({ length: 3 + below(40) }, (_, n) => [start + n * step, valueAt(n, level)]);
+  };
+  const [watts, total] = [() => 100 * below(9), (n, level) => level + n / 10];
+  for (let round = 0; round < 3 * Number(Deno.env.get("RUNS") ?? 1); round++) {
+    await using history = new History();
+    for (let n = 0; n < 3; n++) {
+      await history.measure("pv.power", run(60 + below(600), watts), "W");
+      await history.measure("pv.load_energy", run(60 + below(600), total), "kWh");
+    }
+    const earlier = [];
+    for (let n = 0; n < 4; n++) {
+      const before = await history.records();
+      const [step, overwrite] = [[300, 3600, 20_000][below(3)], !below(3)];
+      const { id } = below(3)
+        ? await history.import(csv("Power (W)", run(step, watts)), {
+          ...MAPPED,
+          overwrite,
+          meaning: [below(2) ? "*=changes" : "*=reading"],
+        })
+        : await history.import(csv("Total (kWh)", run(step, total)), {
+          map: ["*=pv.load_energy"],
+          overwrite,
+          meaning: ["counter"],
+        });
+      if (id) earlier.unshift([id, before]);
+      const totals = await totalsIn(history.store, at(1), at(20), "hour");
+      await history.restart((file) => file.catalog.metrics.forEach((metric) => [...rebuildMetric(file, metric)]));
+      assert.deepEqual(await totalsIn(history.store, at(1), at(20), "hour"), totals);
+    }
+    for (const [id, before] of earlier) {
+      await takeBackImport(history.store, id);
+      assert.deepEqual(await history.records(), before);
+    }
+  }
 });

@@ -17,6 +17,7 @@ import type { ImportReport } from "../model/imports.ts";
 import type { Store } from "../store/store.ts";
 import { InputError, Refusal } from "../util/errors.ts";
 import { startWorker } from "../util/worker.ts";
+import { judgeAgain } from "../viewers/visible_history.ts";
 import type { News, Order } from "./import_worker.ts";
 import type { FileToImport } from "./read_file.ts";
 import { makeScratch, removeScratch, stagedPathIn } from "./scratch.ts";
@@ -83,6 +84,7 @@ export async function applyImport(
     while (true) {
       signal?.throwIfAborted();
       const { share, done, report } = await store.stepImport(id);
+      judgeAgain(store);
       if (report) return report;
       if (done) throw new Refusal("The import was cut off, and has been taken back.");
       onProgress?.(share);

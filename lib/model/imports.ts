@@ -32,8 +32,8 @@ export interface PastImport {
   metrics: string[];
   /** Those of its metrics that Skerry has never measured itself. */
   onlyImported: string[];
-  /** Those whose values hold by the file's word, and not by the usual rules for gaps. */
-  held: string[];
+  /** Those whose values are far apart or hold by the file's word, so that a short range may have none of its own. */
+  coarse: [metric: string, from: number, to: number][];
 }
 
 export interface ImportStep {

@@ -22,6 +22,9 @@ export function holdsUntilNext(seconds: number[], index: number): boolean {
   const interval = seconds[index + 1] - seconds[index];
   if (interval <= MIN_SILENCE) return true;
   if (interval > MAX_SILENCE) return false;
+  // Steady rows are the common case, and the median of three is at least the lesser of any two.
+  const [last, beforeLast] = [seconds[index] - seconds[index - 1], seconds[index - 1] - seconds[index - 2]];
+  if (last === interval && beforeLast === interval) return true;
   const pace = Math.max(paceBeside(seconds, index, -1), paceBeside(seconds, index, 1));
   return interval <= MISSED_BEATS * (pace || UNKNOWN_PACE);
 }

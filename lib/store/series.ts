@@ -66,13 +66,26 @@ export function byHour({ seconds, values }: Series): Map<number, Series> {
   for (let start = 0, end = 0; start < seconds.length; start = end) {
     const hour = Math.floor(seconds[start] / 3600);
     while (end < seconds.length && seconds[end] < 3600 * (hour + 1)) end++;
-    hours.set(hour, { seconds: seconds.slice(start, end), values: values.slice(start, end) });
+    hours.set(
+      hour,
+      end - start === 1
+        ? { seconds: [seconds[start]], values: [values[start]] }
+        : { seconds: seconds.slice(start, end), values: values.slice(start, end) },
+    );
   }
   return hours;
 }
 
 /** Series that follow one another in time, joined. */
 export function concat(parts: Series[]): Series {
+  if (!parts.some(({ seconds }) => seconds.length > 16)) {
+    // Array's own concat is slow to start on each part.
+    const joined = emptySeries();
+    for (const { seconds, values } of parts) {
+      for (let i = 0; i < seconds.length; i++) (joined.seconds.push(seconds[i]), joined.values.push(values[i]));
+    }
+    return joined;
+  }
   return {
     seconds: ([] as number[]).concat(...parts.map((part) => part.seconds)),
     values: ([] as Cell[]).concat(...parts.map((part) => part.values)),
@@ -88,6 +101,8 @@ export function sameSeries(a: Series, b: Series): boolean {
 export function allSeconds(list: Iterable<Series>): number[] {
   let union: number[] = [];
   for (const { seconds } of list) {
+    if (!union.length) union = seconds;
+    if (seconds === union || (seconds.length === 1 && union.length === 1 && seconds[0] === union[0])) continue;
     if (seconds.length === union.length && seconds.every((second, i) => second === union[i])) continue;
     union = merge({ seconds: union, values: union }, { seconds, values: seconds }).seconds;
   }

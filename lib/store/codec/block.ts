@@ -7,22 +7,25 @@ import type { ResidualCoder } from "./residuals.ts";
 /** Several metrics' values, by metric number. */
 export type Columns = Map<number, Series>;
 
+const [out, column] = [new ByteWriter(), new ByteWriter()];
+
 /** Encodes columns around one shared list of times. Each can be decoded without the others. */
 export function encodeBlock(columns: Columns, coder: ResidualCoder): Uint8Array {
   const seconds = allSeconds(columns.values());
-  const out = new ByteWriter();
-  const column = new ByteWriter();
+  out.length = 0;
   out.unsigned(seconds.length);
   writeIntegers(out, seconds, coder);
   let previous = 0;
-  for (const [metric, series] of [...columns].sort(([a], [b]) => a - b)) {
+  for (const metric of [...columns.keys()].sort((a, b) => a - b)) {
+    const series = columns.get(metric)!;
     column.length = 0;
     writeColumn(column, spread(series, seconds), coder);
     out.unsigned(metric - previous);
-    out.chunk(column.finish());
+    out.unsigned(column.length);
+    out.append(column);
     previous = metric;
   }
-  return out.finish();
+  return out.finish().slice();
 }
 
 /** An encoded block, whose columns are decoded on demand. */

@@ -48,6 +48,20 @@ export class ByteWriter {
     this.length += bytes.length;
   }
 
+  /** Writes again what it has from `start` on. */
+  repeat(start: number): void {
+    const count = this.length - start;
+    if (this.length + count > this.#bytes.length) this.#grow(count);
+    this.#bytes.copyWithin(this.length, start, this.length);
+    this.length += count;
+  }
+
+  append(other: ByteWriter): void {
+    if (other.length > 32) return this.raw(other.finish());
+    // For a few bytes, a view of them costs more than a copy.
+    for (let at = 0; at < other.length; at++) this.byte(other.#bytes[at]);
+  }
+
   finish(): Uint8Array {
     return this.#bytes.subarray(0, this.length);
   }

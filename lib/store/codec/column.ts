@@ -1,4 +1,4 @@
-import { type ByteReader, type ByteWriter, DamageError } from "./bytes.ts";
+import { type ByteReader, ByteWriter, DamageError } from "./bytes.ts";
 import { chooseGrid, fromGrid, toGrid } from "./grid.ts";
 import { readIntegers, writeIntegers } from "./integers.ts";
 import type { ResidualCoder } from "./residuals.ts";
@@ -15,6 +15,11 @@ const FIRST_LITERAL = 2;
 /** Writes cells without loss. The reader must be told how many there are. */
 export function writeColumn(out: ByteWriter, cells: readonly Cell[], coder: ResidualCoder): void {
   const grid = chooseGrid(cells);
+  const plain = allOnGrid(cells, grid);
+  if (plain) {
+    out.byte(grid);
+    return writeIntegers(out, plain, coder);
+  }
   const integers: number[] = [];
   const literals: Cell[] = [];
   const literalKinds = new Map<Cell | null, number>();
@@ -39,15 +44,73 @@ export function writeColumn(out: ByteWriter, cells: readonly Cell[], coder: Resi
       runs.push(1);
     }
   }
-  const mixed = integers.length < cells.length;
-  out.byte(grid + (mixed ? MIXED : 0));
-  if (mixed) {
-    writeLiterals(out, literals);
-    out.unsigned(runs.length);
-    writeIntegers(out, kinds, coder);
-    writeIntegers(out, runs, coder);
-  }
+  out.byte(grid + MIXED);
+  writeLiterals(out, literals);
+  writeRuns(out, kinds, runs, coder);
   writeIntegers(out, integers, coder);
+}
+
+/**
+ * Writes what `writeColumn` would for `count` cells of which only `numbers` are there. They begin at the first of
+ * `edges`, end at the next, and so on. Returns false, having written nothing, if they do not fit one grid.
+ */
+export function writeSparseColumn(
+  out: ByteWriter,
+  numbers: number[],
+  edges: number[],
+  count: number,
+  coder: ResidualCoder,
+): boolean {
+  const grid = chooseGrid(numbers);
+  const integers = allOnGrid(numbers, grid);
+  if (!integers) return false;
+  const isMixed = numbers.length < count;
+  out.byte(grid + (isMixed ? MIXED : 0));
+  if (isMixed) out.append(gapsOf(edges, count, coder));
+  writeIntegers(out, integers, coder);
+  return true;
+}
+
+/** The columns of a page have the same gaps, and so have most pages that follow it. */
+const lastGaps = {
+  edges: [] as number[],
+  count: 0,
+  coder: undefined as ResidualCoder | undefined,
+  out: new ByteWriter(),
+};
+
+function gapsOf(edges: number[], count: number, coder: ResidualCoder): ByteWriter {
+  const { out, edges: before } = lastGaps;
+  const isAsBefore = count === lastGaps.count && coder === lastGaps.coder && edges.length === before.length &&
+    edges.every((edge, i) => edge === before[i]);
+  if (isAsBefore) return out;
+  const [kinds, runs]: number[][] = [[], []];
+  for (let i = 0, at = 0; i <= edges.length; at = edges[i++]) {
+    const end = i < edges.length ? edges[i] : count;
+    if (end === at) continue;
+    kinds.push(i % 2 ? ON_GRID : MISSING);
+    runs.push(end - at);
+  }
+  out.length = 0;
+  writeLiterals(out, []);
+  writeRuns(out, kinds, runs, coder);
+  Object.assign(lastGaps, { edges, count, coder });
+  return out;
+}
+
+function allOnGrid(cells: readonly Cell[], grid: number): number[] | undefined {
+  const integers = new Array<number>(cells.length);
+  for (let i = 0; i < cells.length; i++) {
+    const cell = cells[i];
+    if (typeof cell !== "number" || Number.isNaN(integers[i] = toGrid(cell, grid))) return undefined;
+  }
+  return integers;
+}
+
+function writeRuns(out: ByteWriter, kinds: number[], runs: number[], coder: ResidualCoder): void {
+  out.unsigned(runs.length);
+  writeIntegers(out, kinds, coder);
+  writeIntegers(out, runs, coder);
 }
 
 /** With `least`, it may stop after that many cells, and nothing more can then be read from `input`. */

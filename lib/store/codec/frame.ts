@@ -1,6 +1,7 @@
 import { DamageError } from "./bytes.ts";
 
 const RECORD_VERSION = 1;
+const VERSION_BYTE = Uint8Array.of(RECORD_VERSION);
 
 // node:zlib has CRC-32 too, but loading it costs the storage thread 4 MB.
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
@@ -11,7 +12,7 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
 /** CRC-32 of `bytes`, continuing from the CRC of what came before them. */
 export function crc32(bytes: Uint8Array, before = 0): number {
   let crc = ~before;
-  for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
+  for (let i = 0, count = bytes.length; i < count; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
   return ~crc >>> 0;
 }
 
@@ -24,13 +25,14 @@ function checksum(key: number, content: Uint8Array): number {
   return crc32(content, crc32(keyBytes));
 }
 
-/** Wraps a record for storage under `key`: a version byte, the payload, and a checksum. */
-export function frame(key: number, payload: Uint8Array): Uint8Array {
-  const framed = new Uint8Array(payload.length + 5);
+/** Wraps a record for storage under `key`: a version byte, the payload, and a checksum. It uses `room` if it fits. */
+export function frame(key: number, payload: Uint8Array, room?: Uint8Array): Uint8Array {
+  const size = payload.length + 5;
+  const framed = room && size <= room.length ? room.subarray(0, size) : new Uint8Array(size);
   framed[0] = RECORD_VERSION;
   framed.set(payload, 1);
   const end = payload.length + 1;
-  const crc = checksum(key, framed.subarray(0, end));
+  const crc = crc32(payload, checksum(key, VERSION_BYTE));
   for (let i = 0; i < 4; i++) framed[end + i] = crc >>> (8 * i);
   return framed;
 }

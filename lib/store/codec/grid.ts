@@ -27,17 +27,19 @@ export function fromGrid(integer: number, grid: number): number {
   return tidyFloat16(half[0]);
 }
 
+/** How many values need so many decimals. */
+const needing = new Int32Array(MAX_DECIMALS + 1);
+
 /** The grid that stores these values in the fewest bits, given that a number off the grid costs a whole double. */
 export function chooseGrid(values: readonly (number | string)[]): number {
-  const needing: number[] = new Array(MAX_DECIMALS + 1).fill(0);
+  for (let decimals = 0; decimals <= MAX_DECIMALS; decimals++) needing[decimals] = 0;
   let count = 0;
-  let allHalves = true;
   let previous = NaN;
-  for (const value of values) {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
     if (typeof value !== "number" || value === previous || Number.isNaN(value)) continue;
     previous = value;
     count++;
-    allHalves &&= !Number.isNaN(toGrid(value, HALF));
     let decimals = 0;
     while (decimals <= MAX_DECIMALS && Number.isNaN(toGrid(value, decimals))) decimals++;
     if (decimals <= MAX_DECIMALS) needing[decimals]++;
@@ -47,7 +49,10 @@ export function chooseGrid(values: readonly (number | string)[]): number {
   for (let decimals = 0, fitting = 0; decimals <= MAX_DECIMALS; decimals++) {
     fitting += needing[decimals];
     const bits = fitting * decimals * Math.log2(10) + (count - fitting) * 72;
-    if (bits < bestBits) [best, bestBits] = [decimals, bits];
+    if (bits < bestBits) (best = decimals, bestBits = bits);
+    if (fitting === count) break;
   }
-  return allHalves && best > 2 ? HALF : best;
+  const isHalf = (value: number | string) =>
+    typeof value !== "number" || Number.isNaN(value) || !Number.isNaN(toGrid(value, HALF));
+  return best > 2 && values.every(isHalf) ? HALF : best;
 }

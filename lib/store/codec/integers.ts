@@ -15,7 +15,9 @@ export function writeIntegers(out: ByteWriter, integers: number[], coder: Residu
   if (!integers.length) return;
   const step = commonStep(integers);
   out.signed(integers[0]);
-  if (integers.every((integer, i) => integer === integers[0] + i * step)) return out.unsigned(4 * step + EVEN_STEPS);
+  let even = 1;
+  while (even < integers.length && integers[even] === integers[0] + even * step) even++;
+  if (even === integers.length) return out.unsigned(4 * step + EVEN_STEPS);
   const predictor = bestPredictor(integers, step);
   out.unsigned(4 * step + predictor);
   const residuals = blankResiduals(integers.length - 1);
@@ -68,21 +70,27 @@ function commonStep(integers: number[]): number {
   let step = 0;
   for (let i = 1; i < integers.length && step !== 1; i++) {
     let other = Math.abs(integers[i] - integers[i - 1]);
-    while (other) [step, other] = [other, step % other];
+    while (other) {
+      const rest = step % other;
+      step = other;
+      other = rest;
+    }
   }
   return step;
 }
 
+/** All three of Prediction's guesses in one pass. */
 function bestPredictor(integers: number[], step: number): number {
-  const costs = [PREVIOUS, SLOPE, LEVEL].map((predictor) => {
-    const guess = new Prediction(predictor);
-    let bits = 0;
-    for (let i = 1; i < integers.length; i++) {
-      const steps = (integers[i] - integers[0]) / step;
-      bits += bitLength(2 * Math.abs(steps - guess.next));
-      guess.learn(steps);
-    }
-    return bits;
-  });
-  return PREVIOUS + costs.indexOf(Math.min(...costs));
+  let [previousBits, slopeBits, levelBits, last, beforeLast, level] = [0, 0, 0, 0, 0, 0];
+  for (let i = 1; i < integers.length; i++) {
+    const steps = (integers[i] - integers[0]) / step;
+    previousBits += bitLength(2 * Math.abs(steps - last));
+    slopeBits += bitLength(2 * Math.abs(steps - (2 * last - beforeLast)));
+    levelBits += bitLength(2 * Math.abs(steps - Math.round(level)));
+    level += (steps - level) / 4;
+    beforeLast = last;
+    last = steps;
+  }
+  const least = Math.min(previousBits, slopeBits, levelBits);
+  return least === previousBits ? PREVIOUS : least === slopeBits ? SLOPE : LEVEL;
 }

@@ -23,8 +23,10 @@ function add(quarters: number[], index: number, amount: number): void {
   quarters[index] = (quarters[index] || 0) + amount;
 }
 
-function rounded({ forward, reverse }: Booking): Booking {
-  return { forward: forward.map(Math.round), reverse: reverse.map(Math.round) };
+function rounded(booking: Booking): Booking {
+  const { forward, reverse } = booking;
+  for (let i = 0; i < 4; i++) (forward[i] = Math.round(forward[i]), reverse[i] = Math.round(reverse[i]));
+  return booking;
 }
 
 /**
@@ -82,9 +84,10 @@ export function bookCounter(
     const origin = role.daily ? undefined : originAt(seconds[i]);
     if (origin?.id !== seam?.id) {
       const { last } = account;
-      const crossed = last && crossSeam(seam, origin, last, { level: value * role.kwh, time: seconds[i] });
+      const left = seam && { ...seam, gait: last && originAt(last.time)?.gait };
+      const crossed = last && crossSeam(left, origin, last, { level: value * role.kwh, time: seconds[i] });
       if (crossed?.level !== undefined) account.relevel(crossed.level);
-      seam = crossed ? crossed.seam : { id: origin!.id, gait: origin!.gait };
+      seam = crossed ? crossed.seam : { id: origin!.id };
     }
     account.take(seconds[i], value);
     if (isKnown) booking.forward[quarterBefore(seconds[i]) - first] = 0;

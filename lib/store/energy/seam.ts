@@ -18,7 +18,8 @@ export interface Origin {
 }
 
 /** Kept with a counter's state while its last reading is an imported one. */
-export interface Seam extends Origin {
+export interface Seam {
+  id: number;
   /** What makes its level that of the measured readings before it, if there were any. */
   offset?: number;
 }
@@ -30,7 +31,7 @@ const SLACK_KWH = 0.1;
  * reading from, unless that is the old one.
  */
 export function crossSeam(
-  left: Seam | undefined,
+  left: (Seam & Origin) | undefined,
   entered: Origin | undefined,
   last: { level: number; time: number },
   next: { level: number; time: number },
@@ -47,5 +48,5 @@ export function crossSeam(
   });
   const before = left ? left.offset : 0;
   const offset = before === undefined || goesOn ? before : before - rise;
-  return { level: goesOn ? undefined : next.level, seam: entered && { id: entered.id, gait: entered.gait, offset } };
+  return { level: goesOn ? undefined : next.level, seam: entered && { id: entered.id, offset } };
 }

@@ -21,12 +21,14 @@ import { type Stretch, united, within } from "../stretches.ts";
 import { type Entry, readEntries, writeEntry } from "./entries.ts";
 import { Claims, type Laid, layOver } from "./lay_over.ts";
 import { type Outcome, reportOf } from "./report.ts";
-import type { Manifest, StagedFile } from "./staged_file.ts";
+import type { Manifest, StagedFile, StagedMetric } from "./staged_file.ts";
 import { dropEntry, STEP_CELLS } from "./take_back.ts";
 
 const STEP_VALUES = 200_000;
 /** Days times metrics in a step, since each has pages of its own however few its values are. */
-const STEP_PAGES = 1000;
+const STEP_PAGES = 700;
+/** Values further apart than this, on the whole, make a coarse metric. */
+const COARSE_SECONDS = 100;
 
 interface Part extends Outcome {
   slot: number;
@@ -50,7 +52,7 @@ export function beginImport({ records, catalog }: HistoryFile, manifest: Manifes
     from,
     to,
     metrics: [],
-    held: [],
+    coarse: [],
     slot: Math.max(0, ...entries.map(({ slot, metrics }) => slot + metrics.length)),
     described: [],
   };
@@ -65,9 +67,13 @@ export function beginImport({ records, catalog }: HistoryFile, manifest: Manifes
       }
     }
   }
-  for (const { id, holds } of manifest.metrics) {
-    entry.metrics.push(catalog.find(id)!.number);
-    if (holds) entry.held.push(catalog.find(id)!.number);
+  for (const source of manifest.metrics) {
+    const [{ number }, [from, to]] = [catalog.find(source.id)!, spanOf(source)];
+    const count = source.chunks.reduce((sum, chunk) => sum + chunk[2], 0);
+    entry.metrics.push(number);
+    if (count && (source.holds || to - from > COARSE_SECONDS * count)) {
+      entry.coarse.push([number, 1000 * from, 1000 * to]);
+    }
   }
   try {
     catalog.saveWith(records, () => writeEntry(records, entry));
@@ -79,6 +85,14 @@ export function beginImport({ records, catalog }: HistoryFile, manifest: Manifes
   return entry;
 }
 
+/** Where its values lie or hold. */
+function spanOf({ chunks, holds }: StagedMetric): Stretch {
+  return [
+    chunks.reduce((first, [from]) => Math.min(first, from), Infinity),
+    chunks.reduce((last, [, to]) => Math.max(last, to), holds?.at(-1)?.[1] ?? 0),
+  ];
+}
+
 /** Yields the share that is done. */
 export function* arrive(file: HistoryFile, staged: StagedFile, entry: Entry): Generator<number, ImportReport> {
   const { records, catalog } = file;
@@ -87,8 +101,8 @@ export function* arrive(file: HistoryFile, staged: StagedFile, entry: Entry): Ge
   const parts = manifest.metrics.map((source, i): Part => ({
     source,
     metric: catalog.metrics[entry.metrics[i]],
-    from: source.chunks.reduce((first, [from]) => Math.min(first, from), Infinity),
-    to: source.chunks.reduce((last, [, to]) => Math.max(last, to), source.holds?.at(-1)?.[1] ?? 0),
+    from: spanOf(source)[0],
+    to: spanOf(source)[1],
     slot: entry.slot + i,
     claims: new Claims(),
     values: 0,
@@ -180,7 +194,7 @@ function layWindow(
       records.put(keyOf(REPLACED, part.slot, hour), encodeBlock(new Map([[0, old]]), compact));
     }
 
-    const claims = part.claims.cut(to, part.to > to);
+    const claims = part.claims.cut(to, part.to);
     const known = layers.find(({ id }) => id === entry.id);
     if (known || claims.length) {
       // Its holds grow with its values, or the last value so far would be booked to their end at every step.
@@ -237,7 +251,7 @@ function layPart(
   );
 
   if (!stored.seconds.length && !measured.seconds.length && !dropped.size) {
-    if (fresh.seconds.length) claims.take(fresh.seconds[0], fresh.seconds.at(-1));
+    if (fresh.seconds.length) claims.take(fresh.seconds[0]);
     return { series: fresh, replaced: emptySeries(), changed: fresh.seconds, spared: [], leftOut: 0 };
   }
   const alike = new Set(layers.filter(({ holds }) => String(holds) === String(source.holds)));

@@ -8,9 +8,9 @@ import type { Records } from "../sqlite/records.ts";
 
 const VERSION = 1;
 
-export interface Entry extends Omit<PastImport, "metrics" | "onlyImported" | "held"> {
+export interface Entry extends Omit<PastImport, "metrics" | "onlyImported" | "coarse"> {
   metrics: number[];
-  held: number[];
+  coarse: [metric: number, from: number, to: number][];
   /** The values that it replaced of its nth metric are kept under the owner `slot` + n. */
   slot: number;
   /** Metrics that it gave a unit, and how they were described before. */
@@ -36,10 +36,10 @@ export function unfinishedEntry(records: Records): Entry | undefined {
 
 export function listImports({ records, catalog }: { records: Records; catalog: Catalog }): PastImport[] {
   const ids = (numbers: number[]) => numbers.map((number) => catalog.metrics[number].id);
-  return readEntries(records).map(({ slot: _slot, described: _described, metrics, held, ...entry }) => ({
+  return readEntries(records).map(({ slot: _slot, described: _described, metrics, coarse, ...entry }) => ({
     ...entry,
     metrics: ids(metrics),
     onlyImported: ids(metrics.filter((number) => catalog.metrics[number].imported)),
-    held: ids(held),
+    coarse: coarse.map(([number, from, to]) => [catalog.metrics[number].id, from, to]),
   }));
 }

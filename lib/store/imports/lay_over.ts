@@ -10,24 +10,24 @@ export class Claims {
   #open = false;
   #floor = 0;
 
-  take(first: number, last = first): void {
-    if (!this.#open) this.#list.push([Math.max(this.#floor, first - first % QUARTER), 0]);
-    this.#list.at(-1)![1] = last - last % QUARTER + QUARTER;
+  /** From this second on, until one is spared. */
+  take(second: number): void {
+    if (!this.#open) this.#list.push([Math.max(this.#floor, second - second % QUARTER), second + 1]);
     this.#open = true;
   }
 
   /** A value that is not the import's stays at this second. */
   spare(second: number): void {
     const last = this.#list.at(-1);
-    if (last && this.#open) last[1] = Math.min(last[1], second);
+    if (last && this.#open) last[1] = second;
     [this.#open, this.#floor] = [false, second + 1];
   }
 
-  /** Those up to second `to`, before which no more will come. If the import `goesOn` later, so does an open one. */
-  cut(to: number, goesOn: boolean): Stretch[] {
+  /** Those up to second `to`, before which no more will come. An open one goes on to the import's `end`. */
+  cut(to: number, end: number): Stretch[] {
     const list = this.#list;
-    this.#open &&= goesOn;
-    if (this.#open) list.at(-1)![1] = to;
+    if (this.#open) list.at(-1)![1] = Math.min(to, Math.ceil(end / QUARTER) * QUARTER);
+    this.#open &&= end > to;
     this.#list = this.#open ? [[to, to]] : [];
     return list;
   }

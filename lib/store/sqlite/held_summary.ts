@@ -1,10 +1,10 @@
 import { QUARTER } from "../energy/books.ts";
 import { lowerBound } from "../series.ts";
 import { Stats } from "../stats.ts";
-import { within } from "../stretches.ts";
+import { united, within } from "../stretches.ts";
 import type { Metric } from "./catalog.ts";
 import { inFirstUnit } from "./eras.ts";
-import { heldUntil, holdsOf, withHeldContext } from "./held.ts";
+import { heldUntil, withHeldContext } from "./held.ts";
 import { DAY_SECONDS, HOUR_SECONDS, hourOf } from "./keys.ts";
 import { layerAt } from "./layers.ts";
 import { quartersWithValues } from "./quarters.ts";
@@ -12,7 +12,7 @@ import type { Reader } from "./reader.ts";
 
 /** Buckets up to this long are worked out from their values, and longer ones from their quarter hours. */
 const EXACT_SECONDS = HOUR_SECONDS;
-const SLICE = 16 * DAY_SECONDS;
+const SLICE = 2 * DAY_SECONDS;
 
 /** A value, or a quarter hour's values, from one second up to another. */
 type Visit = (from: number, to: number, min: number, max: number, mean: number) => void;
@@ -22,7 +22,11 @@ type Visit = (from: number, to: number, min: number, max: number, mean: number) 
  * seconds. So a steady night with one row weighs as much as a busy day with a thousand.
  */
 export function heldStats(reader: Reader, metric: Metric, edges: number[]): (Stats | undefined)[] {
-  const holds = within(holdsOf(reader.layers(metric)), edges[0], edges.at(-1)!);
+  const holds = united(
+    reader.layers(metric).flatMap(({ claims, holds = [] }) =>
+      within(claims, edges[0], edges.at(-1)!).flatMap((claim) => within(holds, ...claim))
+    ),
+  );
   if (!holds.length) return [];
   const buckets = edges.slice(1).map((to, i) => within(holds, edges[i], to).length ? new Stats() : undefined);
   const add: Visit = (from, to, min, max, mean) => {

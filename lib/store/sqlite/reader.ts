@@ -9,6 +9,19 @@ import { type Layer, readLayers } from "./layers.ts";
 import type { Records } from "./records.ts";
 
 const CACHED = 24;
+/** Hours that changed further apart than this, on the whole, are looked up one by one. */
+const MAX_EXPECTED_SPACING = 800;
+const NOTHING = emptySeries();
+
+/** What is known of the hours from `first` up to `end` without asking the file. */
+interface Expected {
+  metric: Metric;
+  first: number;
+  end: number;
+  hours: Map<number, Series>;
+  blocks: Set<number>;
+  thinned: Set<number>;
+}
 
 /** Reads blocks and the head as one. It caches, so make one per query and drop it before the next write. */
 export class Reader {
@@ -17,11 +30,39 @@ export class Reader {
   #thinned = new Map<number, boolean>();
   #layers = new Map<number, Layer[]>();
 
+  #expected?: Expected;
+
   constructor(readonly records: Records, private head: Batch = new Map()) {}
+
+  /**
+   * Says that the work which follows is around a metric's `changed` hours (rising), and what the blocks now have for
+   * them. With a value or so an hour, asking the file for each would be most of that work. Not for use with a head.
+   */
+  expect(metric: Metric, changed: number[], hours: Map<number, Series>): void {
+    const [first, end] = [changed[0], changed.at(-1)! + 1];
+    const known = this.#expected;
+    const hoursOf = (kind: number) =>
+      new Set(
+        this.records.keys(keyOf(kind, metric.device.number, first), keyOf(kind, metric.device.number, end)).map(
+          indexOf,
+        ),
+      );
+    if (known?.metric.device === metric.device && known.first === first && known.end === end) {
+      this.#expected = { ...known, metric, hours };
+    } else if (changed.length > 1 && end - first <= MAX_EXPECTED_SPACING * changed.length) {
+      const blocks = changed.length === end - first ? new Set(changed) : hoursOf(BLOCKS);
+      this.#expected = { metric, first, end, hours, blocks, thinned: hoursOf(THINNED) };
+    }
+  }
 
   /** A metric's values in one hour. Read-only. */
   hour(metric: Metric, hour: number): Series {
     if (hour < 0) return emptySeries();
+    const expected = this.#expected;
+    if (expected?.metric === metric && hour >= expected.first && hour < expected.end) {
+      const series = expected.hours.get(hour);
+      if (series || !expected.blocks.has(hour)) return series ?? NOTHING;
+    }
     return cached(this.#series, keyOf(0, metric.number, hour), () => this.#decode(metric, hour));
   }
 
@@ -35,7 +76,11 @@ export class Reader {
   range(metric: Metric, from: number, to: number): Series {
     const parts: Series[] = [];
     for (let hour = hourOf(from); hour * HOUR_SECONDS < to; hour++) {
-      parts.push(slice(this.hour(metric, hour), from, to));
+      const series = this.hour(metric, hour);
+      const { seconds } = series;
+      if (seconds.length) {
+        parts.push(seconds[0] >= from && seconds[seconds.length - 1] < to ? series : slice(series, from, to));
+      }
     }
     return concat(parts);
   }
@@ -84,6 +129,10 @@ export class Reader {
   }
 
   isThinned(device: StoredDevice, hour: number): boolean {
+    const expected = this.#expected;
+    if (expected?.metric.device === device && hour >= expected.first && hour < expected.end) {
+      return expected.thinned.has(hour);
+    }
     const key = keyOf(THINNED, device.number, hour);
     return cached(this.#thinned, key, () => this.records.has(key));
   }

@@ -112,11 +112,17 @@ function rebookCounter(
 ): Map<number, BookedHour> {
   const { records } = reader;
   const [firstKey, endKey] = keysOf(COUNTERS, metric.number);
-  const stored = (hour: number) => records.getJson<Checkpoint>(keyOf(COUNTERS, metric.number, hour));
+  // No hour from `clear[0]` up to `clear[1]` has a checkpoint. New history is all like that, and needs one look.
+  let clear = [0, 0];
   const storedAfter = (hour: number) => {
-    const key = records.firstKey(firstKey + hour + 1, endKey);
-    return key === undefined ? Infinity : indexOf(key);
+    if (hour + 1 < clear[0] || hour + 1 >= clear[1]) {
+      const key = records.firstKey(firstKey + hour + 1, endKey);
+      clear = [hour + 1, key === undefined ? Infinity : indexOf(key)];
+    }
+    return clear[1];
   };
+  const stored = (hour: number) =>
+    hour >= clear[0] && hour < clear[1] ? undefined : records.getJson<Checkpoint>(keyOf(COUNTERS, metric.number, hour));
   /** Whether a later hour, whose values are gone, already booked the rise across this one. */
   const isCountedLater = (hour: number) => {
     const later = storedAfter(hour);
@@ -143,11 +149,23 @@ function rebookCounter(
     } else {
       const start = hour * HOUR_SECONDS;
       const series = inFirstUnit(metric, reader.range(metric, start + 1, start + HOUR_SECONDS + 1));
-      const [booking, next, earlier] = bookCounter(series, start, role, state, originAt);
+      // An hour that has no readings and had none leaves the books as they are.
+      const [booking, next, earlier] = bookCounter(
+        series,
+        start,
+        role,
+        series.seconds.length || old ? state : undefined,
+        originAt,
+      );
       const checkpoint = next && series.seconds.length
         ? { state: next, since: state?.time, rules: COUNTER_RULES }
         : undefined;
-      booked.set(hour, { ...booking, checkpoint, corrections: new Map(earlier) });
+      booked.set(hour, {
+        forward: booking.forward,
+        reverse: booking.reverse,
+        checkpoint,
+        corrections: new Map(earlier),
+      });
       if (old || checkpoint) inStep = isSame(old?.state, checkpoint?.state);
       if (checkpoint) state = next;
       if (inStep && !afresh && storedAfter(hour) < Infinity) leaveToLaterHours(booked, openQuarters(state));
@@ -160,6 +178,7 @@ function rebookCounter(
 }
 
 function isSame(a: AccountState | undefined, b: AccountState | undefined): boolean {
+  if (a?.time !== b?.time || a?.level !== b?.level) return false;
   const sorted = (_: string, value: object) =>
     isObject(value) ? Object.fromEntries(Object.entries(value).sort(([x], [y]) => x < y ? -1 : 1)) : value;
   return JSON.stringify(a, sorted) === JSON.stringify(b, sorted);

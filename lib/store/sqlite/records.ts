@@ -10,6 +10,8 @@ export const PAGE_SIZE = 512;
 const WAL_BYTES = 4 * 2 ** 20;
 const APPLICATION_ID = 0x534b5259; // "SKRY"
 const LAST_KEY = Number.MAX_SAFE_INTEGER;
+/** SQLite copies what it is given, so small records are all framed here. */
+const frameRoom = new Uint8Array(4096);
 
 /**
  * A SQLite file of checksummed records under integer keys. It has one table and no free pages, so every leaf page
@@ -67,7 +69,7 @@ export class Records {
   put(key: number, payload: Uint8Array): void {
     this.#statement(
       "INSERT INTO records VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data WHERE data != excluded.data",
-    ).run(key, frame(key, payload));
+    ).run(key, frame(key, payload, frameRoom));
   }
 
   getJson<T>(key: number): T | undefined {
@@ -178,7 +180,7 @@ export class Records {
   }
 
   #statement(sql: string): StatementSync {
-    return this.#statements.getOrInsertComputed(sql, () => this.#db.prepare(sql));
+    return this.#statements.get(sql) ?? this.#statements.getOrInsert(sql, this.#db.prepare(sql));
   }
 }
 

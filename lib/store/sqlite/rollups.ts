@@ -3,7 +3,7 @@ import type { Series } from "../series.ts";
 import { Stats } from "../stats.ts";
 import type { Metric } from "./catalog.ts";
 import { HOUR_SECONDS, indexOf, keyOf, keysOf, ROLLUPS } from "./keys.ts";
-import { emptyPage, type Page, readPage, writePage } from "./pages.ts";
+import { emptyPage, type Page, PageWriter, readPage, writePage } from "./pages.ts";
 import type { Records } from "./records.ts";
 
 /** Seconds in a cell, and cells in a page, at each level. A page of one level fills whole cells of the next. */
@@ -61,17 +61,8 @@ export class Rollups {
 
   /** Takes in all of an hour's values. In a thinned hour, a cell that saw more values than there are now stays. */
   setHour(hour: number, series: Series, thinned: boolean): void {
-    const [from, to] = [hour * HOUR_SECONDS, (hour + 1) * HOUR_SECONDS];
-    const dense = !thinned && series.seconds.length >= DENSE_HOUR;
-    this.dropMinutes(hour);
-    for (const level of dense ? [MINUTES, QUARTERS] : [QUARTERS]) {
-      const { width } = LEVELS[level];
-      for (let second = from; second < to; second += width) {
-        const stats = new Stats().addRange(series, second, second + width);
-        if (!thinned || stats.count >= this.total(level, second, second + 1).count) this.#set(level, second, stats);
-      }
-    }
-    this.rollUp(hour);
+    this.save();
+    setHours(this.records, this.metric, [hour], () => series, () => thinned);
   }
 
   /** Sets one quarter hour's cell. `rollUp` must follow. */
@@ -123,9 +114,7 @@ export class Rollups {
     const { width, cells } = LEVELS[level];
     const key = this.#key(level, second);
     const page = this.#page(level, second) ?? emptyPage(4, cells);
-    [count, min, max, tidy(sum, SUM_DIGITS)].forEach((value, i) =>
-      page[i][second / width % cells] = count ? value : NaN
-    );
+    [count, min, max, tidySum(sum)].forEach((value, i) => page[i][second / width % cells] = count ? value : NaN);
     this.#pages.set(key, page);
     this.#changed.add(key);
   }
@@ -148,4 +137,67 @@ export class Rollups {
   #keys(level: number): [number, number] {
     return keysOf(ROLLUPS, 4 * this.metric.number + level);
   }
+}
+
+/** As `Rollups.setHour`, for many hours, which must rise. It saves them. */
+export function setHours(
+  records: Records,
+  metric: Metric,
+  hours: number[],
+  seriesOf: (hour: number) => Series,
+  isThinned: (hour: number) => boolean,
+): void {
+  if (!hours.length) return;
+  const [from, to] = [hours[0] * HOUR_SECONDS, (hours.at(-1)! + 1) * HOUR_SECONDS];
+  const writers = LEVELS.map(({ width, cells }, level) =>
+    new PageWriter(records, keyOf(ROLLUPS, 4 * metric.number + level, 0), 4, cells, [from / width, (to - 1) / width])
+  );
+  const [minutes, quarters, wholeHours, longest] = writers;
+  const hoursInLongest = LEVELS[3].width / HOUR_SECONDS;
+  const minutesKey = keyOf(ROLLUPS, 4 * metric.number + MINUTES, 0);
+  const withMinutes = new Set(records.keys(minutesKey + hours[0], minutesKey + hours.at(-1)! + 1).map(indexOf));
+  for (let i = 0; i < hours.length; i++) {
+    const hour = hours[i];
+    const series = seriesOf(hour);
+    const thinned = isThinned(hour);
+    if (!thinned && series.seconds.length >= DENSE_HOUR) setCells(minutes, MINUTES, hour, series, false);
+    else if (withMinutes.has(hour)) records.delete(minutesKey + hour);
+    setCells(quarters, QUARTERS, hour, series, thinned);
+    rollUpCell(quarters, 4, wholeHours, hour);
+    const cell = Math.floor(hour / hoursInLongest);
+    if (!(hours[i + 1] < (cell + 1) * hoursInLongest)) rollUpCell(wholeHours, hoursInLongest, longest, cell);
+  }
+  for (const writer of writers) writer.save();
+}
+
+function setCells(pages: PageWriter, level: number, hour: number, series: Series, thinned: boolean): void {
+  const { width } = LEVELS[level];
+  for (let second = hour * HOUR_SECONDS; second < (hour + 1) * HOUR_SECONDS; second += width) {
+    const stats = new Stats().addRange(series, second, second + width);
+    const before = pages.get(0, second / width);
+    if (thinned ? !(stats.count < before) : stats.count || before) setCell(pages, second / width, stats);
+  }
+}
+
+function rollUpCell(finer: PageWriter, count: number, coarser: PageWriter, cell: number): void {
+  const stats = new Stats();
+  for (let part = cell * count; part < (cell + 1) * count; part++) {
+    if (finer.get(0, part) > 0) {
+      stats.add(finer.get(0, part), finer.get(1, part), finer.get(2, part), finer.get(3, part));
+    }
+  }
+  setCell(coarser, cell, stats);
+}
+
+function setCell(pages: PageWriter, cell: number, { count, min, max, sum }: Stats): void {
+  pages.set(0, cell, count || NaN);
+  pages.set(1, cell, count ? min : NaN);
+  pages.set(2, cell, count ? max : NaN);
+  pages.set(3, cell, count ? tidySum(sum) : NaN);
+}
+
+function tidySum(sum: number): number {
+  // Most sums are a hair from a few decimals, which arithmetic finds far sooner than formatting does.
+  const near = Math.round(sum * 1e4) / 1e4;
+  return Math.abs(sum) < 1e8 && Math.abs(sum - near) <= Math.abs(sum) * 1e-13 ? near + 0 : tidy(sum, SUM_DIGITS);
 }

@@ -5,12 +5,12 @@ import type { Stretch } from "../stretches.ts";
 import type { Batch } from "./batch.ts";
 import type { Catalog, Metric, StoredDevice } from "./catalog.ts";
 import { inFirstUnit } from "./eras.ts";
-import { BLOCKS, HOUR_SECONDS, indexOf, keyOf, ownerOf, THINNED } from "./keys.ts";
+import { BLOCKS, HOUR_SECONDS, indexOf, keyOf, keysOf, ownerOf, THINNED } from "./keys.ts";
 import { saveBookings } from "./ledger.ts";
 import { readBlock, Reader } from "./reader.ts";
 import { rebook } from "./rebook.ts";
 import type { Records } from "./records.ts";
-import { QUARTERS, Rollups } from "./rollups.ts";
+import { QUARTERS, Rollups, setHours } from "./rollups.ts";
 
 /** For each metric, the hours that changed and all that they now hold. */
 export type Changes = Map<Metric, Map<number, Series>>;
@@ -44,19 +44,20 @@ export function rewrite(
   stored: (hour: number) => Block | undefined,
   held?: Map<Metric, Stretch[]>,
 ): void {
-  const blocks = new Map<number, Columns>();
-  for (const [{ number }, hours] of changes) {
-    for (const [hour, series] of hours) {
-      const columns = blocks.getOrInsertComputed(hour, () => stored(hour)?.columns() ?? new Map());
-      if (series.seconds.length) columns.set(number, series);
-      else columns.delete(number);
-    }
-  }
-  for (const [hour, columns] of blocks) {
+  const changed = new Set<number>();
+  for (const hours of changes.values()) for (const hour of hours.keys()) changed.add(hour);
+  const anyThinned = records.firstKey(...keysOf(THINNED, device.number)) !== undefined;
+  for (const hour of changed) {
+    const columns: Columns = stored(hour)?.columns() ?? new Map();
+    changes.forEach((hours, { number }) => {
+      const series = hours.get(hour);
+      if (series?.seconds.length) columns.set(number, series);
+      else if (series) columns.delete(number);
+    });
     const key = keyOf(BLOCKS, device.number, hour);
     if (columns.size) records.put(key, encodeBlock(columns, compact));
     else records.delete(key);
-    unmarkIfWhole(records, device, hour, columns);
+    if (anyThinned) unmarkIfWhole(records, device, hour, columns);
   }
   derive(records, changes, false, held);
 }
@@ -65,12 +66,15 @@ export function rewrite(
 export function derive(records: Records, changes: Changes, afresh = false, held?: Map<Metric, Stretch[]>): void {
   const reader = new Reader(records);
   for (const [metric, hours] of changes) {
-    const rollups = new Rollups(records, metric);
-    for (const [hour, series] of hours) {
-      rollups.setHour(hour, inFirstUnit(metric, series), reader.isThinned(metric.device, hour));
-    }
-    rollups.save();
     const changed = [...hours.keys()].sort((a, b) => a - b);
+    reader.expect(metric, changed, hours);
+    setHours(
+      records,
+      metric,
+      changed,
+      (hour) => inFirstUnit(metric, hours.get(hour)!),
+      (hour) => reader.isThinned(metric.device, hour),
+    );
     saveBookings(records, metric, rebook(reader, metric, changed, afresh, held?.get(metric)));
   }
 }

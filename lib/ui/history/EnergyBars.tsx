@@ -21,9 +21,10 @@ export function EnergyBars(
   const { by } = view;
   const span = Math.min(SPANS[by][1], Math.max(SPANS[by][0], view.span));
   const params = { site: state.site, by, ...rangeParams({ ...view, span, to: view.to && Math.max(span, view.to) }) };
-  const periods = usePolled<{ periods: Period[] }>("energy", params, 5 * MINUTE, connected)?.periods;
+  const { periods, imported } =
+    usePolled<{ periods: Period[]; imported?: string[] }>("energy", params, 5 * MINUTE, connected) ?? {};
   const { unit, convert } = shown("", "kWh");
-  const series = seriesOf(state, periods ?? [], flows).map((one) => ({
+  const series = seriesOf(state, periods ?? [], flows, imported).map((one) => ({
     ...one,
     values: one.values.map((kwh) => kwh === null ? null : convert(kwh)),
   }));

@@ -12,6 +12,7 @@ import { type HistoryView, rangeParams, withRange } from "./address.ts";
 
 interface Answer {
   step?: number;
+  coarse?: boolean;
   pruned_before?: number;
   uncertain?: { from: number; to: number }[];
   series: Record<string, { unit: string } & (Summary | Points)>;
@@ -31,7 +32,15 @@ export function HistoryCharts(
     ? { site: state.site, metrics, ...rangeParams(view), ...(span > RAW_SPAN && { points: "600" }) }
     : undefined;
   const renewal = view.to === undefined ? Math.min(10 * MINUTE, Math.max(5000, span / 300)) : 60 * MINUTE;
-  const fresh = usePolled<Answer>("history", params, renewal, connected);
+  const asked = usePolled<Answer>("history", params, renewal, connected);
+  // An imported value may hold from long before the range, which only a summary knows.
+  const summary = usePolled<Answer>(
+    "history",
+    asked?.coarse ? { ...params, points: "600" } : undefined,
+    renewal,
+    connected,
+  );
+  const fresh = asked?.coarse ? summary : asked;
   // Until the new answer comes, the last one is drawn at the new scale.
   const held = useRef<Answer | undefined>(undefined);
   const answer = held.current = fresh ?? held.current;

@@ -26,6 +26,8 @@ export function drawBars(canvas: HTMLCanvasElement, { labels, unit, series }: Ba
           data: values,
           backgroundColor: () => style.colour(colour),
           hoverBackgroundColor: () => style.colour(colour).replace(/^#\w{6}$/, "$&cc"),
+          // Imported years and measured ones have other series, and each leaves its room to those that are there.
+          skipNull: true,
           maxBarThickness: 36,
           barPercentage: 0.92,
           categoryPercentage: 0.75,

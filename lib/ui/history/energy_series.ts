@@ -1,6 +1,6 @@
 import { kwhOfFlow, sumOfKnown } from "../../model/flows.ts";
 import type { PanelMetric } from "../../model/panels.ts";
-import { SITE, splitMetric } from "../../model/reading.ts";
+import { SITE } from "../../model/reading.ts";
 import type { SiteState } from "../../model/state.ts";
 import { completed } from "../labels.ts";
 import { CONSUMPTION_COLOUR, kwhOf } from "../roles.ts";
@@ -21,8 +21,42 @@ export type Period = Today & { from: number };
 const MAX_SERIES = 7;
 const GREY = 5;
 
-/** What was made, source on source, beside what was used. A site without sources shows whatever has energy. */
-export function seriesOf(state: SiteState, periods: Period[], configured?: PanelMetric[]): Bars["series"] {
+/**
+ * The site's flows, and beside them each `imported` metric that they leave out, since no config names its device.
+ * A site without sources shows whatever has energy.
+ */
+export function seriesOf(
+  state: SiteState,
+  periods: Period[],
+  configured?: PanelMetric[],
+  imported: string[] = [],
+): Bars["series"] {
+  const series = flowSeries(state, periods, configured);
+  const figures = (all: Bars["series"]) => String(all.map(({ values }) => values));
+  const isInFlows = (id: string) =>
+    figures(flowSeries(state, periods.map((one) => ({ ...one, energy: { ...one.energy, [id]: 0 } })), configured)) !==
+      figures(flowSeries(state, periods.map((one) => ({ ...one, energy: { ...one.energy, [id]: 1e6 } })), configured));
+  const total = (id: string) => periods.reduce((sum, { energy }) => sum + (energy[id] ?? 0), 0);
+  const others = [
+    ...series.length ? [] : [...new Set(periods.flatMap(({ energy }) => Object.keys(energy)))]
+      .filter((id) => !imported.includes(id)).slice(0, MAX_SERIES),
+    // The largest, in an order that keeps their colours as the range moves.
+    ...imported.filter((id) => total(id) && !isInFlows(id)).sort((a, b) => total(b) - total(a)).slice(0, MAX_SERIES)
+      .sort(),
+  ];
+  const taken = series.map(({ colour }) => ({ metric: "", label: "", colour }));
+  return [
+    ...series,
+    ...completed(state, [...taken, ...others.map((metric) => ({ metric }))]).slice(taken.length).map((
+      { metric, label, colour },
+    ) => (
+      { label, colour, stack: metric, values: periods.map(({ energy }) => energy[metric] ?? null) }
+    )),
+  ];
+}
+
+/** What was made, source on source, beside what was used. */
+function flowSeries(state: SiteState, periods: Period[], configured?: PanelMetric[]): Bars["series"] {
   const of = (
     device: string,
     quantities: string[],
@@ -57,20 +91,13 @@ export function seriesOf(state: SiteState, periods: Period[], configured?: Panel
       values: periods.map((one) => kwhOf(one, SITE, ["ac_in_power"], "reverse") ?? null),
     }]
     : [];
-  const series = [
+  return [
     ...made,
     ...ofInverters?.filter(({ stack }) => stack === "in") ?? [of(SITE, ["ac_in_power"], "AC input", 7, "in")],
     of(SITE, ["consumption"], "Consumption", CONSUMPTION_COLOUR, "out"),
     ...ofInverters?.filter(({ stack }) => stack === "out") ?? exported,
   ]
     .filter(({ values }) => values.some(Boolean));
-  if (series.length) return series;
-  const metrics = [...new Set(periods.flatMap(({ energy }) => Object.keys(energy)))].slice(0, MAX_SERIES).map((
-    metric,
-  ) => ({ metric }));
-  return completed(state, metrics).map(({ metric, label, colour }) =>
-    of(splitMetric(metric)[0], [splitMetric(metric)[1]], label, colour, metric)
-  );
 }
 
 /** A site with an all-in-one inverter shows each AC source, what it exported, and its battery both ways. */
