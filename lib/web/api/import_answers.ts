@@ -59,7 +59,7 @@ export const IMPORT_ANSWERS = {
       ...span,
       metrics: z.array(text),
       onlyImported: z.array(text).describe("Those that Skerry has never measured itself"),
-      held: z.array(text).describe("Those whose gaps are as the file has them"),
+      coarse: z.array(z.tuple([text, time, time])).describe("Those whose values hold for long, each with its span"),
     })),
     timezone: text,
     devices: z.array(z.object({ id: text, name: text, units: z.record(text, text) })),
