@@ -11,6 +11,11 @@ const [out, column] = [new ByteWriter(), new ByteWriter()];
 
 /** Encodes columns around one shared list of times. Each can be decoded without the others. */
 export function encodeBlock(columns: Columns, coder: ResidualCoder): Uint8Array {
+  return encodeBlockBriefly(columns, coder).slice();
+}
+
+/** As `encodeBlock`, in a buffer that the next call reuses. */
+export function encodeBlockBriefly(columns: Columns, coder: ResidualCoder): Uint8Array {
   const seconds = allSeconds(columns.values());
   out.length = 0;
   out.unsigned(seconds.length);
@@ -25,7 +30,7 @@ export function encodeBlock(columns: Columns, coder: ResidualCoder): Uint8Array 
     out.append(column);
     previous = metric;
   }
-  return out.finish().slice();
+  return out.finish();
 }
 
 /** An encoded block, whose columns are decoded on demand. */

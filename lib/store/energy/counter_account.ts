@@ -122,24 +122,30 @@ export class CounterAccount {
     const course = this.#course;
     if (!course) return undefined;
     const forks = this.#forks.filter((fork) => !this.#hasLapsed(fork, course.time));
-    const all = [course, ...forks].map((each) => ({
-      ...each,
-      resets: each.resets && daily.withoutOldOutage(each.resets, course.time),
-    }));
-    const limit = quarterBefore(
-      Math.min(...all.flatMap(({ resets, leap }) => [resets?.outage?.to ?? Infinity, leap?.time ?? Infinity])),
-    );
-    const agreed = agreedEntries(all.flatMap(versionsOfBooks), limit);
-    const [own, ...others] = all.map(({ books = [], unproven, ...rest }) => ({
-      ...rest,
-      books: books.length > agreed ? books.slice(agreed) : undefined,
-      unproven: unproven && { ...unproven, books: unproven.books.slice(agreed) },
-    }));
-    const packed = (others as Fork[]).map(({ books = [], apart, edge, ...rest }) => {
-      const shared = agreedEntries([books, own.books ?? []], Infinity);
-      const rounded = { apart: roundTo(apart, 9), edge: roundTo(edge, 3) };
-      return { ...rest, ...rounded, shared, books: books.length > shared ? books.slice(shared) : undefined };
+    const all: Course[] = [course, ...forks];
+    const versions: Books[] = [];
+    let open = Infinity;
+    const resets = all.map((each) => each.resets && daily.withoutOldOutage(each.resets, course.time));
+    all.forEach((each, i) => {
+      open = Math.min(open, resets[i]?.outage?.to ?? Infinity, each.leap?.time ?? Infinity);
+      versions.push(...versionsOfBooks(each));
     });
+    const agreed = agreedEntries(versions, quarterBefore(open));
+    const [own, ...packed] = all.map((each, i) => {
+      const { books = [], unproven } = each;
+      return Object.assign({}, each, {
+        resets: resets[i],
+        books: books.length > agreed ? books.slice(agreed) : undefined,
+        unproven: unproven && { climbs: unproven.climbs, books: unproven.books.slice(agreed) },
+      });
+    }) as [Course, ...NonNullable<AccountState["forks"]>];
+    for (const fork of packed) {
+      const { books = [] } = fork;
+      fork.apart = roundTo(fork.apart, 9);
+      fork.edge = roundTo(fork.edge, 3);
+      fork.shared = agreedEntries([books, own.books ?? []], Infinity);
+      fork.books = books.length > fork.shared ? books.slice(fork.shared) : undefined;
+    }
     return { ...own, forks: packed.length ? packed : undefined };
   }
 
@@ -374,6 +380,9 @@ export function withClosedBooks({ level, time, changed, usual, interval, resets,
 
 /** The quarter hours whose energy later readings can still change. */
 export function openQuarters(state: AccountState | undefined): Set<number> {
-  const courses = state ? [state, ...state.forks ?? []] : [];
-  return new Set(courses.flatMap(versionsOfBooks).flat().map(([quarter]) => quarter));
+  const quarters = new Set<number>();
+  for (const course of state ? [state, ...state.forks ?? []] : []) {
+    for (const books of versionsOfBooks(course)) for (const [quarter] of books) quarters.add(quarter);
+  }
+  return quarters;
 }

@@ -25,7 +25,8 @@ export function countedEnergy(
   const twice = bookedTwice(reader, catalog, ...range);
   return (metric, visit) => {
     const [ahead, back] = [coveredByOthers(reader, metric, "forward"), coveredByOthers(reader, metric, "reverse")];
-    const isIn = (all: [number, number][], second: number) => all.some(([from, to]) => second >= from && second < to);
+    const isIn = (all: [number, number][], second: number) =>
+      all.length > 0 && all.some(([from, to]) => second >= from && second < to);
     const repeated = twice.get(metric);
     forEachQuarter(reader.records, metric, unsavedBookings(reader, metric), range, (second, forward, reverse) => {
       const own = Math.max(0, forward - (repeated?.get(second) ?? 0));

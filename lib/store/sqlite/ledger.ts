@@ -40,7 +40,8 @@ export function saveBookings(records: Records, metric: Metric, booked: Map<numbe
   const corrected = new Map<number, number>();
   let [first, last] = [Infinity, 0];
   for (const [hour, { corrections }] of booked) {
-    [first, last] = [Math.min(first, 4 * hour), Math.max(last, 4 * hour)];
+    first = Math.min(first, 4 * hour);
+    last = Math.max(last, 4 * hour);
     corrections?.forEach((amount, quarter) => (corrected.set(quarter, amount), first = Math.min(first, quarter)));
   }
   const pages = new PageWriter(records, keyOf(LEDGER, metric.number, 0), 2, CELLS, [first, last]);

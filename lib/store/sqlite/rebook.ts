@@ -71,8 +71,13 @@ function rebookPower(
 ): Map<number, BookedHour> {
   const layers = reader.layers(metric);
   const holds = holdsOf(layers);
+  const inRows: Stretch[] = [];
+  for (const hour of changed) {
+    if (inRows.at(-1)?.[1] === hour) inRows.at(-1)![1]++;
+    else inRows.push([hour, hour + 1]);
+  }
   const runs = united([
-    ...changed.map((hour): Stretch => [hour, hour + 1]),
+    ...inRows,
     ...held.map(([from, to]): Stretch => [hourOf(from), hourOf(to - 1) + 1]),
   ]);
   const affected = united(runs.map(([firstHour, endHour]) => {
@@ -164,7 +169,7 @@ function rebookCounter(
         forward: booking.forward,
         reverse: booking.reverse,
         checkpoint,
-        corrections: new Map(earlier),
+        corrections: earlier.length ? new Map(earlier) : undefined,
       });
       if (old || checkpoint) inStep = isSame(old?.state, checkpoint?.state);
       if (checkpoint) state = next;

@@ -10,8 +10,9 @@ export const PAGE_SIZE = 512;
 const WAL_BYTES = 4 * 2 ** 20;
 const APPLICATION_ID = 0x534b5259; // "SKRY"
 const LAST_KEY = Number.MAX_SAFE_INTEGER;
-/** SQLite copies what it is given, so small records are all framed here. */
-const frameRoom = new Uint8Array(4096);
+/** SQLite copies what it is given, so small records are all made in these. */
+const [textRoom, frameRoom] = [new Uint8Array(4096), new Uint8Array(4096)];
+const encoder = new TextEncoder();
 
 /**
  * A SQLite file of checksummed records under integer keys. It has one table and no free pages, so every leaf page
@@ -78,7 +79,9 @@ export class Records {
   }
 
   putJson(key: number, value: unknown): void {
-    this.put(key, new TextEncoder().encode(JSON.stringify(value)));
+    const text = JSON.stringify(value);
+    const { read, written } = encoder.encodeInto(text, textRoom);
+    this.put(key, read === text.length ? textRoom.subarray(0, written) : encoder.encode(text));
   }
 
   delete(from: number, to = from + 1): void {

@@ -162,12 +162,25 @@ export function setHours(
     const thinned = isThinned(hour);
     if (!thinned && series.seconds.length >= DENSE_HOUR) setCells(minutes, MINUTES, hour, series, false);
     else if (withMinutes.has(hour)) records.delete(minutesKey + hour);
-    setCells(quarters, QUARTERS, hour, series, thinned);
-    rollUpCell(quarters, 4, wholeHours, hour);
+    const only = series.values[0];
+    if (series.values.length === 1 && typeof only === "number" && !thinned && isEmpty(quarters, 4 * hour, 4)) {
+      // All that an hourly or a daily row needs.
+      const stats = { count: 1, min: only, max: only, sum: tidySum(only) };
+      setCell(quarters, Math.floor(series.seconds[0] / LEVELS[QUARTERS].width), stats);
+      setCell(wholeHours, hour, stats);
+    } else {
+      setCells(quarters, QUARTERS, hour, series, thinned);
+      rollUpCell(quarters, 4, wholeHours, hour);
+    }
     const cell = Math.floor(hour / hoursInLongest);
     if (!(hours[i + 1] < (cell + 1) * hoursInLongest)) rollUpCell(wholeHours, hoursInLongest, longest, cell);
   }
   for (const writer of writers) writer.save();
+}
+
+function isEmpty(pages: PageWriter, first: number, count: number): boolean {
+  for (let cell = first; cell < first + count; cell++) if (pages.get(0, cell) > 0) return false;
+  return true;
 }
 
 function setCells(pages: PageWriter, level: number, hour: number, series: Series, thinned: boolean): void {
@@ -189,7 +202,11 @@ function rollUpCell(finer: PageWriter, count: number, coarser: PageWriter, cell:
   setCell(coarser, cell, stats);
 }
 
-function setCell(pages: PageWriter, cell: number, { count, min, max, sum }: Stats): void {
+function setCell(
+  pages: PageWriter,
+  cell: number,
+  { count, min, max, sum }: Pick<Stats, "count" | "min" | "max" | "sum">,
+): void {
   pages.set(0, cell, count || NaN);
   pages.set(1, cell, count ? min : NaN);
   pages.set(2, cell, count ? max : NaN);

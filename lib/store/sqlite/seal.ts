@@ -1,4 +1,4 @@
-import { type Block, type Columns, encodeBlock } from "../codec/block.ts";
+import { type Block, type Columns, encodeBlockBriefly } from "../codec/block.ts";
 import { compact } from "../codec/residuals.ts";
 import { merge, sameSeries, type Series } from "../series.ts";
 import type { Stretch } from "../stretches.ts";
@@ -30,7 +30,7 @@ export function seal(records: Records, catalog: Catalog, batch: Batch): void {
       changed = true;
     }
     if (!changed) continue;
-    records.put(key, encodeBlock(columns, compact));
+    records.put(key, encodeBlockBriefly(columns, compact));
     unmarkIfWhole(records, catalog.devices[ownerOf(key)], indexOf(key), columns);
   }
   derive(records, changes);
@@ -55,7 +55,7 @@ export function rewrite(
       else if (series) columns.delete(number);
     });
     const key = keyOf(BLOCKS, device.number, hour);
-    if (columns.size) records.put(key, encodeBlock(columns, compact));
+    if (columns.size) records.put(key, encodeBlockBriefly(columns, compact));
     else records.delete(key);
     if (anyThinned) unmarkIfWhole(records, device, hour, columns);
   }
