@@ -239,7 +239,9 @@ function layPart(
   const inJournal = (hour: number) =>
     file.journal.head.get(keyOf(BLOCKS, metric.device.number, hour))!.get(metric.number)!;
   const unsealed = slice(concat(reader.unsealedHours(metric).map(inJournal)), from - MAX_SILENCE, to + MAX_SILENCE);
-  const around = concat([reader.context(metric, from, -1), stored, reader.context(metric, to, 1)]);
+  const around = metric.imported
+    ? stored
+    : concat([reader.context(metric, from, -1), stored, reader.context(metric, to, 1)]);
   const measured = merge(layers.length ? filter(around, (second) => !isImported(layers, second)) : around, unsealed);
   // The file cannot see what has moved to VictoriaMetrics, so there a file in Skerry's own form is a correction.
   const dropped = droppedQuarters(
