@@ -143,7 +143,7 @@ Deno.test("every operation gives real answers in its described shape, and no key
   await ask("putConfig", { body: { text: `${text}\n# A comment`, revision } });
   await ask("addSource", { body: { id: "probes", type: "ds18b20", path: `${site.path}/none` } });
   await ask("editConfig", { body: { edits: [{ op: "remove", path: ["sources", "probes"] }] } });
-  await ask("putLink", { body: { upstream: "ws://127.0.0.1:1" } });
+  await ask("putLink", { body: { upstream: "ws://127.0.0.1:1", secret: "secret-of-the-display" } });
   await ask("undoConfig");
   await ask("restart", { status: 204 });
   assert.deepEqual(OPERATIONS.map(({ operationId }) => operationId).filter((id) => !answered.has(id)), []);

@@ -139,6 +139,18 @@ Deno.test("a save is whole or nothing, never overwrites a hand edit, and can be 
   await site.untilValue("solar.voltage", 13.2);
   assert.match(site.server.log, /changed by owner by API from 127.0.0.1\. Added the device solar/);
 
+  const renamed = await edit(site, {
+    op: "set",
+    path: ["sources", "solar"],
+    value: { ...added.body.config.sources[0], name: "Roof ${X}" },
+  });
+  assert.deepEqual([renamed.body.undo, renamed.body.config.sources[0].name], [
+    "Changed the device solar (name)",
+    "Roof ${X}",
+  ]);
+  // A new name restarts nothing, since a relay's source would forget its state.
+  assert.deepEqual([(await site.get("state")).devices.solar.name, device.accepted], ["Roof ${X}", 1]);
+
   const saved = read(site);
   site.write("skerry.yaml", `${saved}# By hand\r\n`);
   assert.equal((await send(site, "POST", "setup/undo", {})).status, 409);
@@ -149,7 +161,7 @@ Deno.test("a save is whole or nothing, never overwrites a hand edit, and can be 
   site.write("skerry.yaml", saved);
   await site.stop();
   await site.start();
-  for (const status of [200, 200, 409]) assert.equal((await send(site, "POST", "setup/undo", {})).status, status);
+  for (const status of [200, 200, 200, 409]) assert.equal((await send(site, "POST", "setup/undo", {})).status, status);
   assert.equal(read(site), original);
   assert.equal((await site.get("state")).devices.solar, undefined);
 });
@@ -185,6 +197,7 @@ Deno.test("the link to a display waits for a restart, which the page can ask for
   await using display = await Site.start("", { SKERRY_ROLE: "display" });
   await using site = new Site("sources: []\n", { ...ON, SKERRY_PORT: String(freePort()) });
   delete site.env.SKERRY_SECRET;
+  site.write(".env", "SKERRY_SECRET=of-my-senders\n");
   await site.start();
   const link = { upstream: display.server.url, secret: display.env.SKERRY_SECRET, site: "hut" };
   assert.equal((await send(site, "PUT", "setup/link", { ...link, secret: undefined })).status, 400);
@@ -201,6 +214,9 @@ Deno.test("the link to a display waits for a restart, which the page can ask for
     async () => (await display.get("sites")).sites.some(({ id }) => id === "hut"),
   );
   await until("it is back", () => site.get("setup", asOwner).then(({ restart }) => !restart.length, () => false));
+  const posted = async (token) =>
+    (await send(site, "POST", "readings", [], { authorization: `Bearer ${token}` })).status;
+  assert.deepEqual([await posted("of-my-senders"), await posted(link.secret)], [204, 401]);
   assert.equal(await site.stop(), 0);
 });
 

@@ -21,6 +21,8 @@ export interface Environment {
   /** A display's `ws(s)://…/api/ingest`. */
   upstream?: string;
   secret?: string;
+  /** What the display is given, where that is not `secret`. */
+  upstreamSecret?: string;
   password?: string;
   public: boolean;
   /** On a display that keeps history in VictoriaMetrics. */
@@ -61,6 +63,7 @@ const VARIABLES = {
   SKERRY_HOST: field.text(255),
   SKERRY_PORT: field.integer(0, 65535),
   SKERRY_SECRET: credential,
+  SKERRY_UPSTREAM_SECRET: credential,
   SKERRY_PASSWORD: credential,
   SKERRY_PUBLIC: field.boolean,
   SKERRY_SETUP: field.boolean,
@@ -106,12 +109,20 @@ export function readEnvironment(given: Map<string, string>, dotEnv: DotEnv, mist
   if (values.SKERRY_SECRET && values.SKERRY_SECRET === values.SKERRY_PASSWORD) {
     complain("SKERRY_SECRET", "This equals SKERRY_PASSWORD, so every sender could act as the owner. Use two values.");
   }
+  if (values.SKERRY_UPSTREAM_SECRET && values.SKERRY_UPSTREAM_SECRET === values.SKERRY_PASSWORD) {
+    complain(
+      "SKERRY_UPSTREAM_SECRET",
+      "This equals the owner's password, so the display could act as the owner. Use two values.",
+    );
+  }
   if (values.SKERRY_ROLE === "source" && !variables.get("SKERRY_UPSTREAM")?.trim()) {
     complain("SKERRY_UPSTREAM", "A source needs a display to send to. Set this to wss://host/api/ingest.");
   }
   if (values.SKERRY_UPSTREAM && values.SKERRY_ROLE === "display") {
     complain("SKERRY_UPSTREAM", "A display forwards nothing. Remove this, or use another role.");
-  } else if (values.SKERRY_UPSTREAM && !variables.get("SKERRY_SECRET")?.trim()) {
+  } else if (
+    values.SKERRY_UPSTREAM && !["SKERRY_SECRET", "SKERRY_UPSTREAM_SECRET"].some((name) => variables.get(name)?.trim())
+  ) {
     complain(
       "SKERRY_SECRET",
       "The display lets nobody in without a secret. Set this to its secret, or to this site's token.",
@@ -140,6 +151,7 @@ export function readEnvironment(given: Map<string, string>, dotEnv: DotEnv, mist
     host: values.SKERRY_HOST,
     port: values.SKERRY_PORT ?? 8086,
     secret: values.SKERRY_SECRET,
+    ...values.SKERRY_UPSTREAM_SECRET && { upstreamSecret: values.SKERRY_UPSTREAM_SECRET },
     password: values.SKERRY_PASSWORD,
     public: values.SKERRY_PUBLIC ?? true,
     ...given.get("WENDY_VERSION") && { wendyVersion: given.get("WENDY_VERSION") },

@@ -40,6 +40,11 @@ export function literal(text: string): string {
   return text.replace(/\$\{\s*\w+\s*(?::-[^}]*)?\}/g, "$$$&");
 }
 
+/** With each `$${NAME}` as it reads. */
+export function unescaped(text: string): string {
+  return text.replace(/\$(\$\{\s*\w+\s*(?::-[^}]*)?\})/g, "$1");
+}
+
 /** Throws a ConfigError if it is not YAML. Without `variables`, each `${NAME}` stays as it is. */
 export function readYaml(file: string, source: string, variables?: Map<string, string>): YamlFile {
   const text = withPlainMarks(source).replace(/^ +$/gm, "");

@@ -16,7 +16,7 @@ export class LinkDown extends Error {
 }
 
 const HTTP_REFUSALS: Record<string, string> = {
-  401: "The display refused the secret. Set the same SKERRY_SECRET at both ends.",
+  401: "The display refused the secret. Give this site the display's SKERRY_SECRET.",
   403: "The display has no secret, so it refuses everyone. Set SKERRY_SECRET there.",
   404: "There is no Skerry display at that address. SKERRY_UPSTREAM must end in /api/ingest.",
   429: "The display has seen too many wrong secrets from this address. Check SKERRY_SECRET.",

@@ -13,6 +13,7 @@ import { applyEdits, describeEdits, wholeConfig, writtenIn } from "./edits.ts";
 import { type Journal, JournalFile, type Step, trimmed } from "./journal.ts";
 import { hidingSecrets, withoutSecrets } from "./secret_fields.ts";
 import { CHANGED_MEANWHILE, revisionOf, Snapshot } from "./settings_snapshot.ts";
+import type { Group } from "./yaml_text.ts";
 
 export const MAX_CONFIG_BYTES = 2 ** 20;
 
@@ -91,7 +92,7 @@ export class Editor {
 
   /** Every value that must not reach a browser. */
   secrets(): string[] {
-    const mentioned = (name: string) => /^SKERRY_(PASSWORD|SECRET)$/.test(name) || text.includes(name);
+    const mentioned = (name: string) => /^SKERRY_(PASSWORD|(UPSTREAM_)?SECRET)$/.test(name) || text.includes(name);
     const found: string[] = [];
     let text = "";
     try {
@@ -108,6 +109,16 @@ export class Editor {
     return [...new Set([...values, ...found.filter((secret) => !secret.startsWith("${"))])].filter(Boolean);
   }
 
+  /** The config as it is written, without its secrets. Null if it is not YAML. */
+  shown(): Group | null {
+    try {
+      return hidingSecrets(writtenIn(this.host.configFile, this.read().text), wholeConfig()) as Group;
+    } catch (error) {
+      if (error instanceof ConfigError) return null;
+      throw error;
+    }
+  }
+
   history(): { changes: SetupChange[]; undo?: string } {
     const { changes, steps: [step] } = this.#journal.read();
     return {
@@ -117,7 +128,7 @@ export class Editor {
   }
 
   edit(edits: Edit[], asker: Asker): void {
-    this.save({ what: describeEdits(edits), edits }, asker);
+    this.save({ what: describeEdits(edits, this.shown()), edits }, asker);
   }
 
   /** Throws a StatusError or a Refusal, and has then changed nothing. */

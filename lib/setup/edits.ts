@@ -146,13 +146,24 @@ function says(file: string, text: string, wanted: Group): boolean {
 const NOUNS = new Map([["sources", "device"], ["alarms", "alarm"], ["notifiers", "notifier"]]);
 const VERBS = { add: "Added", set: "Changed", remove: "Removed" };
 
-/** In an owner's words. It names no value but an id. */
-export function describeEdits(edits: Edit[]): string {
+/** In an owner's words. It names no value but an id. `shown` is the config before, as the page has it. */
+export function describeEdits(edits: Edit[], shown: Written = null): string {
   const all = edits.map(({ op, path, value }) => {
     const id = op === "add" && isGroup(value) ? value.id : path[1];
     const noun = NOUNS.get(path[0]);
     const verb = VERBS[path.length > 2 ? "set" : op];
-    return noun && id ? `${verb} the ${noun} ${id}` : `${verb} ${path.join(".")}`;
+    const before = path.reduce(
+      (held: Written | undefined, key) =>
+        Array.isArray(held) ? held.find((item) => isGroup(item) && item.id === key) : childOf(held, key),
+      shown,
+    );
+    const after = asWritten(value, { values: 0 });
+    const keys = op === "set" && isGroup(before) && isGroup(after)
+      ? Object.keys({ ...before, ...after }).filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]))
+      : path.slice(2, 3);
+    return `${verb} ${noun && id ? `the ${noun} ${id}` : path.slice(0, 2).join(".")}${
+      keys.length ? ` (${keys.join(", ")})` : ""
+    }`;
   });
   return [...new Set(all)].join("; ").slice(0, 200);
 }

@@ -1,5 +1,6 @@
 // Which values of a config are secrets, by what their fields say of themselves.
 import type * as z from "zod";
+import { unescaped } from "../config/yaml_file.ts";
 import { findChoice } from "../fields/fields.ts";
 import { descriptionOf } from "../fields/form.ts";
 import { KEPT_SECRET, type Written } from "../model/setup.ts";
@@ -48,7 +49,7 @@ function inside(schema: z.core.$ZodType, key: string | number, value: unknown): 
   }
 }
 
-/** With each secret replaced by what `hide` gives for it. */
+/** As a page shows it: texts as they read, and each secret replaced by what `hide` gives for it. */
 export function hidingSecrets(
   value: Written,
   place: Place,
@@ -63,7 +64,7 @@ export function hidingSecrets(
   if (value === null) return null;
   return place.isSecret
     ? hide(value)
-    : value.replace(PASSWORD_IN_ADDRESS, (_, start, password, end) => start + hide(password) + end);
+    : unescaped(value).replace(PASSWORD_IN_ADDRESS, (_, start, password, end) => start + hide(password) + end);
 }
 
 const bare = (text: string) => text.toLowerCase().replace(/[^\p{L}\d]/gu, "");

@@ -1,16 +1,13 @@
 // What the set-up routes work with.
 import type { Reloader } from "../config/reloader.ts";
-import { ConfigError } from "../config/mistakes.ts";
 import { type ConfigMistake, type Edit, KEPT_SECRET, type LinkChange, type SetupState } from "../model/setup.ts";
 import type { ProcessHost } from "../sites/process_host.ts";
 import { decodeText } from "../util/encoding.ts";
 import { InputError, StatusError } from "../util/errors.ts";
 import { type Asker, Editor, MistakesError } from "./editor.ts";
-import { wholeConfig, writtenIn } from "./edits.ts";
 import type { Help } from "./help/help.ts";
 import type { Importer } from "./imports/importer.ts";
-import { hidingSecrets, withoutSecrets } from "./secret_fields.ts";
-import type { Group } from "./yaml_text.ts";
+import { withoutSecrets } from "./secret_fields.ts";
 
 export class Setup {
   readonly editor: Editor;
@@ -43,7 +40,7 @@ export class Setup {
 
   state(): SetupState {
     const { editor } = this;
-    const { text, revision } = editor.read();
+    const { revision } = editor.read();
     const { restart, refusal } = this.reloader().pending();
     const mistakes = this.#mistakes();
     if (refusal && !mistakes.length) mistakes.push({ message: withoutSecrets(refusal, editor.secrets()) });
@@ -52,9 +49,9 @@ export class Setup {
     return {
       revision,
       role: this.host.role,
-      config: this.#written(text),
+      config: editor.shown(),
       mistakes,
-      link: { ...upstream && { upstream }, hasSecret: Boolean(editor.variable("SKERRY_SECRET")) },
+      link: { ...upstream && { upstream }, hasSecret: this.#hasLinkSecret() },
       restart,
       ...editor.history(),
     };
@@ -73,8 +70,9 @@ export class Setup {
       throw new InputError("The address or the secret has a line break. Remove it.");
     }
     const given = secret === KEPT_SECRET ? undefined : secret?.trim();
-    // The secret also lets devices post their readings here.
-    const dropsSecret = !upstream && this.editor.variable("SKERRY_UPSTREAM") && !this.host.config.posted.length;
+    if (upstream && !given && !this.#hasLinkSecret()) {
+      throw new MistakesError([{ field: "SKERRY_SECRET", message: "The display lets nobody in without its secret." }]);
+    }
     const edits: Edit[] = site && site !== this.editor.settings().config.site.id
       ? [{ op: "set", path: ["site", "id"], value: site }]
       : [];
@@ -83,7 +81,8 @@ export class Setup {
       edits,
       variables: {
         SKERRY_UPSTREAM: upstream ? upstream.trim().replace(/^(?![a-z]+:\/\/)/i, "wss://") : null,
-        ...dropsSecret ? { SKERRY_SECRET: null } : upstream && given && { SKERRY_SECRET: given },
+        // Not SKERRY_SECRET, with which devices may be posting their readings here.
+        ...(given || !upstream) && { SKERRY_UPSTREAM_SECRET: upstream ? given : null },
       },
     }, asker);
   }
@@ -97,20 +96,16 @@ export class Setup {
     restart();
   }
 
+  #hasLinkSecret(): boolean {
+    const isSet = (name: string) => Boolean(this.editor.variable(`SKERRY_${name}`));
+    return isSet("UPSTREAM_SECRET") || (isSet("UPSTREAM") && isSet("SECRET"));
+  }
+
   #mistakes(): ConfigMistake[] {
     try {
       return (this.editor.settings(), []);
     } catch (error) {
       if (error instanceof MistakesError) return [...error.mistakes];
-      throw error;
-    }
-  }
-
-  #written(text: string): Group | null {
-    try {
-      return hidingSecrets(writtenIn(this.host.configFile, text), wholeConfig()) as Group;
-    } catch (error) {
-      if (error instanceof ConfigError) return null;
       throw error;
     }
   }

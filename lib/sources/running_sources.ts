@@ -70,6 +70,7 @@ export class RunningSources {
   /** Runs these sources and no others. One whose config is the same as before runs on undisturbed. */
   async configure(configs: SourceConfig[]): Promise<void> {
     const runs = await this.load(configs);
+    for (const config of configs) this.#renameInPlace(config);
     const wanted = new Map(configs.map((config) => [config.id, JSON.stringify(config)]));
     const leaving = [...this.#running].filter(([id, { config }]) => wanted.get(id) !== JSON.stringify(config));
     this.#takesGuests = false;
@@ -140,6 +141,16 @@ export class RunningSources {
     if (this.#guests.size) await this.#endGuests();
     for (const { stop } of this.#running.values()) stop.abort();
     await Promise.all(this.#running.values().map(({ stopped }) => stopped));
+  }
+
+  /** A source that starts again forgets what its relay last told, and a control would then switch that off. */
+  #renameInPlace(config: SourceConfig): void {
+    const running = this.#running.get(config.id);
+    const butName = (config: SourceConfig) => JSON.stringify({ ...config, name: undefined });
+    if (!running || !config.name || config.name === running.config.name || !SOURCE_TYPES[config.type].writes) return;
+    if (butName(config) !== butName(running.config)) return;
+    running.sink.rename(running.config.name ?? config.id, config.name);
+    running.config = config;
   }
 
   async #endGuests(): Promise<void> {

@@ -7,7 +7,8 @@ import type { Sink } from "./source.ts";
 export class SourceSink implements Sink {
   #faults = new Map<string, FaultLog>();
   #refused = new Set<string>();
-  #quantities = new Map<string, DeviceInfo["quantities"]>();
+  #described = new Map<string, DeviceInfo>();
+  #renamed?: { from: string; to: string };
   #kept?: Map<string, DeviceInfo["quantities"]>;
 
   /**
@@ -34,13 +35,25 @@ export class SourceSink implements Sink {
     }
     this.#faults.getOrInsertComputed(id, () => new FaultLog(address ? `${id} (${address})` : id, this.log, this.clock));
     if (this.#kept?.has(id)) device = { ...device, quantities: { ...this.#kept.get(id), ...device.quantities } };
-    this.#quantities.set(id, device.quantities);
-    this.bus.describe(this.visit ? { ...device, interval: this.visit } : device);
+    this.#described.set(id, device);
+    this.bus.describe({ ...device, name: this.#nameOf(device), ...this.visit && { interval: this.visit } });
   };
+
+  /** Gives its devices a new name of the source's, which goes on using the one that it started with. */
+  rename(from: string, to: string): void {
+    this.#renamed = { from: this.#renamed?.from ?? from, to };
+    for (const [id, device] of this.#described) if (this.#faults.has(id)) this.describe(device);
+  }
+
+  #nameOf({ id, name }: DeviceInfo): string {
+    if (!this.#renamed) return name;
+    const { from, to } = this.#renamed;
+    return id === this.source ? to : name.startsWith(`${from} `) ? to + name.slice(from.length) : name;
+  }
 
   /** For a source that is about to start again, and that would announce its devices as if they had nothing yet. */
   keepQuantities(): void {
-    this.#kept = new Map(this.#quantities);
+    this.#kept = new Map(this.#described.values().map(({ id, quantities }) => [id, quantities]));
   }
 
   passOver: Sink["passOver"] = (reading) => {
@@ -65,7 +78,7 @@ export class SourceSink implements Sink {
   }
 
   retire(device: string): void {
-    this.#quantities.delete(device);
+    this.#described.delete(device);
     this.#kept?.delete(device);
     this.#faults.get(device)?.recovered();
     if (this.#faults.delete(device)) this.bus.retire(device);

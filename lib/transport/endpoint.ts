@@ -87,7 +87,8 @@ export function parseEndpoint(text: string, ports: Record<string, number>): Endp
     const forms = schemes.map((scheme) => `${scheme}://host:port`).join(", ");
     throw new InputError(`${quoted(text)} is not an address. Write ${forms} or a serial port such as /dev/ttyUSB0.`);
   }
-  if (!parts[1]) throw new InputError(`${quoted(text)} does not say how to connect. Write "${schemes[0]}://${text}".`);
+  const meant = /^(tty[A-Z]+|hidraw|serial|rfcomm)\d+$/i.test(text) ? `/dev/${text}` : `${schemes[0]}://${text}`;
+  if (!parts[1]) throw new InputError(`${quoted(text)} does not say how to connect. Write "${meant}".`);
   const scheme = parts[1].toLowerCase();
   if (!schemes.includes(scheme)) throw new InputError(`There is no "${scheme}://". ${suggest(scheme, schemes)}`);
   const port = parts[3] ? Number(parts[3]) : ports[scheme];

@@ -93,8 +93,8 @@ export class Help {
   }
 
   #censor(): Censor {
-    const { password, secret } = this.host.environment;
-    for (const one of [...this.editor.secrets(), password, secret]) if (one) this.#secrets.add(one);
+    const { password, secret, upstreamSecret } = this.host.environment;
+    for (const one of [...this.editor.secrets(), password, secret, upstreamSecret]) if (one) this.#secrets.add(one);
     return new Censor([...this.#secrets]);
   }
 

@@ -54,13 +54,13 @@ export const uplink: CorePart = {
 
 async function dialler(host: ProcessHost): Promise<() => Uplink> {
   const { Refill, Uplink, placeMarks } = await import("../../link/mod.ts");
-  const { environment: { upstream, secret }, store, dataFolder, clock, log, parts } = host;
+  const { environment: { upstream, secret, upstreamSecret = secret }, store, dataFolder, clock, log, parts } = host;
   const [spool, { bus, alarms, obey }] = [host.spool!, host.own!];
   const budget = () => refillBudget(host.config);
   const refill = store && new Refill({ store, spool, file: refillPath(dataFolder), budget }, clock, log);
   const told = {};
   return () =>
-    new Uplink({ url: upstream!, token: secret! }, {
+    new Uplink({ url: upstream!, token: upstreamSecret! }, {
       site: host.config.site,
       bus,
       spool,

@@ -149,7 +149,10 @@ function ingestAddress(typed: string): string {
 }
 
 /** The form's fields that are not under `link` in the config, by where they are. */
-const FIELDS = new Map([["SKERRY_UPSTREAM", "upstream"], ["SKERRY_SECRET", "secret"], ["site.id", "site"]]);
+const FIELDS = new Map([["SKERRY_UPSTREAM", "upstream"], ["SKERRY_SECRET", "secret"], [
+  "SKERRY_UPSTREAM_SECRET",
+  "secret",
+], ["site.id", "site"]]);
 const OF_LINK = [...FIELDS.values()];
 
 function atLinkField(mistake: ConfigMistake): ConfigMistake {
