@@ -30,6 +30,7 @@ export function ImportView(): VNode {
   const [own, [picked, pick]] = [useView().state.site, useState("")];
   const isOpen = Boolean(job && !hasEnded(job.state));
   const site = isOpen ? job!.site : picked || job?.site || (sites?.length === 1 ? sites[0].id : own);
+  useEffect(() => void (isOpen && pick(site)), [isOpen]);
   const query = `?site=${encodeURIComponent(site)}`;
   const history = useAnswer<SiteImports>(
     site && `setup/imports${query}`,

@@ -7,6 +7,7 @@ import {
   DATE_ORDER_CHOICES,
   DECIMAL_CHOICES,
   ENCODING_CHOICES,
+  maskingName,
   MEANING_CHOICES,
   PERIOD_CHOICES,
   QUOTED,
@@ -25,16 +26,14 @@ export interface ReaderQuestion {
 /** A long text is quoted by its start, which `*` then stands for the rest of. */
 const asPattern = (text = "") => text.replace(/…$/, "*");
 
-const lessName = (problem: string, name: string) => problem.startsWith(name) ? problem.slice(name.length) : problem;
-
 /** The column in which a bad cell was found, without which the rest may be good. */
 export function columnIn(problem: string, fileName: string): string | undefined {
-  const [, heading] = new RegExp(`(?:[Tt]he|in) column (${QUOTED.source})`).exec(lessName(problem, fileName)) ?? [];
+  const [, heading] = new RegExp(`(?:[Tt]he|in) column (${QUOTED.source})`).exec(maskingName(problem, fileName)) ?? [];
   return heading && asPattern(unquoted(heading));
 }
 
 export function questionIn(problem: string, fileName: string): ReaderQuestion | undefined {
-  const message = lessName(problem, fileName);
+  const message = maskingName(problem, fileName);
   const texts = (message.match(QUOTED) ?? []).map(unquoted);
   const own = message.replace(QUOTED, '""');
   const setting = (key: keyof ImportChoices, label: string, choices?: Choices): ReaderQuestion => ({
@@ -59,7 +58,7 @@ export function questionIn(problem: string, fileName: string): ReaderQuestion | 
     case "encoding":
       return setting("encoding", "In which alphabet is it written?", ENCODING_CHOICES);
     case "sheet":
-      return setting("sheet", "Which sheet should be read?", texts.map((sheet) => [sheet, sheet]));
+      return setting("sheet", "Which sheet should be read?", texts.length ? sheetChoices(texts) : undefined);
     case "time-column":
       return setting("timeColumn", "What is the heading of the column with the times?", headingsIn(texts[1]));
     case "device":
@@ -86,9 +85,11 @@ export function questionIn(problem: string, fileName: string): ReaderQuestion | 
       };
     }
     case "unit": {
-      const column = asPattern(texts[1]);
+      const heading = texts.at(-1);
+      const column = asPattern(heading);
       return {
-        label: `In which unit are the bare numbers in “${texts[1]}”?`,
+        label: `In which unit are the bare numbers in “${heading}”?`,
+        choices: own.includes("too large") ? [["Wh", "Wh"], ["kWh", "kWh"]] : undefined,
         column,
         answered: (given, unit) => saying(given, "unit", column, unit.trim()),
       };
@@ -104,6 +105,10 @@ export function questionIn(problem: string, fileName: string): ReaderQuestion | 
       };
     }
   }
+}
+
+function sheetChoices(sheets: string[]): Choices {
+  return sheets.map((sheet) => [sheet, sheet === "*" ? "All of them, as the days or months of one log" : sheet]);
 }
 
 function unquoted(text: string): string {

@@ -11,6 +11,15 @@ const rowsOf = (device) => Array.from({ length: 2000 }, (_, i) => `${1_700_000_0
 
 /** A file that the reader refuses, what the page asks, the answer, and what had been said before. */
 const REFUSED = [
+  [
+    "time,PV energy\n2024-01-01T10:00,1000\n2024-01-01T11:00,9000\n2024-01-01T12:00,19000\n2024-01-01T13:00,29000",
+    /“PV energy”/,
+    "Wh",
+    {
+      meaning: ["counter"],
+    },
+  ],
+  [workbook({ East: SHEET, West: [["time", "w"], SHEET[1]] }), /Which sheet/, "West", { sheet: "*" }],
   ["time,v\n01/02/2024 10:00,1", /first in its dates/, "dmy"],
   ["time;v\n2024-01-01T10:00;1,234", /decimals/, "comma"],
   ["time,v\n2024-03-31 03:30,1", /time zone/, "UTC"],
@@ -33,13 +42,13 @@ const REFUSED = [
 Deno.test("each refusal that names a flag becomes a question, whose answer settles it", async () => {
   for (const [file, label, answer, given = {}] of REFUSED) {
     const { message } = await readContent(file, given).then(() => assert.fail(`${label} was read`), (error) => error);
-    const problem = message.replace(/^\S+\/log/, NAME);
+    const problem = message.replace(/\S+\/log/, NAME);
     const question = questionIn(problem, NAME);
     assert.match(question?.label ?? problem, label);
     assert.ok(question.choices?.some(([choice]) => choice === answer) ?? true, problem);
     const shown = withoutFlags(problem, NAME);
-    assert.ok(shown.startsWith(NAME), shown);
-    assert.doesNotMatch(shown.slice(NAME.length).replace("Yield --decimal", ""), /--/);
+    assert.ok(shown.includes(NAME), shown);
+    assert.doesNotMatch(shown.replace(NAME, "").replace("Yield --decimal", ""), /--/);
     const { count, notes, columns } = await readContent(file, question.answered(given, answer));
     assert.ok(count > 0);
     for (const note of [...notes, ...columns.map(({ note = "" }) => note)]) {

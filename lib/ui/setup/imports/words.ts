@@ -12,17 +12,23 @@ const INSTEAD: [RegExp, string][] = [
   [/^--sheet is for workbooks, and (.*) is none/, "$1 is no workbook, and has no sheets"],
   [/^--encoding/, "The encoding"],
   [/^--[a-z-]+: /, ""],
-  // The sentence that says which flag to add.
-  [/ (?:Add|Give|Rename|Save|Convert) [^.]*--[a-z][^.]*(?:\.quantity)?\./g, ""],
-  [/ --[a-z-]+ [^.]*\./g, ""],
+  [/ Add --sheet with one of.*/s, ""],
+  [/once --unit gives it one/, "once you give it one"],
+  [/with --series-column\.$/, "under “How the file is read”."],
+  // Any other sentence with a flag in it.
+  [/(?<=\.) [^.]*--[a-z](?:[^.]|\.(?=\S))*\./g, ""],
 ];
+
+/** A file's name must not pass for a flag or a quotation. */
+export function maskingName(message: string, fileName: string, mask = "file"): string {
+  return /--|"/.test(fileName) ? message.replaceAll(fileName, mask) : message;
+}
 
 /** Less what it says of flags, for which the page has fields. Texts from the file, and its name, stay as they are. */
 export function withoutFlags(message: string, fileName = ""): string {
   const kept: string[] = [];
   const keep = (text: string) => `\uE000${kept.push(text) - 1}\uE001`;
-  const isNamed = fileName && message.startsWith(fileName);
-  const own = (isNamed ? keep(fileName) : "") + message.slice(isNamed ? fileName.length : 0).replace(QUOTED, keep);
+  const own = maskingName(message, fileName, keep(fileName)).replace(QUOTED, keep);
   return INSTEAD.reduce((text, [pattern, words]) => text.replace(pattern, words), own)
     .replace(/\uE000(\d+)\uE001/g, (_, index) => kept[index]);
 }
