@@ -50,6 +50,7 @@ Deno.test("one file at a time is imported, as its last report said, and its name
     assert.match(answer.body.error, pattern);
   };
   await refuses(409, /No import is under way/, "/current/confirm");
+  assert.equal((await imports.post("", new Blob([DAYS]).stream().pipeThrough(new TransformStream()))).status, 411);
   await refuses(400, /device/, "?device=Not+a+name", DAYS);
   assert.match((await imports.upload("", "empty.csv")).problem, /^empty\.csv is empty/);
   await refuses(409, /no report yet/, "/current/confirm");
@@ -86,12 +87,11 @@ Deno.test("a hang-up, a cancel, a restart or a power cut leaves a whole import o
     if (past) await imports.takeBack(past.id);
   }
 
-  const [{ body, send }, hangUp] = [trickle(), new AbortController()];
-  const sent = site.fetch("api/v1/setup/imports", { method: "POST", headers: asOwner, body, signal: hangUp.signal });
-  send(DAYS);
+  const line = await Deno.connect({ hostname: "127.0.0.1", port: Number(new URL(site.server.url).port) });
+  const head = `POST /api/v1/setup/imports HTTP/1.1\r\nhost: skerry\r\nauthorization: ${asOwner.authorization}`;
+  await line.write(new TextEncoder().encode(`${head}\r\ncontent-length: 9999\r\n\r\n${DAYS}`));
   await isIn("uploading");
-  hangUp.abort();
-  await assert.rejects(sent);
+  line.close();
   assert.match((await imports.settled()).problem, /cut short/);
   await isWholeOrNothing();
 
@@ -143,7 +143,6 @@ Deno.test("an upload may be slow but not silent, must leave room, and does not w
   }
 
   await assert.rejects(importer.upload(own, { body: null, bytes: 1001 }), { status: 413 });
-  await assert.rejects(importer.upload(own, { body: new Blob(["x".repeat(1001)]).stream() }), { status: 413 });
   await assert.rejects(importer.upload(own, { body: new Blob(["x"]).stream(), bytes: 2 }), /cut short/);
 
   const silent = await begin();

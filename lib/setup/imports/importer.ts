@@ -78,12 +78,12 @@ export class Importer {
       throw new StatusError(409, "That site has not connected to this display yet. Import once it has.");
     }
     const maxBytes = roomFor(await this.free());
-    if ((upload.bytes ?? 0) > maxBytes) throw tooLarge(maxBytes);
+    if (upload.bytes > maxBytes) throw tooLarge(maxBytes);
     const job = this.#begin(site, plainName(name), "uploading");
     job.shown.options = options;
     await this.#work(job, "uploading", (watch) => {
       job.folder = makeScratch(job.history);
-      return receive(upload, uploadPath(job), { ...watch, maxBytes, clock: this.host.clock });
+      return receive(upload, uploadPath(job), { ...watch, clock: this.host.clock });
     }, () => this.#read(job, options));
   }
 

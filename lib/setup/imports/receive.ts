@@ -14,7 +14,7 @@ const SYNC_EVERY = 4 * 2 ** 20;
 export interface Upload {
   body: ReadableStream<Uint8Array> | null;
   /** As the sender has announced it. */
-  bytes?: number;
+  bytes: number;
 }
 
 /** A file's values need room as well: once staged, and once in history. */
@@ -35,12 +35,7 @@ export function tooLarge(maxBytes: number): StatusError {
 export async function receive(
   { body, bytes }: Upload,
   path: string,
-  { maxBytes, clock, signal, onProgress }: {
-    maxBytes: number;
-    clock: Clock;
-    signal: AbortSignal;
-    onProgress(share: number): void;
-  },
+  { clock, signal, onProgress }: { clock: Clock; signal: AbortSignal; onProgress(share: number): void },
 ): Promise<void> {
   const cutShort = new InputError("The file was cut short on its way. Send it again.");
   const cannotSave = (error: unknown) =>
@@ -55,15 +50,15 @@ export async function receive(
       const stopWaiting = clock.after(MAX_SILENCE, () => (isSilent = true, hangUp()));
       const { done, value } = await reader.read().catch(() => Promise.reject(cutShort)).finally(stopWaiting);
       if (done) break;
-      if ((size += value.length) > maxBytes) throw tooLarge(maxBytes);
+      size += value.length;
       for (let at = 0; at < value.length;) at += await file.write(value.subarray(at)).catch(cannotSave);
       if (size - synced >= SYNC_EVERY) synced = await file.syncData().then(() => size, cannotSave);
-      if (bytes) onProgress(size / bytes);
+      onProgress(size / bytes);
     }
   } finally {
     signal.removeEventListener("abort", hangUp);
   }
   signal.throwIfAborted();
   if (isSilent) throw new StatusError(408, `Nothing of the file came for ${MAX_SILENCE / MINUTE} min. Send it again.`);
-  if (bytes !== undefined && size !== bytes) throw cutShort;
+  if (size !== bytes) throw cutShort;
 }
