@@ -55,7 +55,11 @@ export function uploadOf({ req: { headers, body } }: Context<State>): Upload {
   if (headers.get("content-type")?.startsWith("multipart/")) {
     throw new HttpError(415, "Send the file itself as the body, and not a form.");
   }
-  return { body, ...headers.has("content-length") && { bytes: Number(headers.get("content-length")) } };
+  // Deno reads a body of large chunks ahead into memory, and the room on the disk is to be checked first.
+  if (!headers.has("content-length") || headers.has("transfer-encoding")) {
+    throw new HttpError(411, "Send the file with its Content-Length, and not in chunks.");
+  }
+  return { body, bytes: Number(headers.get("content-length")) };
 }
 
 /** The request's JSON, which may be empty. Throws an InputError at the first thing that does not fit. */
