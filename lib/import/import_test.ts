@@ -163,6 +163,31 @@ Deno.test("a corrected file replaces an earlier import's values, and is taken ba
   await assert.rejects(takeBackImport(history.store, 2), /no import 2/);
 });
 
+Deno.test("the report says when an earlier import of the file stays under other names", async () => {
+  await using history = new History();
+  const stays = ({ notes }) => notes.filter((note) => /take import 1 back first/.test(note));
+  const day = (from) => csv("Power (W)", steady(at(from), at(from + 1), 3600, 100));
+  await history.import(day(1), { device: "old" });
+  assert.deepEqual(stays(await history.import(day(2), { device: "other" })), []);
+  assert.match(stays(await history.import(day(1), { device: "solar" }))[0], /has old.power for the same time/);
+});
+
+Deno.test("an imported counter over measured power counts once, and the report says which counts", async () => {
+  await using history = new History();
+  await history.measure("pv.power", steady(at(2), at(5), 10, 500), "W");
+  const counter = (days) =>
+    csv("Meter (kWh)", Array.from({ length: 24 * days + 1 }, (_, i) => [second(1) + 3600 * i, 900 + 0.6 * i]));
+  const flags = { device: "old", map: ["Meter (kWh)=pv.energy"] };
+  const told = ({ notes }) => notes.some((note) => /measured pv.power .* counter pv.energy/.test(note));
+  assert.equal(told((await history.prepare(counter(1), flags)).report), false);
+  assert.equal(told(await history.import(counter(2), flags)), true);
+  const [counted, measured] = [
+    await history.kwh("pv.energy", at(1), at(5)),
+    await history.kwh("pv.power", at(1), at(5)),
+  ];
+  assert.deepEqual([0, 1, 2, 3].map((i) => Math.round((counted[i] ?? 0) + (measured[i] ?? 0))), [14, 14, 12, 12]);
+});
+
 Deno.test("what is measured after an import outranks it, and stays when it is taken back", async () => {
   const late = steady(at(2, "05:30"), at(2, "07:30"), 10, 500);
   for (const isSealed of [false, true]) {

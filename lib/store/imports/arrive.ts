@@ -20,6 +20,7 @@ import { Stats } from "../stats.ts";
 import { type Stretch, united, within } from "../stretches.ts";
 import { type Entry, readEntries, writeEntry } from "./entries.ts";
 import { Claims, type Laid, layOver } from "./lay_over.ts";
+import { overlapNotes } from "./overlaps.ts";
 import { type Outcome, reportOf } from "./report.ts";
 import type { Manifest, StagedFile, StagedMetric } from "./staged_file.ts";
 import { dropEntry, STEP_CELLS } from "./take_back.ts";
@@ -130,8 +131,9 @@ export function* arrive(file: HistoryFile, staged: StagedFile, entry: Entry): Ge
     dropEntry(file, entry);
     return report;
   }
+  const notes = [...report.notes, ...overlapNotes(file, entry, parts)];
   writeEntry(records, { ...entry, values: report.values, state: "done" });
-  return { ...report, id: entry.id };
+  return { ...report, notes, id: entry.id };
 }
 
 /** As many hours from `from` on as make a short step, and the blocks that are there already. */
