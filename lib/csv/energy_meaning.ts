@@ -39,6 +39,8 @@ export function meaningOf({ name, times, kwh, period, timezone }: EnergyColumn):
   const resets = falls.length > 0 && !isDaily && fallsEachDay(falls, times, kwh, timezone);
   const fallsOften = falls.length > 3 && falls.length > rises / 5 && !resets;
   if (kwAsAmount > IMPOSSIBLE_KW && !(period && fallsOften && swingsWidely(kwh))) {
+    // Too large for amounts and too restless for a counter.
+    if (period && !resets && falls.length > rises && swingsWidely(kwh)) return undefined;
     return resets && !falls.some((i) => comesBack(i, kwh)) ? "daily_counter" : "counter";
   }
   if (resets && rises >= 2 * falls.length) return "daily_counter";

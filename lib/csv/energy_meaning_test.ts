@@ -61,6 +61,7 @@ Deno.test("a column that could be two things follows the others, or is refused w
     metricsOf("PV (kWh)", DAY, [5, 7, 9]),
     /"PV \(kWh\)" could be .*--meaning counter or --meaning amount/,
   );
+  await assert.rejects(metricsOf("PV (MWh)", DAY, [9, 4, 7, 2]), /could be .*--meaning/);
   assert.equal(await metricsOf("PV (kWh)", DAY, [5, 7, 9], { meaning: "counter" }), "pv");
   assert.equal(await metricsOf("PV (kWh),Load (kWh)", DAY, ["5,4", "7,2", "9,3"]), "pv_per_day,load_per_day");
   assert.equal(await metricsOf("energy", HOUR, [1, 1.5, 2]), "energy");
