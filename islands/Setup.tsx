@@ -7,7 +7,7 @@ import { Busy } from "../lib/ui/setup/Frame.tsx";
 import { LoginAgain } from "../lib/ui/setup/LoginAgain.tsx";
 import { useRepeated } from "../lib/ui/setup/requests.ts";
 import { Restart } from "../lib/ui/setup/Restart.tsx";
-import { useRoute } from "../lib/ui/setup/route.ts";
+import { guardDoubleTaps, useRoute } from "../lib/ui/setup/route.ts";
 import { Session, SessionContext } from "../lib/ui/setup/session.ts";
 import { viewAt } from "../lib/ui/setup/views.tsx";
 import { type SiteProps, ViewContext } from "../lib/ui/view.ts";
@@ -26,6 +26,7 @@ export default function Setup({ file, site }: SetupProps): VNode {
   const steps = useRoute();
   const opening = useRef<string[] | undefined>(undefined);
   opening.current ??= steps;
+  useEffect(guardDoubleTaps, []);
   useRepeated(() => session.refresh({ isBackground: true }), REFRESH_EVERY);
   return (
     <SessionContext.Provider value={session}>

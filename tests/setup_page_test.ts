@@ -59,7 +59,7 @@ testWith(
     await tap("SmartShunt");
     await sees(".trial", "26.40 V");
     await fill({ Name: "House <b>bank</b>" });
-    await isAt("SmartShunt");
+    await isAt(/SmartShunt|New device/);
     assert.doesNotMatch(read(site), /vedirect/);
     await page.getByRole("button", { name: "Save" }).dblclick();
     await sees(".row", /House <b>bank<\/b>.*81 %.*Online/);
@@ -71,9 +71,9 @@ testWith(
     await field("Watch").selectOption("house_b_bank_b.voltage");
     assert.equal(await field("Alarm below (V)").inputValue(), "24");
     await field("Watch").selectOption("house_b_bank_b.soc");
-    await fill({ "Alarm below (%)": "40" });
+    await fill({ "Alarm below (%)": "40 %" });
     await tap("Save");
-    await sees("[data-path=until]", "Give a number above 40.");
+    await sees("[data-path=until]", "Give a number above 40");
     await fill({ "Clears above (%)": "45,5" });
     await field("Wait").selectOption("0s");
     await tap("Save");
@@ -169,6 +169,12 @@ testWith(
     assert.doesNotMatch(await page.evaluate(() => JSON.stringify(sessionStorage)), /typed secret/);
     await page.reload();
     assert.equal(await field("Name").inputValue(), "Wood shed");
+    await tap("Save");
+    await sees("[data-path=password] .mistake", "Type it again");
+    await tap("Go on without it");
+    site.write("skerry.yaml", `${wanted}oops: [\n`);
+    await tap("Save");
+    await sees("form [role=alert]", /config file has a mistake:Line \d+.*Open the file/);
     editByHand("    password", "    username: me\n    password");
     await page.context().clearCookies();
     await tap("Save");
@@ -250,7 +256,7 @@ testWith(
     await fill({ Name: "Shed", Connection: `tcp://127.0.0.1:${freePort()}` });
     await tap("Try it");
     await sees(".trial", /No values came.*refused/i);
-    await isAt("SmartShunt");
+    await isAt("Victron");
     // The save arrives, and its answer does not.
     await page.evaluate(() => {
       const real = fetch;
@@ -337,6 +343,7 @@ testWith(NEEDS_BROWSER, "the site's own settings are saved, and the page sees a 
     await page.getByText("More settings").click();
     await fill({ Server: weather.url });
   });
+  await sees(".row", /Forecast.*Failing/);
   const { config: { sources: _, ...saved } } = await site.get("setup", asOwner);
   assert.deepEqual(saved, {
     site: { name: "Hut", latitude: "60.17", longitude: "-24.94", timezone: "Europe/Oslo" },
@@ -366,6 +373,7 @@ testWith(NEEDS_BROWSER, "the site's own settings are saved, and the page sees a 
   await Promise.all([page.waitForEvent("load"), tap("Restart now")]);
   await sees(".row", /House.*Online/);
   await until("the display has it", async () => (await display.call("state?site=hut")).body.metrics?.["house.soc"]);
+  await sees(".row", /Link to a display.*Link up/);
   assert.equal(await phone.control("Restart now").count(), 0);
 
   await page.setExtraHTTPHeaders(asOwner);

@@ -54,3 +54,11 @@ export interface LinkChange {
   /** The site's id. */
   site?: string;
 }
+
+/** How a form asks for a key that an owner must think about, although the config does not require it. */
+export interface KeyQuestion {
+  label: string;
+  help: string;
+  /** The usual ones. An empty value leaves the key out. */
+  answers: [value: string, label: string][];
+}

@@ -6,6 +6,7 @@ import { siteSchema } from "../config/site_fields.ts";
 import { type JsonSchema, jsonSchemaOf, withoutMessages } from "../fields/json_schema.ts";
 import { forecastSchema } from "../forecast/config.ts";
 import { linkSchema } from "../link/config.ts";
+import type { KeyQuestion } from "../model/setup.ts";
 import type { Supported } from "../sources/descriptor.ts";
 import { DESCRIPTORS } from "../sources/source_types.ts";
 
@@ -19,11 +20,12 @@ export interface SourceForm extends TypeForm {
   reads: string;
   manual: string;
   devices: Supported[];
+  questions?: Record<string, KeyQuestion>;
 }
 
 export function sourceForms(): SourceForm[] {
-  return DESCRIPTORS.map(({ type, title, reads, manual, devices = [] }) => (
-    { type, title, reads, manual, devices, schema: sourceJsonSchema(type) }
+  return DESCRIPTORS.map(({ type, title, reads, manual, devices = [], questions }) => (
+    { type, title, reads, manual, devices, questions, schema: sourceJsonSchema(type) }
   ));
 }
 

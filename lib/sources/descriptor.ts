@@ -1,4 +1,5 @@
 // All that the rest of Skerry may know of a protocol. Every site loads every descriptor, so code goes behind a `load`.
+import type { KeyQuestion, Written } from "../model/setup.ts";
 import type { Complain, Field } from "../fields/fields.ts";
 import type { Origin } from "../model/origin.ts";
 import { splitMetric } from "../model/reading.ts";
@@ -65,7 +66,7 @@ export interface Supported {
   /** In place of the source type's page. */
   manual?: string;
   /** What a source for it has beside its type. */
-  keys?: Record<string, string>;
+  keys?: Record<string, Written>;
 }
 
 export interface SourceType<Config extends { id: string; type: string }> {
@@ -104,6 +105,10 @@ export interface SourceType<Config extends { id: string; type: string }> {
   isSameDevice?(a: Config, b: Config): boolean;
   /** Its devices send their values unasked, so a trial can listen in on a running source. */
   talksUnasked?: boolean;
+  /** What its form asks at once. A key within another, or within a list's items, is written `topics.quantity`. */
+  questions?: Record<string, KeyQuestion>;
+  /** What to tell an owner whose trial has heard nothing for as long as `waited` says. */
+  whySilent?(source: Config, waited: string): string;
   /** What its devices send may hold a password, so the owner is shown only what its source gives to `tap`. */
   sendsPasswords?: boolean;
   /** A display runs it too. */

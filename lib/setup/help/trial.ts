@@ -8,7 +8,7 @@ import { descriptorOf, type SourceConfig } from "../../sources/source_types.ts";
 import { tapped } from "../../sources/traffic.ts";
 import type { Network } from "../../transport/connect.ts";
 import { sleep } from "../../util/clock.ts";
-import { SECOND } from "../../util/duration.ts";
+import { formatDuration, SECOND } from "../../util/duration.ts";
 import { nameOf, presentEndpoint, shareLine, sourcesAt } from "./lines.ts";
 import { TrialSink } from "./trial_sink.ts";
 
@@ -119,7 +119,7 @@ async function readAside(
   for (const end = clock.monotonic() + limit; !signal.aborted && !sink.isDecided && clock.monotonic() < end;) {
     await sleep(clock, 50, signal);
   }
-  const answer = sink.answer(limit);
+  const answer = sink.answer(limit, descriptorOf(config)!.whySilent?.(config, formatDuration(limit)));
   done.abort();
   await running;
   return answer;

@@ -71,8 +71,8 @@ export class TrialSink implements Sink {
     return now - this.#firstValues >= (!allHaveTold ? WAIT_FOR_KNOWN : this.findsDevices ? WAIT_FOR_UNKNOWN : 0);
   }
 
-  /** `waited` is how long it had. */
-  answer(waited: number): TrialAnswer {
+  /** `waited` is how long it had. `whySilent` is what its protocol makes of hearing nothing. */
+  answer(waited: number, whySilent?: string): TrialAnswer {
     const devices = [...this.#devices.values()].map(({ info: { id, name, kind, quantities }, values, reason }) => ({
       id,
       name,
@@ -85,8 +85,9 @@ export class TrialSink implements Sink {
     if (this.#devices.values().some(({ values }) => values.size)) return { devices };
     const silence = this.#bytes > STRAY_BYTES
       ? "Bytes arrive, but they give no values. Are the type and the speed right?"
-      : `No answer within ${formatDuration(waited)}. Check that it is switched on and in reach, and that ` +
-        "the type and the address are right. A device that sends seldom may work all the same.";
+      : whySilent ??
+        `No answer within ${formatDuration(waited)}. Check that it is switched on and in reach, and that ` +
+          "the type and the address are right. A device that sends seldom may work all the same.";
     return { devices, problem: devices.find(({ reason }) => reason)?.reason ?? silence };
   }
 }

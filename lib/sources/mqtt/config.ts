@@ -61,7 +61,11 @@ const quantity = field.scalar("a short name", (text) => (/\$\d/.test(text) || fi
 const fullRule = field.lazy(() =>
   field.crossChecked(
     field.group({
-      topic: field.described(topicFilter, "Topic", "The topic to read. What a + or # matches names the device."),
+      topic: field.described(
+        topicFilter,
+        "Topic",
+        "Such as zigbee2mqtt/fridge. With a + in place of a name, each match becomes a device.",
+      ),
       quantity: field.optional(
         quantity,
         "Quantity",
@@ -123,7 +127,7 @@ export const mqttSchema: field.Field<MqttConfig> = field.lazy(() =>
       topics: field.described(
         field.oneOrList(rule, 200),
         "Topics",
-        "What to read: topics, or rules that say which quantities a topic holds.",
+        "Where on the broker the device publishes its values.",
       ),
       relays: field.optional(
         field.byName(relay, 32),

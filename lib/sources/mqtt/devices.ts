@@ -2,7 +2,7 @@ import { brokerOf } from "../../transport/broker_fields.ts";
 import { MAX_NAME_LENGTH } from "../../model/reading.ts";
 import { formatBroker, type MqttMessage } from "../../transport/broker.ts";
 import { Broadcast } from "../../util/broadcast.ts";
-import { SECOND } from "../../util/duration.ts";
+import { formatDuration, SECOND } from "../../util/duration.ts";
 import { DeviceFeed } from "../device_feed.ts";
 import { Identities } from "../identities.ts";
 import type { SourceContext } from "../source.ts";
@@ -24,10 +24,20 @@ export class MqttDevices {
   /** The values in each live message of the source's own device. */
   readonly heard = new Broadcast<Found["values"]>();
   #identities: Identities;
+  /** Until then, a sensor that reports seldom is not missed for having said nothing since the start. */
+  #firstDue?: number;
 
   constructor(private config: MqttConfig, private context: SourceContext) {
     this.#identities = context.identities ?? new Identities();
     this.#device("");
+    const isSensor = config.kind === "sensor" || config.kind === "tank";
+    if (config.hold && isSensor && context.sink.asleep) this.#firstDue = context.clock.monotonic() + config.hold;
+  }
+
+  /** Called for each connection to the broker. */
+  subscribing(): void {
+    if (this.#firstDue === undefined) return;
+    for (const { feed } of this.#unheard()) feed.asleep("Waiting for its first message");
   }
 
   take({ topic, payload, retained }: MqttMessage): void {
@@ -48,11 +58,19 @@ export class MqttDevices {
   doubt = (quantity: string, toldOn: boolean): void => this.#devices.get("")?.doubt(quantity, toldOn);
 
   flush(): void {
+    if (this.context.clock.monotonic() > (this.#firstDue ?? Infinity)) {
+      this.#firstDue = undefined;
+      for (const device of this.#unheard()) device.down(`No message for ${formatDuration(this.config.hold!)}`);
+    }
     for (const device of this.#devices.values()) device.flush();
   }
 
   down(reason: string): void {
     for (const device of this.#devices.values()) device.down(reason);
+  }
+
+  #unheard(): MqttDevice[] {
+    return [...this.#devices.values()].filter(({ everHeard }) => !everHeard);
   }
 
   #takeFound(found: Found, topic: string, retained: boolean): void {
@@ -71,9 +89,9 @@ export class MqttDevices {
       if (!found.label) this.heard.send(found.values);
     } else if (device && !device.everHeard) {
       const problem = found.problem ?? "Messages come, but hold none of the values in the config";
-      device.feed.fail(
-        fits ? "Only a retained message has come, whose age is unknown. Waiting for a new one." : problem,
-      );
+      const reason = fits ? "Only a retained message has come, whose age is unknown. Waiting for a new one." : problem;
+      if (fits && this.#firstDue !== undefined) device.feed.asleep(reason);
+      else device.feed.fail(reason);
     }
   }
 

@@ -142,6 +142,21 @@ Deno.test("a held value ends with its hold, and with the broker", async () => {
   assert.equal(bench.readings.length, 32);
 });
 
+Deno.test("a sensor that reports seldom is not missed until its hold has passed without a first message", async () => {
+  using bench = listening("kind: sensor, hold: 2m, topics: t");
+  const isExcused = () => Boolean(bench.device("m").asleep);
+  bench.devices.subscribing();
+  bench.send("t", `{"temperature":4}`, true);
+  await bench.wait(100);
+  assert.ok(isExcused());
+  bench.devices.down("The broker is gone");
+  assert.ok(!isExcused());
+  bench.devices.subscribing();
+  assert.ok(isExcused());
+  await bench.wait(21);
+  assert.deepEqual([isExcused(), bench.device("m").reason], [false, "No message for 2 min"]);
+});
+
 Deno.test("topics that give one name stay two devices, whichever speaks first after a restart", () => {
   const identities = new Identities();
   for (const order of [["Cabin plug", "cabin-plug"], ["cabin-plug", "Cabin plug"]]) {

@@ -23,6 +23,7 @@ export const runMqtt: RunSources<MqttConfig> = eachSource(async (config, context
   await runSubscriber(brokerOf(config), {
     async begin(connection) {
       if (wasDown) devices.down("The broker is back. Waiting for a message.");
+      devices.subscribing();
       await connection.subscribe([...filters]);
       broker = connection;
     },

@@ -4,7 +4,7 @@ import { useEffect, useState } from "preact/hooks";
 import type { SourceForm } from "../../setup/forms.ts";
 import { TextField, VERBATIM } from "./Field.tsx";
 import { Busy, Failure, Page, Row, Section } from "./Frame.tsx";
-import { pickDevice } from "./new_device.ts";
+import { nameOfModel, pickDevice } from "./new_device.ts";
 import { useFixed } from "./requests.ts";
 import { goTo, hrefOf } from "./route.ts";
 import { scanName, useScan } from "./scanning.ts";
@@ -152,7 +152,9 @@ export function Models({ types }: { types: SourceForm[] }): VNode {
   const words = squeezed(search).split(" ");
   const has = (...texts: string[]) =>
     words.every((word) => squeezed(texts.join("")).replaceAll(" ", "").includes(word));
-  const models = types.flatMap(({ type, title, devices }) => devices.map((device) => ({ ...device, type, title })))
+  const models = types.flatMap(({ type, title, devices }) =>
+    devices.map((device) => ({ ...device, type, title, name: nameOfModel(device) }))
+  )
     .filter(({ make, models, connection, title }) => has(make, models, connection, title))
     .sort((a, b) => Number(a.make === "Any make") - Number(b.make === "Any make") || a.make.localeCompare(b.make));
   const protocols = types.filter(({ type, title }) => has(type, title));
@@ -167,7 +169,7 @@ export function Models({ types }: { types: SourceForm[] }): VNode {
       />
       {models.length > 0 && (
         <ul class="panel menu">
-          {models.map(({ make, models, connection, evidence, keys, type }) => (
+          {models.map(({ make, models, connection, evidence, keys, type, name }) => (
             <Row
               key={`${type} ${make} ${models}`}
               title={make === "Any make" ? models : `${make}: ${models}`}
@@ -175,7 +177,7 @@ export function Models({ types }: { types: SourceForm[] }): VNode {
               onClick={() =>
                 pickDevice({
                   title: make === "Any make" ? models : `${make}: ${models}`,
-                  source: { type, ...keys },
+                  source: { type, name, ...keys },
                   advice: evidence === "documents" ? ON_PAPER : undefined,
                 })}
             />
@@ -189,7 +191,8 @@ export function Models({ types }: { types: SourceForm[] }): VNode {
               <Row
                 key={type}
                 title={title}
-                onClick={() => pickDevice({ title, source: { type } })}
+                onClick={() =>
+                  pickDevice({ title, source: { type, name: title.includes(" ") ? title : `${title} device` } })}
               />
             ))}
           </ul>

@@ -8,6 +8,7 @@ import { labelOf } from "../format.ts";
 import { metricLabel } from "../labels.ts";
 import { useView, type View } from "../view.ts";
 import {
+  doubtAbout,
   expressionsOf,
   limitsOf,
   messageFor,
@@ -45,7 +46,14 @@ export function AddAlarm(): VNode {
                 detail={template.about}
               />
             )
-            : <Row key={template.id} title={template.title} detail={`No device has given ${template.needs} yet`} />
+            : (
+              <Row
+                key={template.id}
+                title={template.title}
+                detail={template.whyNot}
+                end={<span class="badge">Not yet</span>}
+              />
+            )
         )}
         <Row href="#silence" title="Silence" detail="A device stops answering" />
         <Row href="#file/alarms" title="Something else" detail="Write a rule of your own in the config file" />
@@ -156,7 +164,7 @@ function AlarmForm({ id, template, schema }: { id?: string; template: Template; 
       path={key}
       label={`${label} (${unit})`}
       help={help}
-      keyboard={["%", "V"].includes(unit) ? "decimal" : undefined}
+      keyboard={["%", "V"].includes(unit) ? "decimal" : "signed"}
       value={textOf(value[key])}
       onChange={(text) => form.setKey(key, text || undefined)}
     />
@@ -169,11 +177,14 @@ function AlarmForm({ id, template, schema }: { id?: string; template: Template; 
     act: () => form.remove("alarms", id!, `The alarm “${labelOf(id!)}” has been removed.`),
   });
   const alarms = idsOf(config.alarms);
+  const doubt = doubtAbout({ template, metric, ...levelsOf(value) }, view.state.metrics[metric]?.value);
   return (
     <Page title={template.title} up={id ? undefined : ["#new-alarm", "Add an alarm"]}>
       <FormPanel
         form={form}
         index={id ? alarms.indexOf(id) : alarms.length}
+        outcome={doubt && <p class="notice warning" role="status">{doubt}</p>}
+        saveLabel={doubt && "Save anyway"}
         removal={id ? { label: "Remove this alarm", question: removal } : undefined}
       >
         <ChoiceField

@@ -1,6 +1,6 @@
 // Adds, changes or removes an entry of `sources`.
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Edit } from "../../model/setup.ts";
 import type { TrialAnswer } from "../../model/setup_help.ts";
 import type { SourceForm } from "../../setup/forms.ts";
@@ -11,16 +11,19 @@ import { ConnectField } from "./ConnectField.tsx";
 import { TextField } from "./Field.tsx";
 import { FormPanel } from "./FormPanel.tsx";
 import { Busy, Gone, Page } from "./Frame.tsx";
-import { forgetPick, NEW_DEVICE, type Pick, pickedDevice, proposedId } from "./new_device.ts";
+import { forgetPick, freeName, NEW_DEVICE, type Pick, pickedDevice, proposedId } from "./new_device.ts";
 import { useAction } from "./requests.ts";
 import { goTo, hrefOf } from "./route.ts";
 import { asInput, GroupFields } from "./SchemaFields.tsx";
 import { useSession } from "./session.ts";
-import { firstKeys, missingKeys } from "./shapes.ts";
+import { firstKeys, missingKeys, withQuestions } from "./shapes.ts";
 import { hasAnswered, TrialResult } from "./TrialResult.tsx";
 import { adding, type Form, useForm } from "./use_form.ts";
 import { inWords, usesOf } from "./uses.ts";
 import { entriesOf, type Entry, idsOf, isSame, itemOf, nameOf, textOf, typeAmong, withKey } from "./values.ts";
+
+/** What fits one line on a phone. */
+const LONGEST_HEADING = 26;
 
 /** Without an `id`, it is for the device that has just been picked. */
 export function DeviceView({ id, types }: { id?: string; types: SourceForm[] }): VNode {
@@ -36,15 +39,21 @@ export function DeviceView({ id, types }: { id?: string; types: SourceForm[] }):
 function DeviceForm(
   { id, pick, type }: { id?: string; pick?: Pick; type: SourceForm },
 ): VNode {
-  const { title: about, schema, devices } = type;
+  const { title: about, devices } = type;
+  const schema = useMemo(() => withQuestions(type.schema, type.questions), [type]);
   const [session, trying] = [useSession(), useAction()];
   const [taken] = useState(idsOf(session.config.sources));
+  const [name] = useState(() =>
+    pick?.source.name ? freeName(textOf(pick.source.name), entriesOf(session.config.sources).map(nameOf)) : undefined
+  );
+  const proposalFor = (typed?: string) => proposedId(typed || textOf(pick?.source.id) || name || about, taken);
+  const firstId = proposalFor(textOf(pick?.source.id));
   const form = useForm({
     name: id ? `device ${id}` : NEW_DEVICE,
     schema,
     section: "sources",
     read: (config) => id ? itemOf(config, "sources", id) : {},
-    fresh: pick && withKey({ id: "", ...pick.source }, "id", proposedId(textOf(pick.source.id) || about, taken)),
+    fresh: pick && withKey({ id: "", ...pick.source, ...name && { name } }, "id", firstId),
     check: (value) => ({
       id: id && value.id !== id ? whyIdStays(id, session.config) : undefined,
       ...missingKeys(schema, value),
@@ -81,8 +90,7 @@ function DeviceForm(
   useEffect(() => void (pick?.source.id && !Object.keys(missingKeys(schema, value)).length && tryIt()), []);
 
   function rename(name: string): void {
-    const proposalFor = (name: string) => proposedId(name || textOf(pick?.source.id) || about, taken);
-    const follows = pick && [proposalFor(textOf(value.name)), proposalFor("")].includes(textOf(value.id));
+    const follows = pick && [proposalFor(textOf(value.name)), firstId].includes(textOf(value.id));
     form.set({ ...withKey(value, "name", name || undefined), ...follows && { id: proposalFor(name) } });
   }
 
@@ -92,8 +100,10 @@ function DeviceForm(
       ? { type: "submit", class: "button primary" } as const
       : { type: "button", class: "button", onClick } as const;
   const sources = idsOf(session.config.sources);
+  const isLong = pick && pick.title.length > LONGEST_HEADING;
   return (
-    <Page title={pick?.title ?? nameOf(base)} up={pick && ["#add", "Add a device"]}>
+    <Page title={isLong ? name ?? "New device" : pick?.title ?? nameOf(base)} up={pick && ["#add", "Add a device"]}>
+      {isLong && <p class="help">{pick.title}</p>}
       {pick?.advice && <p class="notice info">{pick.advice}</p>}
       <FormPanel
         form={form}
@@ -113,7 +123,13 @@ function DeviceForm(
             </button>
           </>
         }
-        removal={id ? { label: "Remove this device", question: () => removalOf(id, session.config, form) } : undefined}
+        removal={id
+          ? {
+            label: "Remove this device",
+            question: () =>
+              removalOf(id, session.config, form),
+          }
+          : undefined}
       >
         <GroupFields
           schema={schema}

@@ -2,6 +2,7 @@
 import { type ComponentChildren, createContext, type VNode } from "preact";
 import { useContext, useId, useState } from "preact/hooks";
 import { KEPT_SECRET } from "../../model/setup.ts";
+import type { Keyboard } from "./shapes.ts";
 
 /** What is wrong, by the path of its field within the form, such as `topics[0].topic`. */
 export const MistakesContext = createContext<Map<string, string>>(new Map());
@@ -63,7 +64,7 @@ export interface InputProps extends FieldProps {
 export function TextField(
   { value, onChange, placeholder, keyboard, isProse, after, ...field }: InputProps & {
     placeholder?: string;
-    keyboard?: "numeric" | "decimal";
+    keyboard?: Keyboard;
     isProse?: boolean;
     after?: ComponentChildren;
   },
@@ -76,12 +77,23 @@ export function TextField(
             {...wiring}
             {...isProse ? { autocomplete: "off" } : VERBATIM}
             type="text"
-            inputmode={keyboard}
+            inputmode={keyboard === "signed" ? "decimal" : keyboard}
             placeholder={placeholder}
             value={value}
             // In many countries that keypad has only a comma.
-            onInput={({ currentTarget: { value } }) => onChange(keyboard ? value.replace(",", ".") : value)}
+            onInput={({ currentTarget: { value } }) =>
+              onChange(keyboard ? value.replace(/^([^,.]*),(?!.*[,.])/, "$1.") : value)}
           />
+          {keyboard === "signed" && (
+            <button
+              type="button"
+              class="button"
+              aria-label="Change the sign"
+              onClick={() => onChange(value.startsWith("-") ? value.slice(1) : `-${value}`)}
+            >
+              ±
+            </button>
+          )}
           {after}
         </>
       )}

@@ -4,8 +4,8 @@ import type { ConfigMistake } from "../../model/setup.ts";
 import { Confirm, type Question } from "../Confirm.tsx";
 import { MistakesContext } from "./Field.tsx";
 import { isWithin } from "./SchemaFields.tsx";
-import type { RequestError } from "./session.ts";
-import type { Form } from "./use_form.ts";
+import { BrokenFile, type RequestError } from "./session.ts";
+import { type Form, LOST } from "./use_form.ts";
 
 interface Props {
   form: Form;
@@ -18,6 +18,7 @@ interface Props {
   outcome?: ComponentChildren;
   /** In place of Save. */
   buttons?: ComponentChildren;
+  saveLabel?: string;
   onSubmit?(): void;
   removal?: { label: string; question(): Question };
 }
@@ -42,6 +43,7 @@ export function FormPanel({ form, children, index, outcome, buttons, removal, ..
     const place = placeOf(path) ?? path;
     if (place) byField.set(place, [byField.get(place), message].join(" ").trim());
   }
+  for (const key of form.lost) byField.set(key, LOST);
   const others = mistakes.filter(({ path }) => !placeOf(path));
   const isElsewhere = others.some(({ path }) => path === undefined);
 
@@ -65,10 +67,16 @@ export function FormPanel({ form, children, index, outcome, buttons, removal, ..
       >
         {form.isResumed && <p class="notice info">This has changes that you made earlier and did not save.</p>}
         <MistakesContext.Provider value={byField}>{children}</MistakesContext.Provider>
+        {form.lost.length > 0 && (
+          <div class="notice warning offer">
+            <p>A reload does not keep a password or a key. Type it again above.</p>
+            <button type="button" class="button" onClick={form.giveUpLost}>Go on without it</button>
+          </div>
+        )}
         {outcome}
         {failure && (
           <div class="notice error" role="alert" tabindex={-1}>
-            {!mistakes.length
+            {!mistakes.length || failure instanceof BrokenFile
               ? failure.message
               : isElsewhere
               ? "The config would then have a mistake:"
@@ -80,13 +88,18 @@ export function FormPanel({ form, children, index, outcome, buttons, removal, ..
                 {others.map(({ field, path = field, message }, i) => <li key={i}>{path && `${path}: `}{message}</li>)}
               </ul>
             )}
+            {(isElsewhere || failure instanceof BrokenFile) && (
+              <p>
+                <a href="#file">Open the file</a> to correct it, and then come back. What you have typed is kept.
+              </p>
+            )}
           </div>
         )}
         <div class="actions">
           <button type="button" class="button" onClick={form.discard}>Cancel</button>
           {buttons ?? (
             <button type="submit" class="button primary" aria-disabled={form.action.isBusy}>
-              {form.action.isBusy ? "Saving…" : "Save"}
+              {form.action.isBusy ? "Saving…" : props.saveLabel ?? "Save"}
             </button>
           )}
         </div>

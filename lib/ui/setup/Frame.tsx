@@ -2,7 +2,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { useFixed } from "./requests.ts";
-import type { RequestError } from "./session.ts";
+import { type RequestError, useSession } from "./session.ts";
 
 interface PageProps {
   title: string;
@@ -31,9 +31,16 @@ export function Page({ title, up = ["#", "Set up"], isWide, children }: PageProp
 }
 
 export function Gone({ what }: { what: string }): VNode {
+  const [mistake] = useSession().file.value.mistakes;
   return (
     <Page title="Not found">
-      <p class="panel empty">The config has no such {what}. It may have been renamed or removed.</p>
+      {mistake
+        ? (
+          <p class="notice error">
+            The config file has a mistake: {mistake.message} <a href="#file">Open the file</a> to correct it.
+          </p>
+        )
+        : <p class="panel empty">The config has no such {what}. It may have been renamed or removed.</p>}
     </Page>
   );
 }

@@ -7,7 +7,6 @@ import { Figure } from "../Figure.tsx";
 import { labelOf } from "../format.ts";
 import { Icon } from "../Icon.tsx";
 import { deviceName } from "../labels.ts";
-import { linkWords } from "../link_words.ts";
 import { type Player, playersOf } from "../roles.ts";
 import { useView } from "../view.ts";
 import { limitsOf, shownLevel, storedUnit } from "./alarm_templates.ts";
@@ -17,6 +16,8 @@ import { Row, Section } from "./Frame.tsx";
 import { hrefOf } from "./route.ts";
 import { useSession } from "./session.ts";
 import { silenceInWords } from "./SilenceForm.tsx";
+import { useForecastStanding, useLinkStanding } from "./Standing.tsx";
+import type { Standing } from "./standings.ts";
 import { sourceOfDevice } from "./uses.ts";
 import { entriesOf, type Entry, entryOf, isOff, nameOf, textOf } from "./values.ts";
 
@@ -172,11 +173,18 @@ function AlarmItem({ rule }: { rule: Entry }): VNode {
   );
 }
 
+function withStanding(detail: string, standing?: Standing): { detail: VNode; end?: VNode } {
+  return {
+    detail: <>{detail}{standing?.reason && <span class="reason">{standing.reason}</span>}</>,
+    end: standing && <span class={`badge ${standing.tone}`}>{standing.label}</span>,
+  };
+}
+
 function SiteSection(): VNode {
-  const [{ config, file: { value: { link, role } } }, { state, now }] = [useSession(), useView()];
+  const [{ config, file: { value: { link, role } } }, { state }] = [useSession(), useView()];
   const { name, timezone, latitude } = entryOf(config.site);
   const main = textOf(entryOf(config.totals).main);
-  const uplink = link.upstream && state.link && linkWords(state.link, now);
+  const [uplink, forecast] = [useLinkStanding(), useForecastStanding()];
   return (
     <Section title="Site">
       <ul class="menu">
@@ -191,14 +199,13 @@ function SiteSection(): VNode {
         <Row
           href="#forecast"
           title="Forecast"
-          detail={config.forecast === undefined || isOff(config.forecast) ? "Off" : "On"}
+          {...withStanding(config.forecast === undefined || isOff(config.forecast) ? "Off" : "On", forecast)}
         />
         {role !== "display" && (
           <Row
             href="#link"
             title="Link to a display"
-            detail={link.upstream ?? "None"}
-            end={uplink && <span class={`badge ${uplink.tone}`}>{uplink.label}</span>}
+            {...withStanding(link.upstream ?? "None", uplink)}
           />
         )}
       </ul>

@@ -1,6 +1,10 @@
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { SiteState } from "../../model/state.ts";
+import { Confirm, type Question } from "../Confirm.tsx";
 import { Busy, Failure } from "./Frame.tsx";
 import { useAction } from "./requests.ts";
+import { restartWarning } from "./restart_warning.ts";
 import { RequestError, type Session, useSession } from "./session.ts";
 import { inWords } from "./uses.ts";
 
@@ -35,6 +39,18 @@ async function restart(session: Session): Promise<void> {
 export function Restart(): VNode | null {
   const [session, { isBusy, failure, run }] = [useSession(), useAction()];
   const waiting = session.file.value.restart;
+  const [looking, [question, setQuestion]] = [useAction(), useState<Question>()];
+
+  /** The page's own copy of the state may be old, since most views do not follow it. */
+  async function askFirst(): Promise<void> {
+    const state = session.file.value.role === "display" ? undefined : await session.ask<SiteState>("state");
+    const text = restartWarning(state?.panel?.controls ?? [], session.config);
+    const act = () => (setQuestion(undefined), void run(() => restart(session)));
+    if (text) {
+      setQuestion({ title: "Restart, and switch the controls off?", text, verb: "Restart", isRisky: true, act });
+    } else act();
+  }
+
   if (isBusy) {
     return (
       <div class="notice info">
@@ -44,18 +60,19 @@ export function Restart(): VNode | null {
   }
   return (
     <>
-      <Failure of={failure} />
+      <Failure of={failure ?? looking.failure} />
+      <Confirm question={question} close={() => setQuestion(undefined)} />
       {session.isCutOff.value && !failure && (
         <p class="notice warning" role="alert">Skerry cannot be reached. What you have typed is kept. Trying again…</p>
       )}
       {waiting.length > 0 && (
         <div class="notice warning offer" role="status">
           <p>
-            <strong>Skerry needs a restart</strong> to
-            {inWords(waiting.map((what) => PLAINLY[what] ?? what))}.
+            <strong>Skerry needs a restart</strong>
+            {` to ${inWords(waiting.map((what) => PLAINLY[what] ?? what))}.`}
             {session.config.controls && " Controls switch off while Skerry restarts."}
           </p>
-          <button type="button" class="button" onClick={() => run(() => restart(session))}>Restart now</button>
+          <button type="button" class="button" onClick={() => looking.run(askFirst)}>Restart now</button>
         </div>
       )}
     </>

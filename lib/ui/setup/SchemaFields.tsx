@@ -15,11 +15,11 @@ import {
   TextField,
   VERBATIM,
 } from "./Field.tsx";
-import { firstKeys, type Shape, shapeOf } from "./shapes.ts";
+import { type Asked, firstKeys, type Shape, shapeOf } from "./shapes.ts";
 import { type Entry, entryOf, isOn, listOf, plainly, textOf, withKey, type Written } from "./values.ts";
 
 export interface ValueProps extends FieldProps {
-  schema: JsonSchema;
+  schema: Asked;
   value: Written | undefined;
   onChange(value: Written | undefined): void;
 }
@@ -76,7 +76,7 @@ export function GroupFields({ schema, value, onChange, path, hidden = [], custom
           open={isOpen || hasMistake}
           onToggle={({ currentTarget }) => setOpen(currentTarget.open)}
         >
-          <summary>More settings</summary>
+          <summary>{path ? "More about this one" : "More settings"}</summary>
           {(isOpen || hasMistake) && <div class="form">{rest.map(fieldOf)}</div>}
         </details>
       )}
@@ -94,6 +94,9 @@ export function ValueField(props: ValueProps): VNode {
   const { schema, value, onChange, ...field } = props;
   const shape = useSteadyShape(schema, value);
   const byDefault = schema.default === undefined ? undefined : String(schema.default);
+  if (schema.answers && shape.kind === "text") {
+    return <OpenChoice {...asInput(props)} choices={schema.answers} isOpen />;
+  }
   switch (shape.kind) {
     case "text":
       return <TextField {...asInput(props)} keyboard={shape.keyboard} placeholder={byDefault} />;
@@ -135,19 +138,23 @@ const OTHER = " other";
 function Choice(
   { choices, isOpen, byDefault, ...input }: InputProps & { choices: string[]; isOpen: boolean; byDefault?: string },
 ): VNode {
+  const all: Choices = choices.map((choice) => [choice, choice.replaceAll("_", " ")]);
+  if (!input.isRequired) all.unshift(["", byDefault ? `Default (${byDefault.replaceAll("_", " ")})` : "Not set"]);
+  return <OpenChoice {...input} choices={all} isOpen={isOpen} />;
+}
+
+/** If it is open, any other text can be typed in its place. */
+function OpenChoice({ choices, isOpen, ...input }: InputProps & { choices: Choices; isOpen: boolean }): VNode {
   const [isTyped, setTyped] = useState(false);
   if (isTyped) {
     const back = <button type="button" class="button" onClick={() => setTyped(false)}>List</button>;
     return <TextField {...input} after={back} />;
   }
-  const all: Choices = choices.map((choice) => [choice, choice.replaceAll("_", " ")]);
-  if (!input.isRequired) all.unshift(["", byDefault ? `Default (${byDefault.replaceAll("_", " ")})` : "Not set"]);
-  if (isOpen) all.push([OTHER, "Something else…"]);
   return (
     <ChoiceField
       {...input}
-      choices={all}
-      value={choices.find((choice) => plainly(choice) === plainly(input.value)) ?? input.value}
+      choices={isOpen ? [...choices, [OTHER, "Something else…"]] : choices}
+      value={choices.find(([choice]) => plainly(choice) === plainly(input.value))?.[0] ?? input.value}
       onChange={(choice) => choice === OTHER ? setTyped(true) : input.onChange(choice)}
     />
   );
@@ -155,11 +162,14 @@ function Choice(
 
 type ManyProps = ValueProps & { item: JsonSchema; max: number };
 
-function Item({ remove, ...props }: ValueProps & { remove(): void }): VNode {
+/** A number in a list is for those who cannot see the rows. */
+function Item({ remove, isNumbered, ...props }: ValueProps & { isNumbered?: boolean; remove?(): void }): VNode {
   return (
-    <div class="item">
+    <div class={isNumbered ? "item numbered" : "item"}>
       <ValueField {...props} />
-      <button type="button" class="quiet" aria-label={`Remove ${props.label}`} onClick={remove}>Remove</button>
+      {remove && (
+        <button type="button" class="quiet" aria-label={`Remove ${props.label}`} onClick={remove}>Remove</button>
+      )}
     </div>
   );
 }
@@ -177,10 +187,11 @@ function List({ item, max, value, onChange, ...field }: ManyProps): VNode {
           schema={item}
           path={`${field.path}[${i}]`}
           label={`${field.label}, ${i + 1}`}
+          isNumbered
           isRequired
           value={one}
           onChange={(next) => onChange(items.map((old, at) => at === i ? next ?? "" : old))}
-          remove={() => {
+          remove={field.isRequired && items.length === 1 ? undefined : () => {
             setRemovals(removals + 1);
             onChange(items.length > 1 ? items.filter((_, at) => at !== i) : undefined);
           }}
@@ -190,10 +201,9 @@ function List({ item, max, value, onChange, ...field }: ManyProps): VNode {
         <button
           type="button"
           class="button"
-          aria-label={`Add to ${field.label}`}
           onClick={() => onChange([...items, ""])}
         >
-          Add
+          Add to {field.label}
         </button>
       )}
     </FieldSet>

@@ -13,6 +13,7 @@ import { Page } from "./Frame.tsx";
 import { asInput, GroupFields, type ValueProps } from "./SchemaFields.tsx";
 import { RequestError, useSession } from "./session.ts";
 import { groupOf } from "./shapes.ts";
+import { StandingNotice, useForecastStanding, useLinkStanding } from "./Standing.tsx";
 import { setting, switchable, useForm } from "./use_form.ts";
 import { entryOf, isOff, isSame, textOf, valueAt } from "./values.ts";
 
@@ -55,6 +56,7 @@ export function SiteForm({ schema }: { schema: JsonSchema }): VNode {
               <TextField
                 {...asInput(props)}
                 help="In degrees, such as 60.17, with a minus for south. You can paste both numbers from a map here."
+                keyboard="signed"
                 onChange={setLatitude}
               />
             ),
@@ -67,6 +69,7 @@ export function SiteForm({ schema }: { schema: JsonSchema }): VNode {
 
 export function ForecastForm(props: { schema: JsonSchema }): VNode {
   const [schema, { config }, { state }] = [groupOf(props.schema), useSession(), useView()];
+  const standing = useForecastStanding();
   const form = useForm({
     name: "forecast",
     schema,
@@ -78,6 +81,7 @@ export function ForecastForm(props: { schema: JsonSchema }): VNode {
   });
   return (
     <Page title="Forecast">
+      <StandingNotice of={standing} />
       {!valueAt(config, ["site", "latitude"]) && !isBoat(state) && (
         <p class="notice warning">
           Without a GPS, a forecast needs <a href="#site">the site's position</a>.
@@ -163,6 +167,7 @@ function atLinkField(mistake: ConfigMistake): ConfigMistake {
 export function LinkForm({ schema }: { schema: JsonSchema }): VNode {
   const session = useSession();
   const { link } = session.file.value;
+  const standing = useLinkStanding();
   const form = useForm({
     name: "link",
     schema: { ...schema, properties: { ...schema.properties, secret: { writeOnly: true } } },
@@ -197,6 +202,7 @@ export function LinkForm({ schema }: { schema: JsonSchema }): VNode {
   });
   return (
     <Page title="Link to a display">
+      <StandingNotice of={standing} />
       <FormPanel form={form}>
         <p>A display is a Skerry on a server of yours. This one sends it everything, so you can look from anywhere.</p>
         <TextField

@@ -9,6 +9,9 @@ import { useView } from "../view.ts";
 const TELLING = ["soc", "level", "voltage", "current", "power", "temperature", "state"];
 const MOST_VALUES = 6;
 const MOST_DEVICES = 8;
+/** A cause that waiting will not mend. */
+const IS_SETTING =
+  /password|log ?in|\bkey\b|token|certificate|fingerprint|in use|cannot be tried|would interrupt|speed right|topic/i;
 
 const hasValues = ({ values }: TrialAnswer["devices"][number]) =>
   Object.values(values).some(({ value }) => value !== null);
@@ -50,7 +53,7 @@ export function TrialResult({ trial }: { trial: TrialAnswer }): VNode {
         );
       })}
       {heard.length > MOST_DEVICES && <p class="help">There are {heard.length} devices in all.</p>}
-      {!heard.length && (
+      {!heard.length && !IS_SETTING.test([...causes].join(" ")) && (
         <p class="help">If the device is asleep or switched off, save it anyway. Skerry will keep trying.</p>
       )}
     </div>

@@ -9,11 +9,13 @@ export interface Template {
   id: string;
   title: string;
   about: string;
-  /** What a site lacks if no metric fits. */
-  needs: string;
+  /** Why it cannot be chosen while no metric fits, and what to do. */
+  whyNot: string;
   side: "<" | ">";
   /** The stored unit of each quantity that it can watch, the best first. */
   quantities: [pattern: RegExp, unit: string][];
+  /** Whether it can watch a metric at all, where the quantity does not tell. */
+  takes?(state: SiteState, metric: string): boolean;
   /** Whether a device is a likely choice. */
   suits(state: SiteState, device: string): boolean;
   /** Where it is raised and where it clears, in the stored unit. `now` is the metric's value. */
@@ -25,13 +27,28 @@ export interface Template {
 
 const isWaste = ({ metrics }: SiteState, device: string) =>
   /black|grey|gray|waste|sewage|holding/.test(`${metrics[`${device}.fluid`]?.value} ${device}`);
-const TANK = { needs: "a tank's level", quantities: [[/^level$/, "%"]] as Template["quantities"], for: "5m" };
+const SAY_WHAT = "If one sends it by MQTT, open that device and say what its topic measures.";
+const TANK = {
+  whyNot: `No device gives a tank's level in % yet. ${SAY_WHAT}`,
+  quantities: [[/^level$/, "%"]] as Template["quantities"],
+  for: "5m",
+};
+
+/** Not the cell in a sensor, nor the mains at a meter. */
+function isOfBattery({ devices, metrics }: SiteState, metric: string): boolean {
+  const { kind } = devices[splitMetric(metric)[0]] ?? {};
+  const { value, unit } = metrics[metric];
+  if (unit !== "V") return kind !== "sensor" && kind !== "tank";
+  if (typeof value !== "number") return kind === "battery";
+  return value <= 70 && (kind === "battery" || value >= 10);
+}
 
 export const TEMPLATES: Template[] = [{
   id: "low_battery",
   title: "Low battery",
   about: "The charge or the voltage falls too low",
-  needs: "a battery's charge or voltage",
+  whyNot: "No device gives a battery's charge or voltage yet. A sensor's own cell does not count.",
+  takes: isOfBattery,
   side: "<",
   quantities: [[/^soc$/, "%"], [/^(battery_)?voltage$/, "V"]],
   suits: ({ devices }, device) => device === SITE || devices[device]?.kind === "battery",
@@ -47,7 +64,7 @@ export const TEMPLATES: Template[] = [{
   id: "frost",
   title: "Frost",
   about: "A temperature nears freezing",
-  needs: "a temperature",
+  whyNot: `No device gives a temperature yet. ${SAY_WHAT}`,
   side: "<",
   quantities: [[/(^|_)temperature(_\d+)?$/, "°C"]],
   suits: ({ devices }, device) => devices[device]?.kind === "sensor",
@@ -89,9 +106,7 @@ export function metricsFor(template: Template, state: SiteState): string[] {
   };
   return Object.keys(state.metrics).filter((metric) => {
     const unit = storedUnit(template, metric);
-    // A meter's voltage may be that of the mains.
-    const isMains = unit === "V" && Number(state.metrics[metric].value) > 70;
-    return unit && unit === state.metrics[metric].unit && !isMains;
+    return unit && unit === state.metrics[metric].unit && (template.takes?.(state, metric) ?? true);
   }).sort((a, b) => order(a) - order(b));
 }
 
@@ -129,13 +144,28 @@ export function messageFor(template: Template, metric: string, state: SiteState)
   return `${name} ${template.words} {${metric}}`;
 }
 
+/** What to say of a level before it is saved. It and `now` are in the stored unit. */
+export function doubtAbout({ template, metric, raise }: Limits, now: unknown): string | undefined {
+  if (typeof now !== "number" || Number.isNaN(raise)) return undefined;
+  const farthest = { V: Math.abs(now) / 3, "°C": 60 }[storedUnit(template, metric)] ?? Infinity;
+  const isFar = Math.abs(raise - now) > farthest;
+  if (template.side === "<" ? now < raise : now > raise) {
+    return `It is ${
+      isFar ? "far " : ""
+    }past this level already, so the alarm will be raised as soon as its wait is over.`;
+  }
+  return isFar ? "This level is so far from the present value that the alarm may never be raised." : undefined;
+}
+
 export function shownLevel(stored: number, { convert }: Converter): string {
   return String(Number(convert(stored).toFixed(2)));
 }
 
-/** NaN for text that is no number. Three decimals give the owner's own figure back in any unit. */
-export function storedLevel(text: string, { convert }: Converter): number {
-  const plain = text.trim().replace(",", ".").replace("−", "-");
+/** NaN for text that is no number, or has another unit. Three decimals give the owner's own figure back in any unit. */
+export function storedLevel(text: string, { convert, unit }: Converter): number {
+  const [, figure, typedUnit] = /^(.*?)\s*(°?\s*[a-z%]?)$/is.exec(text.trim())!;
+  if (!unit.toLowerCase().includes(typedUnit.replace(/\s/g, "").toLowerCase())) return NaN;
+  const plain = figure.replace(",", ".").replace("−", "-");
   if (!/^-?(\d{1,6}\.?\d*|\.\d+)$/.test(plain)) return NaN;
   return Number(((Number(plain) - convert(0)) / (convert(1) - convert(0))).toFixed(3));
 }

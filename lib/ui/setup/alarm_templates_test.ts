@@ -4,6 +4,7 @@ import { check } from "../../../tests/support/helpers.ts";
 import { parseConfig } from "../../config/parse_config.ts";
 import { converterTo } from "../../model/units.ts";
 import {
+  doubtAbout,
   expressionsOf,
   limitsOf,
   messageFor,
@@ -30,6 +31,9 @@ const state = {
       ["house.soc", 80, "%"],
       ["site.soc", 80, "%"],
       ["cellar.temperature", 4, "°C"],
+      ["cellar.voltage", 2.9, "V"],
+      ["cellar.battery_voltage", 3, "V"],
+      ["cellar.soc", 90, "%"],
       ["aft.level", 40, "%"],
       ["aft.fluid", "black_water", ""],
       ["fresh.level", 40, "%"],
@@ -84,11 +88,26 @@ Deno.test("a level in the owner's unit comes back as it was typed", () => {
     assert.equal(shownLevel(storedLevel(text, converter), converter), text);
   }));
   const plain = converterTo("V");
-  assert.deepEqual(["11,8", "−2", "", "1e3", "12 V"].map((text) => storedLevel(text, plain)), [
+  assert.deepEqual(["11,8", "−2", "", "1e3", "12 A", "12 V", "12v"].map((text) => storedLevel(text, plain)), [
     11.8,
     -2,
     NaN,
     NaN,
     NaN,
+    12,
+    12,
+  ]);
+  assert.deepEqual([storedLevel("40 %", converterTo("%")), storedLevel("32 °F", converterTo("°C", "°F"))], [40, 0]);
+});
+
+Deno.test("a level that is passed already, or is out of all reach, is remarked on", () => {
+  const doubt = (metric, raise, now) => doubtAbout({ template: TEMPLATES[0], metric, raise }, now);
+  assert.match(doubt("a.voltage", 12, 3.3), /far past/);
+  assert.match(doubt("a.voltage", 12, 52), /never be raised/);
+  assert.match(doubt("a.soc", 20, 15), /is past/);
+  assert.deepEqual([doubt("a.voltage", 11, 14.6), doubt("a.soc", 5, 100), doubt("a.soc", 20, null)], [
+    undefined,
+    undefined,
+    undefined,
   ]);
 });

@@ -27,7 +27,28 @@ export function goTo(...steps: string[]): void {
   location.hash = hrefOf(...steps);
 }
 
+let leftAt = -Infinity;
+
 /** Leaves a finished form, to which Back should not lead. */
 export function leaveTo(...steps: string[]): void {
+  leftAt = performance.now();
   location.replace(hrefOf(...steps));
+}
+
+const DOUBLE_TAP = { milliseconds: 600, pixels: 30 };
+
+/** The second half of a double tap on Save must not land on the next view. Returns a function that stops. */
+export function guardDoubleTaps(): () => void {
+  let last: MouseEvent | undefined;
+  function guard(tap: MouseEvent): void {
+    // A key makes a click with no `detail`.
+    const isSecond = last && tap.detail && leftAt >= last.timeStamp &&
+      tap.timeStamp - last.timeStamp < DOUBLE_TAP.milliseconds &&
+      Math.hypot(tap.clientX - last.clientX, tap.clientY - last.clientY) < DOUBLE_TAP.pixels;
+    if (!isSecond) return void (last = tap);
+    tap.preventDefault();
+    tap.stopPropagation();
+  }
+  addEventListener("click", guard, true);
+  return () => removeEventListener("click", guard, true);
 }

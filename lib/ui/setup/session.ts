@@ -12,6 +12,17 @@ export class RequestError extends Error {
   }
 }
 
+/** The file's own mistakes, which no form can correct. */
+export class BrokenFile extends RequestError {
+  constructor(mistakes: ConfigMistake[]) {
+    super(
+      "Nothing was saved, because the config file has a mistake:",
+      422,
+      mistakes.map(({ line, message }) => ({ message: line ? `Line ${line}: ${message}` : message })),
+    );
+  }
+}
+
 export const UNREACHABLE = "Skerry cannot be reached. Check your connection, and try again.";
 /** Enough for a trial on a slow link. */
 const PATIENCE = 45_000;
@@ -110,7 +121,10 @@ export class Session {
 
   /** If the file has changed meanwhile, `editsFor` is asked again with what it now holds, and may throw. */
   async save(editsFor: (config: Entry) => Edit[]): Promise<void> {
+    // It may have been corrected since.
+    if (this.file.value.mistakes.length) await this.refresh();
     const attempt = async () => {
+      if (!this.file.value.config) throw new BrokenFile(this.file.value.mistakes);
       const [{ revision }, edits] = [this.file.value, editsFor(this.config)];
       if (edits.length) await this.change("setup/edits", { revision, edits });
     };

@@ -1,10 +1,16 @@
 // Reads a JSON Schema as lib/fields/json_schema.ts writes it, and says what a form should show for it.
 import type { JsonSchema } from "../../fields/json_schema.ts";
-import { KEPT_SECRET } from "../../model/setup.ts";
+import { KEPT_SECRET, type KeyQuestion } from "../../model/setup.ts";
 import { type Entry, isEntry, isOff, isOn, type Written } from "./values.ts";
 
+/** A phone's keypad for numbers has no minus, so a `signed` field has a button for that. */
+export type Keyboard = "numeric" | "decimal" | "signed";
+
+/** A schema whose key is put as a question. */
+export type Asked = JsonSchema & { answers?: KeyQuestion["answers"] };
+
 export type Shape =
-  | { kind: "text"; keyboard?: "numeric" | "decimal" }
+  | { kind: "text"; keyboard?: Keyboard }
   | { kind: "secret" }
   | { kind: "switch" }
   /** An open choice takes other text too. */
@@ -32,8 +38,8 @@ function singleShape(way: JsonSchema, ways: JsonSchema[], value: string): Shape 
   }
   const type = firstType(way);
   if (type === "boolean" && (!value || isOn(value) || isOff(value))) return { kind: "switch" };
-  // A phone's keypad for numbers has no minus.
-  if ((type !== "integer" && type !== "number") || !(way.minimum! >= 0)) return { kind: "text" };
+  if (type !== "integer" && type !== "number") return { kind: "text" };
+  if (!(way.minimum! >= 0)) return { kind: "text", keyboard: "signed" };
   return { kind: "text", keyboard: type === "integer" ? "numeric" : "decimal" };
 }
 
@@ -69,11 +75,29 @@ export function fitsPattern(schema: JsonSchema, text: string): boolean {
   return waysOf(schema).some(({ pattern }) => pattern && new RegExp(pattern).test(text));
 }
 
-/** The keys to ask for at once: those that are required or set, and a login unless a secret is required already. */
+/** The same schema, with each question in place of its key's own words. */
+export function withQuestions(schema: JsonSchema, questions: Record<string, KeyQuestion> = {}, path = ""): Asked {
+  const { anyOf, items, properties } = schema;
+  const within = Object.entries(properties ?? {}).map(([key, own]) => {
+    const [inner, question] = [withQuestions(own, questions, `${path}${key}.`), questions[path + key]];
+    return [
+      key,
+      question ? { ...inner, title: question.label, description: question.help, answers: question.answers } : inner,
+    ];
+  });
+  return {
+    ...schema,
+    ...anyOf && { anyOf: anyOf.map((way) => withQuestions(way, questions, path)) },
+    ...items && { items: withQuestions(items, questions, path) },
+    ...properties && { properties: Object.fromEntries(within) },
+  };
+}
+
+/** The keys to ask for at once: those that are required, set or a question, and a login unless a secret is required already. */
 export function firstKeys({ properties = {}, required = [] }: JsonSchema, entry: Entry): string[] {
   const asksLogin = !required.some((key) => properties[key].writeOnly);
   return Object.keys(properties).filter((key) =>
-    required.includes(key) || entry[key] !== undefined ||
+    required.includes(key) || entry[key] !== undefined || "answers" in properties[key] ||
     (asksLogin && (key === "username" || properties[key].writeOnly))
   );
 }

@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import { h } from "preact";
 import { render } from "preact-render-to-string";
+import { sourcesOf } from "../../../tests/support/sources.ts";
 import { KEPT_SECRET } from "../../model/setup.ts";
 import { otherForms, sourceForms } from "../../setup/forms.ts";
+import { nameOfModel } from "./new_device.ts";
 import { GroupFields } from "./SchemaFields.tsx";
-import { firstKeys, groupOf, shapeOf, withoutSecrets } from "./shapes.ts";
+import { firstKeys, groupOf, shapeOf, withoutSecrets, withQuestions } from "./shapes.ts";
 
 const { notifiers, ...others } = otherForms();
 const sources = Object.fromEntries(sourceForms().map(({ type, schema }) => [type, schema]));
@@ -71,4 +73,26 @@ Deno.test("a form begins with what is needed, what is set, and a login", () => {
 
 Deno.test("a password in an address is not stored either", () => {
   assert.deepEqual(withoutSecrets(sources.mqtt, { connect: "mqtt://me:hunter22@gx" }), { connect: "" });
+});
+
+Deno.test("a protocol's questions are asked at once, and the config takes each answer", () => {
+  const { schema, questions } = sourceForms().find(({ type }) => type === "mqtt");
+  const html = render(h(GroupFields, { schema: withQuestions(schema, questions), value: {}, onChange() {} }));
+  assert.match(html, /What does it measure\?.*<option value="level".*How often does it report\?.*<option value="2h"/s);
+  const given = (key) => questions[key].answers.map(([value]) => value).filter(Boolean);
+  for (const hold of given("hold")) {
+    const topics = given("topics.quantity").map((quantity) => ({ topic: quantity, quantity }));
+    assert.equal(
+      sourcesOf(JSON.stringify([{ id: "m", type: "mqtt", connect: "mqtt://127.0.0.1", hold, topics }])).length,
+      1,
+    );
+  }
+});
+
+Deno.test("a model gets a short name that its owner knows", () => {
+  const names = sourceForms().flatMap(({ devices }) => devices.map(nameOfModel));
+  for (const name of ["Growatt", "Victron", "EPEver Tracer", "Pylontech", "Relay board"]) {
+    assert.ok(names.includes(name), name);
+  }
+  assert.deepEqual(names.filter(({ length }) => length > 30), []);
 });

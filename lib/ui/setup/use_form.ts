@@ -6,7 +6,7 @@ import { labelOf } from "../format.ts";
 import { draftOf, keepDraft } from "./drafts.ts";
 import { type Action, useAction } from "./requests.ts";
 import { leaveTo } from "./route.ts";
-import { RequestError, useSession } from "./session.ts";
+import { BrokenFile, RequestError, useSession } from "./session.ts";
 import { withoutSecrets } from "./shapes.ts";
 import { inWords } from "./uses.ts";
 import {
@@ -51,6 +51,9 @@ export interface Form {
   setKey(key: string, value: Entry[string]): void;
   /** It holds what was typed at an earlier visit. */
   isResumed: boolean;
+  /** The keys that held a typed secret until a reload. Nothing is saved until each is typed again, or given up. */
+  lost: string[];
+  giveUpLost(): void;
   action: Action;
   section: string;
   /** The values as they would be saved. Throws what the page can see is wrong. */
@@ -64,7 +67,10 @@ export interface Form {
 interface Draft {
   base: Entry;
   value: Entry;
+  lost?: string[];
 }
+
+export const LOST = "The page was reloaded, and what you typed here was not kept. Type it again.";
 
 /** The edit that adds an entry, unless it is there already because only the answer to a save was lost. */
 export function adding(list: string, entry: Entry, existing: Entry[]): Edit[] {
@@ -79,20 +85,28 @@ export function useForm(plan: FormPlan): Form {
   const { name, schema, section, fresh } = plan;
   const earlier = useMemo(() => draftOf<Draft>(name), []);
   const begun = useMemo(() => plan.read(session.config) ?? {}, []);
-  const [{ base, value }, setDraft] = useState<Draft>(earlier ?? { base: begun, value: fresh ?? begun });
+  const [{ base, value, lost = [] }, setDraft] = useState<Draft>(earlier ?? { base: begun, value: fresh ?? begun });
 
-  function keep(draft: Draft): void {
+  function keep(changes: Partial<Draft>): void {
+    const draft = { base, value, lost, ...changes };
     setDraft(draft);
-    const storable = { ...draft, value: entryOf(withoutSecrets(schema, draft.value, draft.base)) };
-    if (isSame(draft.base, draft.value)) keepDraft(name, undefined);
-    else keepDraft(name, draft, storable);
+    const safe = entryOf(withoutSecrets(schema, draft.value, draft.base));
+    const typed = Object.keys(safe).filter((key) => !isSame(safe[key], draft.value[key]));
+    if (isSame(draft.base, draft.value) && !draft.lost.length) keepDraft(name, undefined);
+    else {keepDraft<Draft>(name, draft, {
+        base: draft.base,
+        value: safe,
+        lost: [...new Set([...draft.lost, ...typed])],
+      });}
   }
+
+  const set = (next: Entry) => keep({ value: next, lost: lost.filter((key) => isSame(next[key], value[key])) });
 
   function checked(): Entry {
     const clean = entryOf(withoutBlanks(value, base));
     // A mistake's place counts the rows that are sent.
-    if (!isSame(clean, value)) keep({ base, value: clean });
-    const mistakes = Object.entries(plan.check?.(clean) ?? {})
+    if (!isSame(clean, value)) keep({ value: clean });
+    const mistakes = Object.entries({ ...plan.check?.(clean), ...Object.fromEntries(lost.map((key) => [key, LOST])) })
       .flatMap(([key, message]) => message ? [{ field: `${section}.${key}`, message }] : []);
     if (mistakes.length) throw new RequestError("", 400, mistakes);
     return clean;
@@ -101,8 +115,11 @@ export function useForm(plan: FormPlan): Form {
   function editsFor(mine: Entry, config: Entry): Edit[] {
     if (fresh) return plan.edits(mine, config);
     const theirs = plan.read(config);
+    const { value, clashes } = merged(base, mine, theirs ?? {});
+    const { mistakes } = session.file.value;
+    // A slip of the hand can look like a change or a removal.
+    if ((!theirs || clashes.length) && mistakes.length) throw new BrokenFile(mistakes);
     if (!theirs) throw new RequestError("This has been taken out of the config file meanwhile.", 410);
-    const { value, clashes } = merged(base, mine, theirs);
     if (!clashes.length) return isSame(value, theirs) ? [] : plan.edits(value, config);
     keep({ base: theirs, value });
     const words = clashes.map((key) => {
@@ -133,8 +150,10 @@ export function useForm(plan: FormPlan): Form {
     section,
     checked,
     isResumed: Boolean(earlier) && !fresh,
-    set: (value) => keep({ base, value }),
-    setKey: (key, item) => keep({ base, value: withKey(value, key, item) }),
+    lost,
+    giveUpLost: () => (action.cancel(), keep({ lost: [] })),
+    set,
+    setKey: (key, item) => set(withKey(value, key, item)),
     save: () =>
       action.run(async (signal) => {
         const mine = checked();

@@ -42,8 +42,10 @@ export const SETUP_ANSWERS = {
         connection: text,
         evidence: text,
         manual: text.optional(),
-        keys: z.record(text, text).optional().describe("What its entry has beside its type"),
+        keys: z.record(text, z.unknown()).optional().describe("What its entry has beside its type"),
       })),
+      questions: z.record(text, z.object({ label: text, help: text, answers: z.array(z.array(text)) })).optional()
+        .describe("The keys that a form asks for at once, each with its usual answers as a value and a label"),
       schema,
     })),
   }),
