@@ -29,7 +29,7 @@ export const mqtt = defineSource({
   questions: {
     hold: {
       label: "How often does it report?",
-      help: "Zigbee sensors report about once an hour. If it stays quiet for longer than you say, it counts as silent.",
+      help: "Zigbee sensors report about once an hour. If it stays quiet for much longer, it counts as silent.",
       // Each lets one report be missed.
       answers: [
         ["", "Every minute or more often"],
