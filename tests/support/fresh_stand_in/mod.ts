@@ -2,7 +2,7 @@
 // types are: an error takes only an error's status, and a context cannot be made by copying one.
 import type { FunctionComponent } from "preact";
 
-type ClientError = 400 | 401 | 403 | 404 | 405 | 408 | 409 | 413 | 415 | 422 | 426 | 429;
+type ClientError = 400 | 401 | 403 | 404 | 405 | 408 | 409 | 411 | 413 | 415 | 422 | 426 | 429;
 type ServerError = 500 | 502 | 503 | 504 | 507;
 
 export class HttpError extends Error {
