@@ -14,12 +14,14 @@ export interface AlarmsProps extends SiteProps {
   events: AlarmEvent[];
   /** For the owner. */
   notifiers?: NotifierStatus[];
+  /** The viewer can add these on the set-up page. */
+  adds?: { alarms: boolean; notifiers: boolean };
 }
 
 const EXAMPLE = `notifiers:
   - { id: phone, type: ntfy, url: "https://ntfy.sh/…" }`;
 
-export default function Alarms({ alarms, events, notifiers, ...props }: AlarmsProps): VNode {
+export default function Alarms({ alarms, events, notifiers, adds, ...props }: AlarmsProps): VNode {
   const view = useLiveView(props);
   const active = view.state.alarms ?? [];
   const [params, change] = [{ site: view.state.site }, JSON.stringify([active, view.connected])];
@@ -65,6 +67,7 @@ export default function Alarms({ alarms, events, notifiers, ...props }: AlarmsPr
           <section class="panel">
             <header>
               <h2>Watching</h2>
+              {adds?.alarms && <a href="setup#new-alarm">Add an alarm</a>}
             </header>
             <ul class="rows">
               {rules.map(({ id, active, stale }) => (
@@ -77,7 +80,7 @@ export default function Alarms({ alarms, events, notifiers, ...props }: AlarmsPr
               ))}
             </ul>
             <p class="caption">
-              {rules.length ? "Built in besides" : (
+              {rules.length ? "Built in besides" : adds?.alarms ? "Built in" : (
                 <>
                   Add your own under <code>alarms</code> in the config. Built in
                 </>
@@ -88,12 +91,15 @@ export default function Alarms({ alarms, events, notifiers, ...props }: AlarmsPr
             <section class="panel">
               <header>
                 <h2>Notifiers</h2>
+                {adds?.notifiers && <a href="setup#new-notifier">Add a notifier</a>}
               </header>
               <ul class="rows">{ways.map((notifier) => <Notifier key={notifier.id} notifier={notifier} />)}</ul>
               {!ways.length && (
                 <>
-                  <p class="caption">This Skerry sends alarms nowhere. To get them on your phone:</p>
-                  <pre>{EXAMPLE}</pre>
+                  <p class="caption">
+                    This Skerry sends alarms nowhere. {!adds?.notifiers && "To get them on your phone:"}
+                  </p>
+                  {!adds?.notifiers && <pre>{EXAMPLE}</pre>}
                 </>
               )}
             </section>

@@ -10,7 +10,9 @@ export const handler = forSite((ctx, site) => {
   const notifiers = props.owner ? ctx.state.app.notifiers.status() : undefined;
   const alarms = visibleAlarms(ctx.state.viewer, site.alarms.list(), site.bus.privacy);
   const events = visibleAlarms(ctx.state.viewer, site.alarms.log(), site.bus.privacy);
-  return page<AlarmsProps>({ ...props, alarms, events, notifiers });
+  const { setup, sites } = ctx.state.app;
+  const adds = props.owner && setup ? { alarms: site === sites.own, notifiers: true } : undefined;
+  return page<AlarmsProps>({ ...props, alarms, events, notifiers, adds });
 });
 
 export default function AlarmsPage({ data }: PageProps<AlarmsProps>): VNode {

@@ -79,6 +79,8 @@ testWith(
     await tap("Save");
     await sees(".row", /charge below 40\s%/);
 
+    await tap(/^Alarms$/);
+    await isAt("Alarms");
     await tap("Add a notifier");
     await isAt("Add a notifier");
     await tap("Webhook");
