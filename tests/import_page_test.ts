@@ -79,6 +79,18 @@ testWith(
     await sees("h2", "A question");
     await tap("Cancel");
     await sees(".notice", "Nothing of dropped.csv was imported");
+
+    await page.getByLabel("Choose a file").setInputFiles({
+      name: "vrm.csv",
+      mimeType: "text/csv",
+      buffer: Buffer.from(
+        "timestamp,Battery Monitor [288],Tank [20]\nUTC (+00:00),Voltage,Level\n,V,%\n2024-01-05 10:00:00,12.9,40\n",
+      ),
+    });
+    await field("Put Battery Monitor [288] on").selectOption("house");
+    await tap("Update the report");
+    await sees(".column", "Stored as house.voltage");
+    await isAt("Import history");
     assert.deepEqual(phone.faults(), []);
   },
 );

@@ -6,6 +6,7 @@ import { standardUnit } from "../model/quantities.ts";
 import { isMetricId, MAX_METRICS_PER_SITE, MAX_NAME_LENGTH, splitMetric, toName } from "../model/reading.ts";
 import { baseUnit } from "../model/unit_scales.ts";
 import { matchesPattern } from "../model/units.ts";
+import { repeatsFlow, supersedes } from "../store/energy/role.ts";
 import { InputError, quoted } from "../util/errors.ts";
 import { suggest } from "../util/suggest.ts";
 import { readHeading, splitLabel } from "./heading_units.ts";
@@ -33,6 +34,8 @@ export interface Column {
   isUncounted?: boolean;
   leftOut?: string;
   device?: { name: string; kind?: DeviceKind };
+  /** The device that the file puts it under, wherever it is stored. */
+  group?: string;
 }
 
 export class ColumnNames {
@@ -40,6 +43,8 @@ export class ColumnNames {
   #labels: string[] = [];
   #used = new Set<string>();
   #known: string[];
+  /** By the device that they have in the file: the columns, and the quantity that each is there. */
+  #homes = new Map<string, [Column, string][]>();
 
   /** `known` are the headings that the file is known to have from the start. */
   constructor(private options: ReadingOptions, known: Heading[], private layout?: Layout, private isPlainCsv = true) {
@@ -80,6 +85,7 @@ export class ColumnNames {
       keepsUnit: this.isPlainCsv && !this.layout && Boolean(read.keepsUnit || heading.unit),
       isOwn: isOwn || (splitAmount(quantity) !== undefined && heading.name === quantity),
       isMapped,
+      ...heading.device && { group: heading.device },
       meaning: this.#said("--meaning", this.options.meaning, aliases) ?? rule?.meaning,
       isUncounted: rule?.repeats && this.#known.some((other) => rule.repeats!.test(other)),
       leftOut: this.#said("--skip", this.options.skip?.map((column) => [column, "It is skipped."]), aliases) ??
@@ -101,7 +107,20 @@ export class ColumnNames {
         `The column ${quoted(label)} gives no name for a metric. Give it one with --map.`,
       );
     }
+    if (this.options.map?.length) this.#followFlow(column, device, quantity);
     return this.#apart(column, heading);
+  }
+
+  /** A device counts a flow once, whatever tells of it. If one such column is mapped away, the rest must not count. */
+  #followFlow(column: Column, device: string, quantity: string): void {
+    const siblings = this.#homes.getOrInsert(device, []);
+    for (const [other, its] of siblings) {
+      const isOneFlow = [[quantity, its], [its, quantity]].some(([a, b]) => supersedes(a, b) || repeatsFlow(a, b));
+      if (!isOneFlow || splitMetric(other.metric)[0] === splitMetric(column.metric)[0]) continue;
+      if (column.isMapped && !other.isMapped) other.isUncounted = true;
+      if (other.isMapped && !column.isMapped) column.isUncounted = true;
+    }
+    siblings.push([column, quantity]);
   }
 
   /** Claims a metric for a column, in place of the one that it had. */

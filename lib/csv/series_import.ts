@@ -122,17 +122,18 @@ export class SeriesImport {
   }
 
   report(): ColumnReport {
-    const { column: { label, metric, leftOut, isUncounted, isOwn }, given } = this.column.reader;
+    const { column: { label, metric, leftOut, isUncounted, isOwn, group }, given } = this.column.reader;
     const notes = [
       leftOut,
       ...this.#notes,
       isUncounted && "It repeats the flow of another column, and counts toward no total.",
       this.count > 0 && this.unit && !given && !isOwn && this.meaning !== "text" &&
-      `The file gives no unit, so it is taken to be in its metric's. --unit gives another.`,
+      `The file gives no unit, so it is taken to be in ${this.unit}. --unit gives another.`,
       given && given !== this.unit && `It is converted from ${given}.`,
     ].filter(Boolean);
     return {
       column: label,
+      ...group && { group },
       ...!leftOut && { metric },
       unit: this.unit,
       meaning: this.meaning!,

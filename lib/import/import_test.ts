@@ -270,6 +270,74 @@ Deno.test("the step between an imported counter and a measured one at another le
   assert.deepEqual(await outage.records(), before);
 });
 
+Deno.test("between an old imported counter and the measured one, amounts and power still count, in any order", async () => {
+  const counter = [csv("Total (kWh)", steady(at(1), at(3, "00:01"), 900, (n) => 200 + n / 8)), {
+    map: ["*=pv.energy"],
+  }];
+  const amounts = [csv("Yield (kWh)", [3, 4, 5].map((day) => [second(day), 7])), {
+    map: ["*=pv.energy"],
+    meaning: ["amount"],
+  }];
+  for (const files of [[counter, amounts], [amounts, counter]]) {
+    await using history = new History();
+    await history.measure("pv.power", steady(at(7), at(8), 10, 250), "W");
+    await history.measure("pv.energy", steady(at(9), at(9, "10:01"), 600, (n) => 260 + n / 10), "kWh");
+    for (const file of files) await history.import(...file);
+    const days = Object.values(await totalsIn(history.store, at(1), at(10), "day"))
+      .map(({ energy }) => Math.round((energy["pv.energy"] ?? 0) + (energy["pv.power"] ?? 0)));
+    assert.deepEqual(days, [12, 12, 7, 7, 7, 0, 6, 0, 6]);
+  }
+});
+
+Deno.test("a step that two imports of one meter have booked is not filled again by amounts", async () => {
+  await using history = new History();
+  for (const [day, level] of [[1, 200], [5, 248]]) {
+    const file = csv("Total (kWh)", steady(at(day), at(day + 1, "00:01"), 900, (n) => level + n / 8));
+    await history.import(file, { map: ["*=pv.energy"] });
+  }
+  await history.import(csv("Yield (kWh)", [2, 3, 4].map((day) => [second(day), 12])), {
+    map: ["*=pv.energy"],
+    meaning: ["amount"],
+  });
+  assert.equal((await history.kwh("pv.energy", at(1), at(7))).reduce((sum, kwh = 0) => sum + kwh), 60);
+});
+
+Deno.test("a charger's flow counts once, whichever of its columns are joined to a measured device", async () => {
+  const rows = Array.from(
+    { length: 25 },
+    (_, i) => `2026-01-01 ${Math.floor(i / 4) + 10}:${i % 4 * 15 || "00"}:00,410,${i / 10},${50 + i / 10},400`,
+  );
+  const file = [
+    `timestamp${",Solar Charger [279]".repeat(4)}`,
+    "UTC (+00:00),PV power,Yield today,User yield,Battery watts",
+    ",W,kWh,kWh,W",
+    ...rows,
+  ].join("\n");
+  const joins = [["*User yield=pv.energy"], ["*Yield today=pv.energy"], ["*watts=pv.power"], [
+    "Solar Charger [279]=pv",
+  ]];
+  for (const map of [...joins, [...joins[0], ...joins[2]]]) {
+    await using history = new History();
+    await history.measure("pv.power", steady(at(7), at(7, "01:00"), 10, 250), "W");
+    await history.measure("pv.energy", steady(at(7), at(7, "01:00"), 600, (n) => 900 + n / 10), "kWh");
+    const { columns } = await history.import(file, { map });
+    const [{ energy }] = Object.values(await totalsIn(history.store, at(1), at(2), "day"));
+    const counted = Object.entries(energy).filter(([, kwh]) => kwh);
+    assert.deepEqual(counted.map(([metric, kwh]) => [metric.slice(0, 3), kwh.toFixed(1)]), [["pv.", "2.4"]], `${map}`);
+    assert.ok(columns.every(({ group, kwh, note }) => group === "Solar Charger [279]" && (kwh || /flow/.test(note))));
+  }
+});
+
+Deno.test("energy that is put beside a device's own, and not joined to it, is told", async () => {
+  await using history = new History();
+  await history.measure("pv.power", steady(at(7), at(7, "01:00"), 10, 250), "W");
+  const file = csv("Solar yield (kWh)", [3, 4, 5].map((day) => [second(day), 7]));
+  const noteOf = async (flags) =>
+    (await history.prepare(file, { meaning: ["amount"], ...flags })).report.columns[0].note;
+  assert.match(await noteOf({ device: "pv" }), /counted apart from that of pv.power/);
+  assert.equal(await noteOf({ map: ["*=pv.power"] }), undefined);
+});
+
 const STEADY = changes("pv_power", [
   [at(1), 100],
   [at(3, "12:00"), "unavailable"],

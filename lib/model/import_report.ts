@@ -7,6 +7,8 @@ export type Meaning = typeof MEANINGS[number] | "text";
 export interface ColumnReport {
   /** As the file has it. In a file with a row for each value, it names one series. */
   column: string;
+  /** The file's name for the device that it belongs to, if the file has several. */
+  group?: string;
   /** Absent if the column is left out. */
   metric?: string;
   /** The one that it is stored in; "" for none. */

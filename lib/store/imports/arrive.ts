@@ -20,8 +20,9 @@ import { Stats } from "../stats.ts";
 import { type Stretch, united, within } from "../stretches.ts";
 import { type Entry, readEntries, writeEntry } from "./entries.ts";
 import { Claims, type Laid, layOver } from "./lay_over.ts";
+import type { Outcome } from "./outcome.ts";
 import { overlapNotes } from "./overlaps.ts";
-import { type Outcome, reportOf } from "./report.ts";
+import { reportOf } from "./report.ts";
 import type { Manifest, StagedFile, StagedMetric } from "./staged_file.ts";
 import { dropEntry, STEP_CELLS } from "./take_back.ts";
 

@@ -4,28 +4,15 @@ import { QUARTER } from "../energy/books.ts";
 import { periodEnd } from "../energy/period.ts";
 import { amountRole } from "../energy/role.ts";
 import { amountFlows, forEachAmount } from "../sqlite/amounts.ts";
-import { type Metric, roleOf } from "../sqlite/catalog.ts";
+import { roleOf } from "../sqlite/catalog.ts";
 import { countedEnergy, type QuarterVisitor } from "../sqlite/counted_energy.ts";
 import type { HistoryFile } from "../sqlite/history_file.ts";
 import { DAY_SECONDS } from "../sqlite/keys.ts";
-import type { Manifest, StagedMetric } from "./staged_file.ts";
+import type { Outcome } from "./outcome.ts";
+import { flowNote } from "./overlaps.ts";
+import type { Manifest } from "./staged_file.ts";
 
 const STEP_SECONDS = 1000 * DAY_SECONDS;
-
-/** What became of one metric's values, which lie or hold from second `from` up to `to`. */
-export interface Outcome {
-  source: StagedMetric;
-  metric: Metric;
-  from: number;
-  to: number;
-  values: number;
-  /** Of its positive numbers. */
-  sum: number;
-  leftOut: number;
-  replaced: number;
-  /** The quarter hours, counted from 1970, whose energy is that of measured values. */
-  measured: Set<number>;
-}
 
 export function* reportOf(
   file: HistoryFile,
@@ -40,6 +27,8 @@ export function* reportOf(
     const kwh = yield* energyOf(file, outcome);
     const rest = sum * (amountRole(metric.quantity, metric.info)?.kwh ?? 0) - (kwh ?? 0);
     if (kwh !== undefined) column.kwh = kwh;
+    const note = kwh !== undefined && flowNote(file, outcome, kwh);
+    if (note) column.note = column.note ? `${column.note} ${note}` : note;
     if (rest >= 0.001) column.kwhLeftOut = Math.round(1e6 * rest) / 1e6;
     if (leftOut) column.leftOut = leftOut;
     if (replaced) column.replaced = replaced;

@@ -9,9 +9,9 @@ import { type Catalog, type Metric, roleOf } from "./catalog.ts";
 import { countedEnergy, isStuckAtZero, type QuarterVisitor } from "./counted_energy.ts";
 import { firstUnit } from "./eras.ts";
 import { HOUR_SECONDS } from "./keys.ts";
+import { knownSpans } from "./known_span.ts";
 import { quartersWithValues } from "./quarters.ts";
 import type { Reader } from "./reader.ts";
-import { spanOf } from "./summarize.ts";
 
 /** One flow of a device that has amounts. */
 export interface AmountFlow {
@@ -123,8 +123,7 @@ function measured(
     if (role.type === "counter" && isStuckAtZero(reader, metric)) continue;
     if (role.type === "counter" && !role.daily) {
       // It books what was made during an outage too. Its last reading may close the quarter hour before its own.
-      const [start, end] = spanOf(reader, metric);
-      cover(start, end - QUARTER);
+      for (const [start, end] of knownSpans(reader, metric)) cover(start, end - QUARTER);
     }
     let [midnight, nextMidnight, reached] = [0, 0, 0];
     forEachCounted(metric, (second, forward, reverse) => {

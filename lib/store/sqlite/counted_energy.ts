@@ -5,6 +5,7 @@ import { type Direction, directionsCovered } from "../energy/role.ts";
 import { type Catalog, type Metric, roleOf } from "./catalog.ts";
 import { bookedTwice } from "./handover.ts";
 import { DAY_SECONDS } from "./keys.ts";
+import { knownSpans } from "./known_span.ts";
 import { forEachQuarter } from "./ledger.ts";
 import type { Reader } from "./reader.ts";
 import { unsavedBookings } from "./rebook.ts";
@@ -48,13 +49,15 @@ function coveredByOthers(reader: Reader, metric: Metric, direction: Direction): 
     const isCounter = role?.type === "counter";
     if (!role) return [];
     if (!directionsCovered(metric.quantity, other.quantity, { isCounter, ofInverter }).includes(direction)) return [];
-    const [from, to] = spanOf(reader, other);
-    if (from > to || (isCounter && isStuckAtZero(reader, other))) return [];
+    const spans = knownSpans(reader, other);
+    if (!spans.length || (isCounter && isStuckAtZero(reader, other))) return [];
+    const [from, to] = [spans[0][0], spans.at(-1)![1]];
     // A daily counter's first reading books its whole day, unless a better counter stands in for that reading.
     const booksItsDay = isCounter && role.daily &&
       !coveredByOthers(reader, other, "forward").some(([start, end]) => start <= from && from < end);
     const hasEnded = other.imported || spanOf(reader, metric)[1] > to + COUNTER_PATIENCE;
-    const until = hasEnded ? to : Infinity;
-    return [[booksItsDay ? midnightOf(from, role.timezone) : from, until]];
+    if (booksItsDay) spans[0][0] = midnightOf(from, role.timezone);
+    if (!hasEnded) spans.at(-1)![1] = Infinity;
+    return spans;
   });
 }

@@ -11,6 +11,7 @@ const leftOut = z.int().describe("Values that stay out, because Skerry measured 
 
 const column = z.object({
   column: text,
+  group: text.optional().describe("The file's name for its device, which `map` can put on one of the site's"),
   metric: text.optional().describe("Absent if the column is left out"),
   unit: text,
   meaning: z.enum([...MEANINGS, "text"]),

@@ -5,7 +5,7 @@ import type { ImportChoices, SiteImports } from "../../../model/import_job.ts";
 import { SITE, toName } from "../../../model/reading.ts";
 import { labelOf } from "../../format.ts";
 import { CheckField, ChoiceField, type Choices, TextField } from "../Field.tsx";
-import { withChoices } from "./choices.ts";
+import { saidOf, saying, withChoices } from "./choices.ts";
 import { DATE_ORDER_CHOICES, DECIMAL_CHOICES, ENCODING_CHOICES, PERIOD_CHOICES, zoneChoices } from "./words.ts";
 
 export interface Choosing {
@@ -13,6 +13,8 @@ export interface Choosing {
   choose(choices: ImportChoices): void;
   history: SiteImports;
 }
+
+const MAX_GROUPS = 30;
 
 export const AUTOMATIC: Choices[number] = ["", "As the file shows"];
 
@@ -45,6 +47,30 @@ export function DeviceField({ choices, choose, history }: Choosing): VNode {
           onChange={(name) => (setTyped(name), set(toName(name)))}
         />
       )}
+    </>
+  );
+}
+
+/** For a file that names its own devices. */
+export function GroupFields({ groups, choices, choose, history }: Choosing & { groups: string[] }): VNode {
+  const devices = history.devices.filter(({ id }) => id !== SITE);
+  // The last that fits holds, so what is said of one column goes after what is said of its device.
+  const set = (group: string, id: string) => {
+    const others = saying(choices, "map", group, "").map ?? [];
+    choose(withChoices(choices, { map: id ? [`${group}=${id}`, ...others] : others }));
+  };
+  return (
+    <>
+      {devices.length > 0 && groups.slice(0, MAX_GROUPS).map((group, i) => (
+        <ChoiceField
+          key={group}
+          path={`group${i}`}
+          label={`Put ${group} on`}
+          choices={[["", "A new device"], ...devices.map((one): Choices[number] => [one.id, deviceLabel(one)])]}
+          value={saidOf(choices, "map", group)}
+          onChange={(id) => set(group, id)}
+        />
+      ))}
     </>
   );
 }

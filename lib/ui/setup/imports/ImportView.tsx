@@ -35,6 +35,8 @@ export function ImportView(): VNode {
   const history = useAnswer<SiteImports>(
     site && `setup/imports${query}`,
     isOpen ? "" : `${job?.revision} ${job?.state}`,
+    // After a restart the store goes on taking it out, with no job to tell of that.
+    ({ imports }) => !isOpen && imports.some(({ state }) => state !== "done"),
   );
   const listed = history.answer;
 
@@ -95,13 +97,17 @@ export function ImportView(): VNode {
   );
 }
 
-/** Asks until it is answered, and again whenever `occasion` changes. An empty route asks nothing. */
-function useAnswer<T>(route: string, occasion = ""): { answer?: T; failure?: RequestError } {
+/** Asks until it is answered, and again whenever `occasion` changes or it `mayPass`. An empty route asks nothing. */
+function useAnswer<T>(
+  route: string,
+  occasion = "",
+  mayPass?: (answer: T) => boolean,
+): { answer?: T; failure?: RequestError } {
   const session = useSession();
   const [got, setGot] = useState<{ route?: string; occasion?: string; answer?: T; failure?: RequestError }>({});
   const wanted = useRef({ route, occasion });
   wanted.current = { route, occasion };
-  const isDue = Boolean(route) && (got.route !== route || got.occasion !== occasion);
+  const isDue = Boolean(route) && (got.route !== route || got.occasion !== occasion || Boolean(mayPass?.(got.answer!)));
   useRepeated(
     async () => {
       const asked = wanted.current;

@@ -8,7 +8,7 @@ import { CheckField } from "../Field.tsx";
 import { Section } from "../Frame.tsx";
 import { areSame, withChoices } from "./choices.ts";
 import { ColumnItem } from "./ColumnItem.tsx";
-import { DeviceField, ReadingFields } from "./FileFields.tsx";
+import { DeviceField, GroupFields, ReadingFields } from "./FileFields.tsx";
 import type { StepProps } from "./Refused.tsx";
 import { counted, spanInWords, withoutFlags } from "./words.ts";
 
@@ -34,6 +34,7 @@ export function Report({ job, history, siteName, read, confirm, cancel }: Report
   const choosing = { choices, choose, history };
   const isChanged = !areSame(choices, options);
   const replaced = columns.reduce((sum, { replaced = 0 }) => sum + replaced, 0);
+  const groups = [...new Set(columns.flatMap(({ group }) => group ?? []))];
   const askFirst = () =>
     setQuestion({
       title: "Replace measured values?",
@@ -63,7 +64,8 @@ export function Report({ job, history, siteName, read, confirm, cancel }: Report
             ].filter(Boolean).join(" ")}
           </p>
         </div>
-        <DeviceField {...choosing} />
+        {(!groups.length || columns.some(({ metric, group }) => metric && !group)) && <DeviceField {...choosing} />}
+        <GroupFields groups={groups} {...choosing} />
         {(leftOut > 0 || options.overwrite) && (
           <div class="notice warning stack">
             <p>

@@ -42,7 +42,7 @@ export function useImport(): Following {
       setState((last) => ({ ...last, silence: error as RequestError }));
     }
   }
-  const isBusy = Boolean(job && isAtWork(job.state));
+  const isBusy = Boolean(state.silence || (job && isAtWork(job.state)));
   useRepeated(look, WHILE_AT_WORK, isBusy && !sending);
   useRepeated(look, WHILE_WAITING, !isBusy && !sending);
   useEffect(() => {
