@@ -302,6 +302,19 @@ Deno.test("a step that two imports of one meter have booked is not filled again 
   assert.equal((await history.kwh("pv.energy", at(1), at(7))).reduce((sum, kwh = 0) => sum + kwh), 60);
 });
 
+Deno.test("weeks between two imports of one meter are a gap, which amounts can fill", async () => {
+  await using history = new History();
+  for (const [day, level] of [[1, 200], [21, 440]]) {
+    const file = csv("Total (kWh)", steady(at(day), at(day + 1, "00:01"), 900, (n) => level + n / 8));
+    await history.import(file, { map: ["*=pv.energy"] });
+  }
+  await history.import(csv("Yield (kWh)", [18, 19, 20].map((day) => [second(day), 9])), {
+    map: ["*=pv.energy"],
+    meaning: ["amount"],
+  });
+  assert.deepEqual(await history.kwh("pv.energy", at(17), at(22)), [undefined, 9, 9, 9, 12]);
+});
+
 Deno.test("a charger's flow counts once, whichever of its columns are joined to a measured device", async () => {
   const rows = Array.from(
     { length: 25 },

@@ -25,6 +25,8 @@ export interface Seam {
 }
 
 const SLACK_KWH = 0.1;
+/** Seconds. The step across a longer silence would tower over its day, and keep other files from filling the rest. */
+const BETWEEN_FILES = 7 * 86_400;
 
 /**
  * Passes from a reading to one of another origin, where undefined is Skerry itself. Gives the level to count the new
@@ -44,7 +46,8 @@ export function crossSeam(
   const goesOn = [left, entered].some((origin) => {
     if (!origin) return false;
     const { step, rate, reach = Infinity } = origin.gait ?? { step: 0, rate: 0 };
-    return rise >= 0 && rise <= SLACK_KWH + 2 * (step + rate * seconds) && (seconds <= reach || (left && entered));
+    const isNear = seconds <= Math.max(reach, left && entered ? BETWEEN_FILES : 0);
+    return isNear && rise >= 0 && rise <= SLACK_KWH + 2 * (step + rate * seconds);
   });
   const before = left ? left.offset : 0;
   const offset = before === undefined || goesOn ? before : before - rise;

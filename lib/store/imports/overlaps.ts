@@ -49,7 +49,8 @@ function outranked(file: HistoryFile, { metric: counter, from, to, values, leftO
 
 /** Why a column's energy is not what its owner may expect, on a device that has other flows. */
 export function flowNote({ catalog }: HistoryFile, { metric, sum }: Outcome, kwh: number): string | undefined {
-  const better = [...metric.device.metrics.values()].find((other) => countsFor(other, metric));
+  const all = [...metric.device.metrics.values()].filter((other) => countsFor(other, metric));
+  const better = all.find((one) => !all.some((other) => countsFor(other, one)));
   if (better) return !kwh && sum > 0 ? `Its flow is counted by ${better.id}.` : undefined;
   const measured = measuredBeside(metric);
   const isJoined = measured.some((other) => countsFor(metric, other)) ||
