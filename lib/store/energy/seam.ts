@@ -7,7 +7,7 @@ export interface Gait {
   step: number;
   /** Its mean rise in a second. */
   rate: number;
-  /** The longest silence that it is taken to go on across, to or from a measured reading. Any, if absent. */
+  /** The longest silence that it is taken to go on across, unless `BETWEEN_FILES` allows more. Any, if absent. */
   reach?: number;
 }
 

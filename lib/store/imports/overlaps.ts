@@ -1,8 +1,7 @@
 // Where an import meets other metrics of its devices in a way that its owner may not expect.
-import { isInverter } from "../../model/inverter.ts";
-import { directionsCovered } from "../energy/role.ts";
 import { amountFlows } from "../sqlite/amounts.ts";
 import { type Metric, roleOf } from "../sqlite/catalog.ts";
+import { directionsCountedBy } from "../sqlite/counted_energy.ts";
 import type { HistoryFile } from "../sqlite/history_file.ts";
 import { bucketStats } from "../sqlite/summarize.ts";
 import { united, without } from "../stretches.ts";
@@ -65,7 +64,5 @@ function measuredBeside({ device }: Metric): Metric[] {
 }
 
 function countsFor(better: Metric, metric: Metric): boolean {
-  const [role, { kind, metrics }] = [roleOf(better), metric.device];
-  const how = { isCounter: role?.type === "counter", ofInverter: isInverter(kind, (name) => metrics.has(name)) };
-  return role !== undefined && directionsCovered(metric.quantity, better.quantity, how).length > 0;
+  return directionsCountedBy(better, metric).length > 0;
 }

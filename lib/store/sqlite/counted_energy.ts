@@ -41,14 +41,20 @@ export function isStuckAtZero(reader: Reader, counter: Metric): boolean {
   return !(bucketStats(reader, counter, spanOf(reader, counter))[0].max > 0);
 }
 
+/** The directions of a metric's flow that another of its device accounts for in its place. */
+export function directionsCountedBy(other: Metric, { quantity, device }: Metric): Direction[] {
+  const role = roleOf(other);
+  if (!role) return [];
+  const ofInverter = isInverter(device.kind, (name) => device.metrics.has(name));
+  return directionsCovered(quantity, other.quantity, { isCounter: role.type === "counter", ofInverter });
+}
+
 /** The stretches in which another of the device's metrics accounts for this one's flow. */
 function coveredByOthers(reader: Reader, metric: Metric, direction: Direction): [from: number, to: number][] {
-  const ofInverter = isInverter(metric.device.kind, (quantity) => metric.device.metrics.has(quantity));
   return [...metric.device.metrics.values()].flatMap((other): [number, number][] => {
-    const role = roleOf(other);
-    const isCounter = role?.type === "counter";
-    if (!role) return [];
-    if (!directionsCovered(metric.quantity, other.quantity, { isCounter, ofInverter }).includes(direction)) return [];
+    if (!directionsCountedBy(other, metric).includes(direction)) return [];
+    const role = roleOf(other)!;
+    const isCounter = role.type === "counter";
     const spans = knownSpans(reader, other);
     if (!spans.length || (isCounter && isStuckAtZero(reader, other))) return [];
     const [from, to] = [spans[0][0], spans.at(-1)![1]];

@@ -15,15 +15,20 @@ export interface Choosing {
 }
 
 const MAX_GROUPS = 30;
+const NEW_DEVICE: Choices[number] = ["", "A new device"];
 
 export const AUTOMATIC: Choices[number] = ["", "As the file shows"];
 
 export const deviceLabel = ({ id, name }: SiteImports["devices"][number]): string => name === id ? labelOf(id) : name;
 
+function deviceChoices({ devices }: SiteImports): Choices {
+  return devices.filter(({ id }) => id !== SITE).map((device) => [device.id, deviceLabel(device)]);
+}
+
 export function DeviceField({ choices, choose, history }: Choosing): VNode {
   const { device = "" } = choices;
-  const devices = history.devices.filter(({ id }) => id !== SITE);
-  const isKnown = devices.some(({ id }) => id === device);
+  const devices = deviceChoices(history);
+  const isKnown = devices.some(([id]) => id === device);
   const [typed, setTyped] = useState(isKnown ? "" : labelOf(device));
   const [isNew, setNew] = useState(!isKnown);
   const set = (device: string) => choose(withChoices(choices, { device }));
@@ -33,7 +38,7 @@ export function DeviceField({ choices, choose, history }: Choosing): VNode {
         <ChoiceField
           path="device"
           label="Put it on"
-          choices={[["", "A new device"], ...devices.map((one): Choices[number] => [one.id, deviceLabel(one)])]}
+          choices={[NEW_DEVICE, ...devices]}
           value={isNew ? "" : device}
           onChange={(id) => (setNew(!id), set(id || toName(typed)))}
         />
@@ -53,7 +58,7 @@ export function DeviceField({ choices, choose, history }: Choosing): VNode {
 
 /** For a file that names its own devices. */
 export function GroupFields({ groups, choices, choose, history }: Choosing & { groups: string[] }): VNode {
-  const devices = history.devices.filter(({ id }) => id !== SITE);
+  const devices = deviceChoices(history);
   // The last that fits holds, so what is said of one column goes after what is said of its device.
   const set = (group: string, id: string) => {
     const others = saying(choices, "map", group, "").map ?? [];
@@ -66,7 +71,7 @@ export function GroupFields({ groups, choices, choose, history }: Choosing & { g
           key={group}
           path={`group${i}`}
           label={`Put ${group} on`}
-          choices={[["", "A new device"], ...devices.map((one): Choices[number] => [one.id, deviceLabel(one)])]}
+          choices={[NEW_DEVICE, ...devices]}
           value={saidOf(choices, "map", group)}
           onChange={(id) => set(group, id)}
         />
